@@ -1,0 +1,1 @@
+"""The Dagster code: assets, checks, partitions, job, schedule and sensor."""

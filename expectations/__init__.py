@@ -1,0 +1,1 @@
+"""The Great Expectations suites, one per feed and per result table."""

@@ -1,0 +1,1 @@
+"""Each PD against what then happened."""

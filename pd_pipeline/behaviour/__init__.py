@@ -1,0 +1,1 @@
+"""Payment behaviour: credit updates, scorecards and their PDs."""

@@ -1,0 +1,1 @@
+"""Expected loss and Basel II IRB capital per exposure."""

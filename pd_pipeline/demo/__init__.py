@@ -1,0 +1,1 @@
+"""A synthetic economy to try the pipeline on."""

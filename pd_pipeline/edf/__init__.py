@@ -1,0 +1,1 @@
+"""Expected default frequency of banks."""

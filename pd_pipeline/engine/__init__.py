@@ -1,0 +1,1 @@
+"""Running the stages on a project's months, without Dagster."""

@@ -1,0 +1,1 @@
+"""Reading the inbox into typed, validated rows."""

@@ -1,0 +1,1 @@
+"""PCA ratings of non-bank intermediaries."""

@@ -1,0 +1,63 @@
+"""A project folder: where things are, and its settings."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from pd_pipeline.atomic import scratch
+from pd_pipeline.database import Connection, connect
+from pd_pipeline.errors import InputError
+from pd_pipeline.settings import Settings, load_settings
+
+PROJECT_VARIABLE = "PD_PIPELINE_PROJECT"
+
+
+@dataclass(frozen=True)
+class Project:
+    root: Path
+
+    @classmethod
+    def open(cls, folder: Path) -> "Project":
+        root = folder.expanduser().resolve()
+        if not any((root / name).exists() for name in ("pd.toml", "inbox", "warehouse.duckdb")):
+            raise InputError(
+                f"{folder} is not a project: it has no pd.toml and no inbox. Start one with: pd-pipeline init {folder}"
+            )
+        return cls(root)
+
+    @cached_property
+    def settings(self) -> Settings:
+        return load_settings(self.root / "pd.toml")
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def expectations(self) -> Path:
+        return self.root / "expectations"
+
+    @property
+    def warehouse(self) -> Path:
+        return self.root / "warehouse.duckdb"
+
+    @property
+    def reports(self) -> Path:
+        return self.root / "reports"
+
+    @property
+    def store(self) -> Path:
+        return self.root / ".store"
+
+    @property
+    def staging(self) -> Path:
+        """Where work in progress lives. What a killed run leaves here is swept by a later one."""
+        return self.store / "tmp"
+
+    @contextmanager
+    def connect(self) -> Iterator[Connection]:
+        """A private database within the project's memory limit."""
+        with scratch(self.staging) as folder, closing(connect(self.settings.memory_limit, folder / "spill")) as db:
+            yield db

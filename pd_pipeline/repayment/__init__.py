@@ -1,0 +1,1 @@
+"""The E_μ repayment series and class losses."""

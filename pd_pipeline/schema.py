@@ -1,0 +1,51 @@
+"""How a table is declared. Types, comments, result suites and the data dictionary all derive from this."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+SqlType = Literal["varchar", "date", "timestamp", "boolean", "integer", "bigint", "double"]
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column. `required` forbids NULL; `minimum`, `maximum` and `values` bound what is not NULL."""
+
+    name: str
+    type: SqlType
+    comment: str
+    required: bool = False
+    minimum: float | None = None
+    maximum: float | None = None
+    values: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table, with one row per distinct `key`. A key column may be NULL unless it is `required`."""
+
+    name: str
+    comment: str
+    key: tuple[str, ...]
+    columns: tuple[Column, ...]
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    @property
+    def types(self) -> dict[str, str]:
+        return {column.name: column.type for column in self.columns}
+
+
+def probability(name: str, comment: str) -> Column:
+    return Column(name, "double", comment, minimum=0, maximum=1)
+
+
+def count(name: str, comment: str) -> Column:
+    return Column(name, "bigint", comment, minimum=0)
+
+
+MONTH = Column("month", "date", "First day of the month; the row uses what was known at its last day.", required=True)
+ENTITY_ID = Column("entity_id", "varchar", "The bank, broker or customer.", required=True)
+REASON = Column("reason", "varchar", "Why the results are NULL; NULL when they are given.")
+STATEMENT_DATE = Column("statement_date", "date", "Date of the statement used, a key into input.statements.")

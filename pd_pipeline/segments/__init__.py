@@ -1,0 +1,1 @@
+"""Bank segments by cash flow."""

@@ -1,0 +1,7 @@
+"""The [backtest] section."""
+
+from pd_pipeline.settings.base import Section
+
+
+class BacktestSettings(Section):
+    pass

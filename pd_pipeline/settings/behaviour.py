@@ -1,0 +1,7 @@
+"""The [behaviour] section."""
+
+from pd_pipeline.settings.base import MethodSection
+
+
+class BehaviourSettings(MethodSection):
+    pass

@@ -1,0 +1,7 @@
+"""The [edf] section."""
+
+from pd_pipeline.settings.base import MethodSection
+
+
+class EdfSettings(MethodSection):
+    pass

@@ -1,0 +1,95 @@
+"""Reading pd.toml, with errors that name the line and the key."""
+
+import codecs
+import tomllib
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from pd_pipeline.errors import InputError, suggestion
+from pd_pipeline.settings.root import Settings
+
+Location = tuple[int | str, ...]
+
+
+def load_settings(path: Path) -> Settings:
+    """Read the file; a project without one has the defaults."""
+    content = path.read_bytes() if path.exists() else b""
+    encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+    try:
+        return parse_settings(content.decode(encoding))
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        raise InputError(f"pd.toml, line {line}: the text is not UTF-8. Save the file as UTF-8.") from None
+
+
+def parse_settings(text: str) -> Settings:
+    try:
+        return Settings.model_validate(tomllib.loads(text))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"pd.toml is not valid TOML: {error}") from None
+    except ValidationError as error:
+        raise InputError("\n".join(dict.fromkeys(_message(text, details) for details in error.errors()))) from None
+
+
+def _message(text: str, details: ErrorDetails) -> str:
+    location = tuple(step for step in details["loc"] if step != "[key]")
+    value = details["input"]
+    if details["type"] == "extra_forbidden":
+        cause = "unknown key." + suggestion(str(location[-1]), _choices(location[:-1]))
+    elif details["type"] == "value_error":
+        cause = details["msg"].removeprefix("Value error, ")
+    elif details["type"] == "missing":
+        cause = "this key is required."
+    else:
+        cause = f"{details['msg'].replace('Input should', 'should')}, not {value!r}."
+        if details["type"] == "literal_error":
+            cause += suggestion(str(value), details["ctx"]["expected"].split("'")[1::2])
+    line = _line(text, location)
+    key = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in location).lstrip(".")
+    return "pd.toml" + (f", line {line}" if line else "") + (f", {key}" if key else "") + f": {cause}"
+
+
+def _sections(annotation: Any) -> list[type[BaseModel]]:
+    """The sections inside a field's type, however deep in lists, tables and unions."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return [annotation]
+    arguments = () if get_origin(annotation) is Literal else get_args(annotation)
+    return [section for argument in arguments for section in _sections(argument)]
+
+
+def _choices(location: Location) -> list[str]:
+    """The keys allowed in the table at this location."""
+    section: type[BaseModel] = Settings
+    for step in location:
+        field = section.model_fields.get(str(step))
+        section = next(iter(_sections(field.annotation)), section) if field else section
+    return [field.alias or name for name, field in section.model_fields.items()]
+
+
+def _depth(document: Any, location: Location) -> int:
+    """How many steps of the location the parsed document holds."""
+    for depth, step in enumerate(location):
+        try:
+            document = document[step]
+        except (KeyError, IndexError, TypeError):
+            return depth
+    return len(location)
+
+
+def _line(text: str, location: Location) -> int | None:
+    """The line on which the key starts: tomllib keeps no positions, so parse ever longer beginnings of the file."""
+    lines = text.split("\n")
+    wanted = _depth(tomllib.loads(text), location)
+    start = 1
+    for end in range(1, len(lines) + 1 if wanted else 0):
+        try:
+            document = tomllib.loads("\n".join(lines[:end]) + "\n")
+        except tomllib.TOMLDecodeError:
+            continue
+        if _depth(document, location) == wanted:
+            return start
+        start = end + 1
+    return None

@@ -1,0 +1,7 @@
+"""The [repayment] section."""
+
+from pd_pipeline.settings.base import MethodSection
+
+
+class RepaymentSettings(MethodSection):
+    pass

@@ -1,0 +1,87 @@
+"""The top level of pd.toml."""
+
+import re
+from itertools import pairwise
+from typing import Literal
+
+from pydantic import Field, field_validator
+
+from pd_pipeline.settings.backtest import BacktestSettings
+from pd_pipeline.settings.base import Fraction, Section
+from pd_pipeline.settings.behaviour import BehaviourSettings
+from pd_pipeline.settings.capital import CapitalSettings
+from pd_pipeline.settings.edf import EdfSettings
+from pd_pipeline.settings.feeds import FeedName, FeedSettings
+from pd_pipeline.settings.pca import PcaSettings
+from pd_pipeline.settings.repayment import RepaymentSettings
+from pd_pipeline.settings.report import ReportSettings
+from pd_pipeline.settings.schedule import ScheduleSettings
+from pd_pipeline.settings.segments import SegmentSettings
+from pd_pipeline.settings.summary import SummarySettings
+
+MethodName = Literal["segments", "behaviour", "pca", "repayment", "edf"]
+
+# Our own round numbers, rising about 1.6 times a notch. The letters are familiar; the scale is no agency's.
+_MASTER_SCALE = {
+    "AAA": 0.0001,
+    "AA+": 0.0002,
+    "AA": 0.0003,
+    "AA-": 0.0004,
+    "A+": 0.0006,
+    "A": 0.0008,
+    "A-": 0.0012,
+    "BBB+": 0.0018,
+    "BBB": 0.0028,
+    "BBB-": 0.0045,
+    "BB+": 0.0075,
+    "BB": 0.012,
+    "BB-": 0.02,
+    "B+": 0.035,
+    "B": 0.06,
+    "B-": 0.1,
+    "CCC": 0.25,
+    "CC": 0.5,
+    "C": 1.0,
+}
+
+
+class Settings(Section):
+    methods: list[MethodName] | None = None
+    """The methods to run. Default: each one whose inputs are there."""
+    statement_lag_days: int = Field(default=0, ge=0, le=3660)
+    """A statement without a `published_date` is known this many days after its date."""
+    statement_max_age_months: int = Field(default=18, ge=0, le=1200)
+    """An entity whose latest statement is older gets a reason instead of a result."""
+    memory_limit: str = "2GB"
+    """What DuckDB may hold in memory per step; beyond it, work spills to `.store/`."""
+    ratios: dict[str, str] = {}
+    """Derived values that every method can use: name = a scalar SQL expression."""
+    master_scale: dict[str, Fraction] = _MASTER_SCALE
+    """Grade = the highest one-year PD it includes, best grade first and the last at 1."""
+    feeds: dict[FeedName, FeedSettings] = {}
+    """How to read a feed whose names differ or whose forms are ambiguous."""
+    segments: SegmentSettings = SegmentSettings()
+    behaviour: BehaviourSettings = BehaviourSettings()
+    pca: PcaSettings = PcaSettings()
+    repayment: RepaymentSettings = RepaymentSettings()
+    edf: EdfSettings = EdfSettings()
+    summary: SummarySettings = SummarySettings()
+    backtest: BacktestSettings = BacktestSettings()
+    capital: CapitalSettings = CapitalSettings()
+    report: ReportSettings = ReportSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+
+    @field_validator("memory_limit")
+    @classmethod
+    def _size(cls, text: str) -> str:
+        if not re.fullmatch(r"(?=.*[1-9])\d+(\.\d+)? ?[MGT]i?B", text, flags=re.IGNORECASE):
+            raise ValueError(f'{text!r} is not a size such as "512MB" or "4GB"')
+        return text
+
+    @field_validator("master_scale")
+    @classmethod
+    def _rising_to_one(cls, scale: dict[str, float]) -> dict[str, float]:
+        bounds = list(scale.values())
+        if not bounds or bounds[-1] != 1 or any(lower >= upper for lower, upper in pairwise(bounds)):
+            raise ValueError("the bounds must rise from grade to grade and end at 1")
+        return scale

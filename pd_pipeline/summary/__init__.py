@@ -1,0 +1,1 @@
+"""The methods' PDs side by side, calibrated to outcomes."""

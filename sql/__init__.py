@@ -1,0 +1,1 @@
+"""The set-based steps, one statement a file."""

@@ -1,0 +1,143 @@
+"""Ways to run the product in tests: one stage on rows in memory, or the command on a project folder."""
+
+import io
+import os
+import shutil
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pytest
+
+from pd_pipeline.database import connect, declared_columns, empty_rows, identifier
+from pd_pipeline.feeds.tables import FEEDS, SOURCE_COLUMNS
+from pd_pipeline.months import month_range, parse_month
+from pd_pipeline.schema import Table
+from pd_pipeline.settings import parse_settings
+from pd_pipeline.workspace import Workspace
+
+
+def months_of(text):
+    """ "2024-01" or "2024-01:2024-06" as a list of months."""
+    first, _, last = text.partition(":")
+    return month_range(parse_month(first), parse_month(last or first))
+
+
+def as_frame(rows):
+    """A frame from a frame, a list of dicts or CSV text."""
+    if isinstance(rows, str):
+        text = io.StringIO(textwrap.dedent(rows).strip())
+        ids = dict.fromkeys(["entity_id", "facility_id", "portfolio_id"], str)
+        return pd.read_csv(text, dtype=ids, keep_default_na=False, na_values=[""])
+    return pd.DataFrame(rows)
+
+
+class NoHistory:
+    methods = ()
+
+    def stored(self, stage, table, months):
+        return "select 1 where false", []
+
+
+def workspace(months, settings="", history=None, **feeds):
+    """A workspace over rows that skip the reader and its validation."""
+    db = connect()
+    db.execute("create schema input")
+    for name, feed in FEEDS.items():
+        table = Table(name, "", feed.key, feed.columns + SOURCE_COLUMNS)
+        db.execute(f"create table input.{name} as {empty_rows(table)}")
+        frame = as_frame(feeds.pop(name, []))
+        if len(frame):
+            db.register(
+                "given", frame.assign(source_file=f"inbox/{name}/test.csv", source_line=range(2, len(frame) + 2))
+            )
+            for column, kind, *_ in db.execute("describe given").fetchall():
+                if column not in table.names:
+                    kind = {"VARCHAR": "varchar", "DATE": "date", "TIMESTAMP": "date"}.get(kind.split("_")[0], "double")
+                    db.execute(f"alter table input.{name} add column {identifier(column)} {kind}")
+            db.execute(f"insert into input.{name} by name from given")
+            db.unregister("given")
+    assert not feeds, f"not feeds: {list(feeds)}"
+    db.execute("create view input.statement_versions as from input.statements")
+    return Workspace(db, parse_settings(textwrap.dedent(settings)), months_of(months), history or NoHistory())
+
+
+def compute(stage, months, settings="", history=None, **feeds):
+    """Run a stage and return its tables as frames in key order, each checked against its declaration."""
+    space = workspace(months, settings, history, **feeds)
+    stage.compute(space)
+    frames = {}
+    for table in stage.tables:
+        order = ", ".join(map(identifier, table.key))
+        rows = f"select {declared_columns(table)} from {table.name} where month in (select month from months)"
+        frame = space.db.execute(f"{rows} order by {order}").df()
+        assert not frame.duplicated(list(table.key)).any(), f"{table.name} repeats a key"
+        for column in table.columns:
+            values, where = frame[column.name].dropna(), f"{table.name}.{column.name}"
+            assert not column.required or len(values) == len(frame), f"{where} holds NULL"
+            assert column.minimum is None or (values >= column.minimum).all(), f"{where} is too low"
+            assert column.maximum is None or (values <= column.maximum).all(), f"{where} is too high"
+            assert not column.values or values.isin(column.values).all(), f"{where} holds an undeclared value"
+            if column.type == "double":
+                wild = space.db.execute(f"select 1 from ({rows}) where not isfinite({identifier(column.name)})")
+                assert not wild.fetchall(), f"{where} holds NaN or infinity"
+        frames[table.name] = frame
+    return frames
+
+
+def real_data(name):
+    """A path among the real data sets; the test is skipped without them."""
+    folder = os.environ.get("PD_PIPELINE_DATA")
+    if not folder:
+        pytest.skip("PD_PIPELINE_DATA does not name the folder of real data sets")
+    return Path(folder) / name
+
+
+def copy_real_project(name, target):
+    """Copy a real project, writable, into `target`, which may already hold another."""
+    for path in real_data(name).rglob("*"):
+        if path.is_file():
+            copy = target / path.relative_to(real_data(name))
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, copy)
+    return target
+
+
+def write_project(root, settings="", **feeds):
+    """Write pd.toml and, for each feed, `inbox/<feed>/<feed>.csv`."""
+    root.mkdir(parents=True, exist_ok=True)
+    (root / "pd.toml").write_text(textwrap.dedent(settings))
+    for name, rows in feeds.items():
+        (root / "inbox" / name).mkdir(parents=True, exist_ok=True)
+        as_frame(rows).to_csv(root / "inbox" / name / f"{name}.csv", index=False)
+    return root
+
+
+def cli(*arguments, expect=0):
+    """Run the command in this process, which saves its imports, and return click's result."""
+    from click.testing import CliRunner
+
+    from pd_pipeline.cli import main
+
+    result = CliRunner().invoke(main, [str(argument) for argument in arguments], catch_exceptions=False)
+    assert result.exit_code == expect, result.output
+    return result
+
+
+COMMAND = [sys.executable, "-m", "pd_pipeline"]
+
+
+def cli_process(*arguments, expect=0, **options):
+    """Run the command as a process of its own."""
+    result = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, **options)
+    assert result.returncode == expect, result.stdout + result.stderr
+    return result
+
+
+def query(root, sql, parameters=None):
+    """Query a project's warehouse."""
+    with duckdb.connect(str(root / "warehouse.duckdb"), read_only=True) as db:
+        return db.execute(sql, parameters).df()
