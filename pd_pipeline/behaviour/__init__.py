@@ -1,1 +1,1 @@
-"""Payment behaviour: credit updates, scorecards and their PDs."""
+"""PD from payment behaviour: credit updates and events, scorecards, PD grids and transitions."""

@@ -1,0 +1,38 @@
+"""The PD grids, each customer's PD, and the feedback loop."""
+
+import math
+
+from pd_pipeline.behaviour.periods import Span
+from pd_pipeline.behaviour.tables import ELEMENT_POWER
+from pd_pipeline.behaviour.updates import event_rank
+from pd_pipeline.database import read_sql
+from pd_pipeline.statistics.power import accuracy_ratio
+from pd_pipeline.workspace import Workspace
+
+
+def create_grids(workspace: Workspace, span: Span) -> None:
+    """Make `behaviour_pd`, `element_pd`, `element_power` and `customer_scores`, from the scores and `period_moves`."""
+    settings = workspace.settings.behaviour
+    workspace.create(
+        "behaviour/cell_counts",
+        event_rank=event_rank(settings),
+        has_scorecard=bool(settings.scorecards),
+        first_month=span.first,
+    )
+    workspace.db.execute(read_sql("behaviour/stored_cell_counts"), {"period_months": settings.period_months})
+    workspace.create("behaviour/grids", period_months=settings.period_months)
+    workspace.create("behaviour/band_totals")
+    for step in ("behaviour_pd", "element_pd", "customer_scores"):
+        workspace.view(f"behaviour/{step}")
+    workspace.put(ELEMENT_POWER.name, _powers(workspace) if settings.scorecards else [], ELEMENT_POWER.types)
+
+
+def _powers(workspace: Workspace) -> list[tuple[object, ...]]:
+    rows = []
+    for *keys, points, updates, events, flagged in workspace.db.execute(
+        read_sql("behaviour/element_totals")
+    ).fetchall():
+        power = accuracy_ratio([-value for value in points], events, updates)
+        reason = "the sample window lacks credit events, or other updates" if math.isnan(power) else None
+        rows.append((*keys, sum(updates), sum(events), None if reason else max(-1, min(power, 1)), flagged, reason))
+    return rows

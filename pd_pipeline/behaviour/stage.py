@@ -1,0 +1,38 @@
+"""The behaviour method as a stage."""
+
+from pd_pipeline.behaviour.periods import month_number
+from pd_pipeline.behaviour.rules import described_ranks
+from pd_pipeline.behaviour.tables import TABLES, UPDATE_RULES
+from pd_pipeline.stage import Stage
+from pd_pipeline.workspace import Workspace
+
+_BEHAVIOUR_FEEDS = ("payments", "delinquency", "facility_events")
+
+
+def has_inputs(workspace: Workspace) -> bool:
+    return any(workspace.has_rows(feed) for feed in _BEHAVIOUR_FEEDS)
+
+
+def compute(workspace: Workspace) -> None:
+    from pd_pipeline.behaviour.grids import create_grids
+    from pd_pipeline.behaviour.scoring import create_scores
+    from pd_pipeline.behaviour.transitions import create_transitions
+    from pd_pipeline.behaviour.updates import create_updates
+
+    span = create_updates(workspace)
+    create_transitions(workspace, span)
+    create_scores(workspace, span)
+    create_grids(workspace, span)
+    ranks = described_ranks(workspace.settings.behaviour)
+    months = [month for month in workspace.months if month_number(month) >= span.earliest]
+    workspace.put(UPDATE_RULES.name, [(month, *rank) for month in months for rank in ranks], UPDATE_RULES.types)
+
+
+STAGE = Stage(
+    name="behaviour",
+    description="Credit updates and events from payment behaviour, customers' scores, and PD per score band.",
+    feeds=(*_BEHAVIOUR_FEEDS, "entities", "statements"),
+    tables=TABLES,
+    has_inputs=has_inputs,
+    compute=compute,
+)

@@ -1,0 +1,78 @@
+"""From the feeds to credit updates, per month and per period."""
+
+from pd_pipeline.behaviour import rules
+from pd_pipeline.behaviour.periods import Span, month_number, month_start, plan
+from pd_pipeline.database import read_sql, scalar
+from pd_pipeline.months import month_end
+from pd_pipeline.settings.behaviour import BehaviourSettings
+from pd_pipeline.workspace import Workspace
+
+_MACROS = ("month_number", "month_start", "exact_sum", "row_stamp", "settles", "is_event")
+
+
+def set_variables(workspace: Workspace, **values: object) -> None:
+    """Give the working views their constants. No result table's view reads one."""
+    for name, value in values.items():
+        workspace.db.execute(f"set variable {name} = $value", {"value": value})
+
+
+def event_rank(settings: BehaviourSettings) -> int:
+    return settings.event_rank or max(rules.defined_ranks(settings))
+
+
+def create_updates(workspace: Workspace, reuse: bool = True) -> Span:
+    """Make `credit_updates`, `monthly_updates`, `period_updates`, `customers` and `customer_scope`.
+
+    With `reuse`, periods whose counts are stored are not worked out again.
+    """
+    settings = workspace.settings.behaviour
+    kinds = None if settings.kinds is None else [kind.lower() for kind in settings.kinds]
+    last = max(workspace.months)
+    set_variables(workspace, settlement_tolerance=settings.settlement_tolerance)
+    for macro in _MACROS:
+        workspace.db.execute(read_sql(f"behaviour/{macro}"))
+    workspace.create("behaviour/wanted_months", event_rank=event_rank(settings))
+    workspace.create("behaviour/variants", last_day=month_end(last), kinds=kinds)
+    earliest = scalar(workspace.db, "select min(first_month) from variants")
+    span = plan(workspace, month_number(last) + 1 if earliest is None else earliest, reuse)
+
+    _create_facility_months(workspace, span)
+    workspace.create("behaviour/customer_months")
+    workspace.create("behaviour/customers", kinds=kinds)
+    workspace.create("behaviour/absences", inactive_months=settings.inactive_months, last_month=span.last)
+    for step in ("customer_scope", "credit_updates", "monthly_updates"):
+        workspace.view(f"behaviour/{step}")
+    if settings.period_months == 1:
+        workspace.view("behaviour/monthly_updates", "period_updates")
+    else:
+        workspace.create("behaviour/longer_period_updates", "period_updates", period_months=settings.period_months)
+    return span
+
+
+def _create_facility_months(workspace: Workspace, span: Span) -> None:
+    settings = workspace.settings.behaviour
+    last_day = month_end(month_start(span.last))
+    set_variables(
+        workspace,
+        earliest_month=span.earliest,
+        last_month=span.last,
+        month_ends=[month_end(month_start(number)) for number in range(span.earliest, span.last)] + [last_day],
+        ranks=rules.rank_list(settings),
+        days_cap=rules.days_cap(settings),
+    )
+    workspace.create("behaviour/ledger", last_day=last_day)
+    workspace.create("behaviour/statuses", last_day=last_day)
+    workspace.create("behaviour/split_instalments")
+    workspace.create("behaviour/split_entries")
+    workspace.view("behaviour/entries")
+    workspace.create("behaviour/facility_spells")
+    workspace.create(
+        "behaviour/exceptions",
+        close_on_write_off=settings.close_on_write_off,
+        has_non_funded_rules=settings.non_funded_rules is not None,
+    )
+    workspace.view("behaviour/observations")
+    workspace.create("behaviour/earlier_observations", first_month=span.first, period_months=settings.period_months)
+    workspace.create("behaviour/facility_months", first_month=span.first)
+    for table in ("ledger", "statuses", "split_entries", "earlier_observations"):
+        workspace.db.execute(f"drop table {table}")

@@ -1,0 +1,42 @@
+-- The customers with a history, and those of `entities` that have none yet. Where the book's first customers have a kind
+-- and `kinds` is not set, a new customer waits for one of its kind: a bank gets no PD from a book of credit cards.
+with known as (
+    select
+        entity_id,
+        customer,
+        min(first_month) as first_month
+    from variants
+    group by entity_id, customer
+),
+
+everyone as (
+    select
+        coalesce(known.entity_id, entities.entity_id) as entity_id,
+        coalesce(known.customer, -row_number() over ())::integer as customer,
+        known.first_month,
+        lower(entities.kind) as kind,
+        lower(trim(entities.sector)) as sector
+    from known
+    full join input.entities as entities on known.entity_id = entities.entity_id
+    where $kinds::varchar[] is null or list_contains($kinds::varchar[], lower(entities.kind))
+),
+
+starts as (
+    select
+        *,
+        min(first_month) over () as book_month,
+        min(first_month) over (partition by kind) as kind_month,
+        min(case when kind is not null then first_month end) over () as any_kind_month
+    from everyone
+)
+
+select
+    entity_id,
+    customer,
+    sector,
+    case
+        when $kinds::varchar[] is null and kind is not null and any_kind_month = book_month then kind_month
+        else book_month
+    end as from_month
+from starts
+where from_month is not null
