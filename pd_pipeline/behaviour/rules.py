@@ -37,6 +37,11 @@ def rank_list(settings: BehaviourSettings) -> list[int | None]:
     ]
 
 
+def ranks_every_instalment(settings: BehaviourSettings) -> bool:
+    """Whether every live instalment and delinquency row meets a rule, however late it is."""
+    return None not in rank_list(settings)[:: len(CIRCUMSTANCES)]
+
+
 def _covers(rule: Rule, days: int) -> bool:
     return rule.min_days <= days and (rule.max_days is None or days <= rule.max_days)
 

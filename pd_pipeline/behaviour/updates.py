@@ -32,11 +32,10 @@ def create_updates(workspace: Workspace, reuse: bool = True) -> Span:
     for macro in _MACROS:
         workspace.db.execute(read_sql(f"behaviour/{macro}"))
     workspace.create("behaviour/wanted_months", event_rank=event_rank(settings))
-    workspace.create("behaviour/variants", last_day=month_end(last), kinds=kinds)
-    earliest = scalar(workspace.db, "select min(first_month) from variants")
+    earliest = scalar(workspace.db, read_sql("behaviour/earliest_month"), {"kinds": kinds})
     span = plan(workspace, month_number(last) + 1 if earliest is None else earliest, reuse)
 
-    _create_facility_months(workspace, span)
+    _create_facility_months(workspace, span, kinds)
     workspace.create("behaviour/customer_months")
     workspace.create("behaviour/customers", kinds=kinds)
     workspace.create("behaviour/absences", inactive_months=settings.inactive_months, last_month=span.last)
@@ -49,9 +48,10 @@ def create_updates(workspace: Workspace, reuse: bool = True) -> Span:
     return span
 
 
-def _create_facility_months(workspace: Workspace, span: Span) -> None:
+def _create_facility_months(workspace: Workspace, span: Span, kinds: list[str] | None) -> None:
     settings = workspace.settings.behaviour
     last_day = month_end(month_start(span.last))
+    anchor_day = month_start(max(span.first - settings.period_months, 12))
     set_variables(
         workspace,
         earliest_month=span.earliest,
@@ -60,7 +60,15 @@ def _create_facility_months(workspace: Workspace, span: Span) -> None:
         ranks=rules.rank_list(settings),
         days_cap=rules.days_cap(settings),
     )
-    workspace.create("behaviour/ledger", last_day=last_day)
+    workspace.create(
+        "behaviour/variants",
+        prune=span.first > span.earliest and rules.ranks_every_instalment(settings),
+        anchor_day=anchor_day,
+        first_day=month_start(span.first),
+        last_day=last_day,
+        kinds=kinds,
+    )
+    workspace.create("behaviour/ledger", anchor_day=anchor_day, last_day=last_day)
     workspace.create("behaviour/statuses", last_day=last_day)
     workspace.create("behaviour/split_instalments")
     workspace.create("behaviour/split_entries")

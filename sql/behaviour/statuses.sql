@@ -15,7 +15,7 @@ inner join variants
         and delinquency.facility_id = variants.facility_id
         and delinquency.facility_type is not distinct from variants.facility_type
         and delinquency.funded is not distinct from variants.funded
-where delinquency.as_of_date <= $last_day
+where delinquency.as_of_date between variants.keep_from and $last_day
 union all
 select
     variants.facility,

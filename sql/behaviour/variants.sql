@@ -1,12 +1,19 @@
 -- Whole numbers stand in for the text keys in every heavy step. A variant is a facility with one pair of type and
 -- funding; most facilities have one variant. The numbers depend on the rows present, so no result may depend on them.
+--
+-- Rows due before `keep_from` cannot change any month from `first_day` on, and are not read again. That holds where the
+-- facility has an update, and its balance if it ever had one, in the period before `first_day`, which starts at
+-- `anchor_day`: then only instalments that may have been open in that period matter. `prune` promises that every
+-- live instalment gives an update.
 with feed_rows as (
     select
         entity_id,
         facility_id,
         facility_type,
         funded,
-        due_date as known_date
+        due_date as known_date,
+        amount_outstanding is not null as has_balance,
+        coalesce(paid_date < $anchor_day and settles(amount_paid, amount_due), false) as is_closed
     from input.payments
     union all
     select
@@ -14,7 +21,9 @@ with feed_rows as (
         facility_id,
         facility_type,
         funded,
-        as_of_date as known_date
+        as_of_date as known_date,
+        amount_outstanding is not null as has_balance,
+        true as is_closed
     from input.delinquency
     union all
     select
@@ -22,7 +31,9 @@ with feed_rows as (
         facility_id,
         null as facility_type,
         null as funded,
-        event_date as known_date
+        event_date as known_date,
+        null as has_balance,
+        null as is_closed
     from input.facility_events
 ),
 
@@ -32,7 +43,15 @@ seen as (
         facility_id,
         facility_type,
         funded,
-        month_number(min(known_date)) as first_month
+        month_number(min(known_date)) as first_month,
+        case
+            when
+                $prune
+                and count(is_closed) = count(*)
+                and bool_and(case when known_date >= $anchor_day and known_date < $first_day then has_balance end)
+                = bool_or(has_balance)
+                then least(min(case when not is_closed then known_date end), $anchor_day)
+        end as keep_from
     from feed_rows
     where known_date <= $last_day
     group by entity_id, facility_id, facility_type, funded
@@ -45,6 +64,7 @@ numbered as (
         facility_type,
         funded,
         first_month,
+        keep_from,
         row_number() over ()::integer as variant
     from seen
     where
@@ -64,5 +84,6 @@ select
     variant,
     min(variant) over (partition by entity_id, facility_id) as facility,
     min(variant) over (partition by entity_id) as customer,
-    count(*) over (partition by entity_id, facility_id) > 1 as varies
+    count(*) over (partition by entity_id, facility_id) > 1 as varies,
+    coalesce(case when not varies then keep_from end, date '0001-01-01') as keep_from
 from numbered
