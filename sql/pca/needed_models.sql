@@ -1,0 +1,23 @@
+-- The models to publish, and those that only give a previous rating.
+with needs as (
+    select
+        category,
+        month,
+        true as is_published
+    from entity_months
+    union all
+    select
+        previous_category,
+        previous_month,
+        false as is_published
+    from entity_months
+    where previous_id is not null
+)
+
+select
+    category,
+    month,
+    bool_or(is_published) as is_published
+from needs
+group by category, month
+order by category, month
