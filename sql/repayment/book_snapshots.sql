@@ -1,0 +1,9 @@
+-- Each portfolio's latest loan book of each month, whole.
+select
+    date_trunc('month', as_of_date)::date as month,
+    portfolio_id,
+    as_of_date,
+    debtor_class,
+    exposure
+from input.loan_book
+qualify as_of_date = max(as_of_date) over (partition by portfolio_id, date_trunc('month', as_of_date))
