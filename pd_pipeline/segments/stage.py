@@ -52,12 +52,12 @@ def compute(workspace: Workspace) -> None:
 
 
 def _apply_rules(workspace: Workspace, statement_columns: list[str]) -> None:
-    """Make the view `rule_results`: `bank_months` with a list that says, for class 2 onwards, if its rule is met."""
+    """Make the view `rule_results`: `bank_months` with a list of whether each rule is met, the worst class's first."""
     db = workspace.db
     own = column_types(db, "bank_months")
     further = "".join(f", statements.{identifier(name)}" for name in statement_columns if name not in own)
     query = f"select bank_months.*{further} from bank_months left join statements using (statement_id)"
-    results = []
+    results: list[str] = []
     for number, segment in enumerate(workspace.settings.segments.classes[1:-1], start=2):
         name = f"rule of class {number}"
         try:
@@ -68,7 +68,7 @@ def _apply_rules(workspace: Workspace, statement_columns: list[str]) -> None:
         except InputError as error:
             raise InputError(str(error).replace(f"ratios.{name}", f"segments.classes[{number}].rule")) from None
         query = extended
-        results.append(f"{identifier(name)} = 1")
+        results.insert(0, f"{identifier(name)} = 1")
     selected = ", ".join(map(identifier, own))
     db.execute(
         f"create or replace view rule_results as select {selected}, [{', '.join(results)}]::boolean[] as rules_met"

@@ -9,8 +9,8 @@ with caps as (
 ruled as (
     select
         *,
-        coalesce(list_max(list_transform(rules_met, lambda met, place: if(met, place + 1, null))), 1) as met_class,
-        list_max(list_transform(rules_met, lambda met, place: if(met is null, place + 1, null))) as open_class
+        coalesce($default_class::integer - list_position(rules_met, true), 1) as met_class,
+        $default_class::integer - list_position(rules_met, null) as open_class
     from rule_results
 ),
 
@@ -57,7 +57,7 @@ capped as (
 )
 
 select
-    capped.*,
+    capped.*,  -- noqa: AM04
     month_before.segment_class as previous_class
 from capped
 left join capped as month_before
