@@ -50,7 +50,8 @@ class Imputer:
         self._present, self._products = np.array(present), np.array(products)
 
     def _standard(self, values: Floats) -> Floats:
-        return (values - self._centre) / self._spread
+        scores: Floats = (values - self._centre) / self._spread
+        return scores
 
     def _regression(self, target: int, pattern: Mask) -> tuple[list[int], Floats, float] | None:
         """The predictors, their coefficients followed by the intercept, and the residual variance."""

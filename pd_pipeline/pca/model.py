@@ -69,12 +69,12 @@ class Model:
         filled = values.copy()
         gaps = np.flatnonzero(np.isnan(values[:, self.columns(self.chosen)]).any(axis=1))
         if self.imputer and len(gaps):
-            cells = np.ix_(gaps, self.columns(self.usable))
+            cells = np.ix_(gaps, np.array(self.columns(self.usable)))
             filled[cells] = self.imputer.fill(values[cells])
         return filled[:, self.columns(self.chosen)]
 
     def contributions(self, filled: Floats) -> Floats:
-        loadings = np.array([term.loading for term in self.terms])
+        loadings: Floats = np.array([term.loading for term in self.terms])
         if self.settings.scoring == "raw":
             return filled * loadings / self.settings.score_divisor
         means, deviations = np.array([(term.mean, term.standard_deviation) for term in self.terms]).T
@@ -90,4 +90,5 @@ class Model:
 
     def shocked(self, filled: Floats, shocks: Mapping[str, float]) -> Floats:
         """A change is relative to a value's size, so that a fall deepens a loss instead of shrinking it."""
-        return filled + np.abs(filled) * np.array([shocks.get(name, 0.0) for name in self.chosen])
+        changes: Floats = np.array([shocks.get(name, 0.0) for name in self.chosen])
+        return filled + np.abs(filled) * changes

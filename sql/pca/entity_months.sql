@@ -5,13 +5,14 @@ with explained as (
         scope.entity_id,
         scope.statement_id,
         scope.statement_date,
+        scope.default_date,
         reporting_dates.previous_id,
         reporting_dates.previous_statement_date,
         reporting_dates.previous_category,
         reporting_dates.previous_month,
         coalesce(reporting_dates.category, entities.category, 'all') as category,
         case
-            when scope.default_date is not null then 'defaulted on ' || scope.default_date
+            when scope.default_date is not null then 'has defaulted'
             when scope.reason is not null then scope.reason
             when not reporting_dates.is_usable
                 then 'the statement lacks ' || array_to_string($key_indicators::varchar[], ', ')
@@ -26,6 +27,7 @@ select
     entity_id,
     category,
     statement_date,
+    default_date,
     reason,
     previous_category,
     if(reason is null, statement_id, null) as statement_id,

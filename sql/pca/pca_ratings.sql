@@ -34,7 +34,8 @@ select
     end as warning,
     if(scores.position is null, null, scores.missing) as imputed_indicators,
     entity_months.previous_statement_date,
-    entity_months.previous_month
+    entity_months.previous_month,
+    entity_months.default_date
 from entity_months
 inner join fit_months on entity_months.month = fit_months.month and entity_months.category = fit_months.category
 inner join fits on fit_months.fit_id = fits.fit_id

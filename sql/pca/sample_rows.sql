@@ -1,6 +1,6 @@
 -- Every version of a statement that a sample may hold, with a column per indicator.
-select  -- noqa: AM04
-    indicator_values.* exclude (entity_id, category, is_usable),
+select
+    indicator_values.* exclude (entity_id, category, is_usable),  -- noqa: AM04,RF02
     scope_entities.default_date,
     scope_entities.rowid as entity_number,
     coalesce(indicator_values.category, entities.category, 'all') as category

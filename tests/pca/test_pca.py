@@ -229,7 +229,7 @@ def test_the_scale_can_start_where_entities_failed_and_those_get_no_rating():
     assert "2 sampled entities have defaulted" in result["pca_models"].reason[0]
     formula = result["pca_formulas"].query("month.dt.year == 2024").set_index("indicator")
     assert formula.low_value.to_dict() == frame.loc[[2, 5, 7], FIVE].median().to_dict()
-    assert result["pca_ratings"].query("month.dt.year == 2024").reason.dropna().str.startswith("defaulted").sum() == 3
+    assert result["pca_ratings"].query("month.dt.year == 2024").reason.dropna().eq("has defaulted").sum() == 3
 
 
 def test_each_category_is_fitted_as_if_alone_with_its_own_minimums():
@@ -330,3 +330,20 @@ def test_bad_settings_are_refused(text, cause):
 def test_an_indicator_must_be_a_numeric_column(name, cause):
     with pytest.raises(InputError, match=cause):
         run(brokers(), f"indicators = {[*FIVE, name]}")
+
+
+def test_us_banks_are_rated_while_most_own_funds_are_missing():
+    folder = real_data("us_bank_capital")
+    frame = pd.read_parquet(folder / "inbox/statements/statements.parquet")
+    frame = frame[frame.statement_date.astype(str).between("1998", "1999")]
+    result = compute(STAGE, "1998-12", (folder / "pd.toml").read_text(), statements=frame)
+    frame[FUNDS] = frame.tier1_ratio * frame.risk_weighted_assets
+    latest = frame.sort_values("statement_date").drop_duplicates("entity_id", keep="last").set_index("entity_id")
+    usable = latest[latest[CAR].notna()]
+    ratings = result["pca_ratings"].set_index("entity_id").dropna(subset="rating")
+    assert set(ratings.index) == set(usable.index)
+    filled = result["pca_contributions"].query(f"is_imputed and indicator == '{FUNDS}'")
+    assert set(filled.entity_id) == set(usable.index[usable[FUNDS].isna()])
+    assert "tier1_own_funds is filled by regression" in result["pca_models"].warning[0]
+    # Raw scoring measures size, as the manual warns.
+    assert ratings.score.corr(usable.total_assets, method="spearman") > 0.95
