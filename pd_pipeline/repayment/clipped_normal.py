@@ -37,6 +37,10 @@ def _moments(start: Floats, width: Floats) -> tuple[Floats, Floats]:
     )
 
 
+def _mean_error(log_width: Floats, start: Floats, e_mu: Floats) -> Floats:
+    return _moments(start, np.exp(log_width))[0] - e_mu
+
+
 @dataclass(frozen=True)
 class ClippedNormal:
     """Fits side by side; NaN where there is none. Where `is_binary`, σ is infinite and μ can only be 0 or 1."""
@@ -59,11 +63,7 @@ def fit(e_mu: Floats, p_zero: Floats) -> ClippedNormal:
     solvable = ~is_binary & (p_zero > 0) & (e_mu > 0) & (e_mu < 1 - p_zero)
     start, width = np.where(solvable, ndtri(p_zero), np.nan), np.full(len(e_mu), np.nan)
     if solvable.any():
-        root = find_root(
-            lambda log_width, start, target: _moments(start, np.exp(log_width))[0] - target,
-            (-40.0, 100.0),
-            args=(start[solvable], e_mu[solvable]),
-        )
+        root = find_root(_mean_error, (-40.0, 100.0), args=(start[solvable], e_mu[solvable]))
         width[solvable] = np.exp(root.x)
     variance = np.where(is_binary, e_mu, _moments(start, width)[1]) - e_mu**2
     return ClippedNormal(

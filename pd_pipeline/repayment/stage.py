@@ -37,7 +37,7 @@ def compute(workspace: Workspace) -> None:
     workspace.view("repayment/movements")
     workspace.create("repayment/daily_totals")
     workspace.create("repayment/write_offs")
-    workspace.create("repayment/ledger_balances", window_months=settings.window_months)
+    workspace.create("repayment/ledger_balances", earlier_months=settings.window_months - 1)
 
     workspace.create("repayment/book_snapshots")
     workspace.create(
@@ -92,7 +92,7 @@ def _create_debtor_classes(workspace: Workspace) -> None:
         f" select entity_id, statement_date, latest_from, latest_until, {column} as given from statements"
     )
     workspace.create("repayment/oldest_arrears")
-    workspace.view("repayment/debtor_months")
+    workspace.create("repayment/debtor_months")
     workspace.create(
         "repayment/debtor_classes",
         from_days=[cap.from_days for cap in settings.class_caps],

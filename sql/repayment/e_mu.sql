@@ -9,7 +9,9 @@ with offered as (
 chosen as (
     select
         *,
-        case when scheduled > 0 then greatest(scheduled - written_off, 0) / (scheduled + $r::double * delayed) end as e_mu,
+        case
+            when scheduled > 0 then greatest(scheduled - written_off, 0) / (scheduled + $r::double * delayed)
+        end as e_mu,
         scheduled > 0 and delayed > 0 and written_off <= scheduled as has_rates
     from offered
     qualify row_number() over (

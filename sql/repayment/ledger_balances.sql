@@ -82,7 +82,7 @@ means as (
         (sum(written_off) over recent)::double / count(*) over recent as written_off,
         count(*) over (partition by month) as portfolios
     from balances
-    window recent as (partition by portfolio_id order by month rows ($window_months::integer - 1) preceding)
+    window recent as (partition by portfolio_id order by month rows $earlier_months preceding)
 )
 
 select

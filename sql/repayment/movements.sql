@@ -11,10 +11,11 @@ select
     amount_due::decimal(38, 6) as scheduled,
     if(amount_due - amount_paid <= tolerance, amount_due, amount_paid)::decimal(38, 6) as received
 from ledger_rows
-where not exists (
-    select 1 from split_keys
-    where split_keys.key_hash = ledger_rows.key_hash
-)
+where
+    not exists (
+        select 1 from split_keys
+        where split_keys.key_hash = ledger_rows.key_hash
+    )
 union all
 select
     entity_id,
