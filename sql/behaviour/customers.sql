@@ -1,5 +1,6 @@
--- The customers with a history, and those of `entities` that have none yet. Where the book's first customers have a kind
--- and `kinds` is not set, a new customer waits for one of its kind: a bank gets no PD from a book of credit cards.
+-- The customers with a history, and those of `entities` that have none yet. Those start with the book, but without
+-- `kinds` they wait for a customer of their own kind, if the book's first customers have kinds at all: so a bank gets
+-- no PD from a book of credit cards.
 with known as (
     select
         entity_id,

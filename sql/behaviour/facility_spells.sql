@@ -54,7 +54,9 @@ changes as (
         case when row_number() over so_far = 1 then 0 else known_month end as from_month
     from carried
     window so_far as (partition by facility order by known_month)
-    qualify facility_type is distinct from lag(facility_type) over so_far or funded is distinct from lag(funded) over so_far
+    qualify
+        facility_type is distinct from lag(facility_type) over so_far
+        or funded is distinct from lag(funded) over so_far
 ),
 
 spells as (

@@ -33,7 +33,10 @@ with needed as (
             and payments.facility_id = variants.facility_id
             and payments.facility_type is not distinct from variants.facility_type
             and payments.funded is not distinct from variants.funded
-    where payments.due_date < $anchor_day and variants.keep_from < $anchor_day and payments.due_date >= variants.keep_from
+    where
+        payments.due_date < $anchor_day
+        and variants.keep_from < $anchor_day
+        and payments.due_date >= variants.keep_from
 )
 
 select

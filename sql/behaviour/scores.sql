@@ -18,7 +18,7 @@ select
     totals.score,
     case
         when totals.score is null then len($bounds::double[]) + 1
-        else len(list_filter($bounds::double[], lambda bound: bound >= totals.score))
+        else len(list_filter($bounds::double[], lambda bound: bound >= totals.score))  -- noqa: RF02
     end::integer as cell
 from subjects
 left join totals on subjects.customer = totals.customer and subjects.month_no = totals.month_no
