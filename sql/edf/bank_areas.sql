@@ -1,0 +1,2 @@
+select area from banks
+order by bank

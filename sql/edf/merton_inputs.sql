@@ -1,0 +1,108 @@
+-- Per month and listed bank: its last market value in the month, the volatility of its returns over twelve months, and
+-- the liabilities in its latest known statement. A bank stays for a year after its last quote, with a reason.
+-- Variance is Σ return² ÷ years elapsed, so that holidays and gaps need no rule; decimals make the sum exact.
+with quotes as (
+    select
+        market.entity_id,
+        market.date,
+        market.risk_free_rate,
+        market.distance_to_default,
+        date_trunc('month', market.date)::date as month,
+        nullif(market.market_cap, 0) as market_cap
+    from input.market as market
+    inner join banks on market.entity_id = banks.entity_id
+    where market.date <= $until::date
+),
+
+daily_returns as (
+    select
+        entity_id,
+        month,
+        ln(market_cap) - ln(lag(market_cap) over by_day) as log_return,
+        date - lag(date) over by_day as days
+    from quotes
+    where market_cap is not null
+    window by_day as (partition by entity_id order by date)
+),
+
+monthly_returns as (
+    select
+        entity_id,
+        month,
+        count(*) as return_count,
+        sum(days) as days,
+        sum(pow(log_return, 2)::decimal(38, 20)) as squares
+    from daily_returns
+    where days <= 62
+    group by entity_id, month
+),
+
+month_ends as (
+    select
+        entity_id,
+        month,
+        arg_max(market_cap, date) as market_cap,
+        arg_max(risk_free_rate, date) as risk_free_rate,
+        arg_max(distance_to_default, date) as given_distance
+    from quotes
+    group by entity_id, month
+),
+
+listed_months as (
+    select distinct
+        month_ends.entity_id,
+        (month_ends.month + to_months(ahead.months::integer))::date as month
+    from month_ends
+    cross join range(12) as ahead (months)
+),
+
+trailing_year as (
+    select
+        listed_months.entity_id,
+        listed_months.month,
+        month_ends.market_cap,
+        month_ends.given_distance,
+        coalesce(last(month_ends.risk_free_rate ignore nulls) over last_year, 0) as risk_free_rate,
+        coalesce(sum(monthly_returns.return_count) over last_year, 0)::bigint as return_count,
+        sqrt(
+            (sum(monthly_returns.squares) over last_year)::double * 365.25 / sum(monthly_returns.days) over last_year
+        ) as equity_volatility
+    from listed_months
+    left join month_ends on listed_months.entity_id = month_ends.entity_id and listed_months.month = month_ends.month
+    left join monthly_returns
+        on listed_months.entity_id = monthly_returns.entity_id and listed_months.month = monthly_returns.month
+    window last_year as (
+        partition by listed_months.entity_id order by listed_months.month rows between 11 preceding and current row
+    )
+)
+
+select
+    trailing_year.month,
+    trailing_year.entity_id,
+    statements.statement_date,
+    trailing_year.market_cap,
+    statements."edf:liabilities" as liabilities,  -- noqa: RF05
+    trailing_year.risk_free_rate,
+    trailing_year.return_count,
+    trailing_year.equity_volatility,
+    trailing_year.given_distance,
+    case
+        when banks.default_date <= last_day(trailing_year.month) then 'defaulted on ' || banks.default_date
+        when trailing_year.given_distance is not null then null
+        when trailing_year.market_cap is null then 'no market value in the month'
+        when trailing_year.return_count < $min_returns then 'fewer than ' || $min_returns || ' returns in 12 months'
+        when trailing_year.equity_volatility = 0 then 'the market value has not moved'
+        when statements.statement_id is null then 'no statement known'
+        when date_diff('month', statements.statement_date, trailing_year.month) > $max_age_months
+            then 'latest statement is older than ' || $max_age_months || ' months'
+        when coalesce(statements."edf:liabilities", 0) <= 0 then 'the statement gives no liabilities'  -- noqa: RF05
+    end as reason
+from trailing_year
+inner join banks on trailing_year.entity_id = banks.entity_id
+left join statements
+    on
+        trailing_year.entity_id = statements.entity_id
+        and trailing_year.month >= statements.latest_from
+        and trailing_year.month < statements.latest_until
+where trailing_year.month between banks.listed_from and $until::date
+order by trailing_year.month, trailing_year.entity_id

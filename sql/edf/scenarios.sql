@@ -1,0 +1,25 @@
+-- The factor that each scenario gives each area in each month. A named month counts once it has ended; the worst month
+-- so far is the earliest of equals.
+with month_areas as (
+    select distinct
+        month,
+        area
+    from fso
+    where month >= (select min(distances.month) from distances)
+)
+
+select
+    month_areas.month,
+    month_areas.area,
+    named.scenario,
+    first(past.month order by past.factor, past.month) as scenario_month,
+    min(past.factor) as factor
+from month_areas
+cross join unnest($scenarios::varchar[]) as named (scenario)
+left join area_factors as past
+    on
+        month_areas.area = past.area
+        and month_areas.month >= past.month
+        and past.factor is not null
+        and named.scenario in ('worst', strftime(past.month, '%Y-%m'))
+group by month_areas.month, month_areas.area, named.scenario
