@@ -140,20 +140,28 @@ def fit_effects(binnings: list[Binning], events: Floats) -> list[Floats]:
     """Each level's addition to the log odds of no event, from one logistic regression in which no step is negative."""
     designs = [_design(binning) for binning in binnings]
     ends = np.cumsum([1, *(design.shape[1] for design in designs)])
+    # Rows that agree in every element are fitted as one.
+    patterns = np.zeros(len(events), dtype=np.intp)
+    for binning in binnings:
+        _, first, patterns = np.unique(
+            patterns * (binning.size + 2) + binning.row_levels, return_index=True, return_inverse=True
+        )
+    levels = [binning.row_levels[first] for binning in binnings]
+    rows, bad = np.bincount(patterns), np.bincount(patterns, weights=events)
 
     def effects(parameters: Floats) -> list[Floats]:
         return [design @ own for design, own in zip(designs, np.split(parameters, ends)[1:-1], strict=True)]
 
     def loss(parameters: Floats) -> tuple[float, Floats]:
-        safety = np.full(len(events), parameters[0])
-        for binning, effect in zip(binnings, effects(parameters), strict=True):
-            safety += effect[binning.row_levels]
-        errors = events - expit(-safety)
+        safety = np.full(len(rows), parameters[0])
+        for own, effect in zip(levels, effects(parameters), strict=True):
+            safety += effect[own]
+        errors = bad - rows * expit(-safety)
         slopes = [
-            design.T @ np.bincount(binning.row_levels, weights=errors, minlength=len(design))
-            for binning, design in zip(binnings, designs, strict=True)
+            design.T @ np.bincount(own, weights=errors, minlength=len(design))
+            for own, design in zip(levels, designs, strict=True)
         ]
-        value = (np.logaddexp(0, -safety) + events * safety).sum() + RIDGE / 2 * (parameters[1:] ** 2).sum()
+        value = (rows * np.logaddexp(0, -safety) + bad * safety).sum() + RIDGE / 2 * (parameters[1:] ** 2).sum()
         return float(value), np.concatenate([[errors.sum()], np.concatenate(slopes) + RIDGE * parameters[1:]])
 
     free: tuple[float | None, float | None] = (None, None)

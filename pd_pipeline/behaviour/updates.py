@@ -80,7 +80,12 @@ def _create_facility_months(workspace: Workspace, span: Span, kinds: list[str] |
         has_non_funded_rules=settings.non_funded_rules is not None,
     )
     workspace.view("behaviour/observations")
-    workspace.create("behaviour/earlier_observations", first_month=span.first, period_months=settings.period_months)
+    workspace.create(
+        "behaviour/earlier_observations",
+        earliest_month=span.earliest,
+        first_month=span.first,
+        period_months=settings.period_months,
+    )
     workspace.create("behaviour/facility_months", first_month=span.first)
     for table in ("ledger", "statuses", "split_entries", "earlier_observations"):
         workspace.db.execute(f"drop table {table}")

@@ -9,7 +9,7 @@ with latest as (
         max(case when active then month_no end) as last_active_month,
         arg_max(amount_outstanding, stamp) as last_balance
     from observations
-    where month_no < $first_month
+    where $first_month > $earliest_month and month_no < $first_month
     group by facility
 ),
 
