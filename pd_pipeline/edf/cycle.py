@@ -72,7 +72,7 @@ class Cycle:
         ratios = [term.ratio for term in horizon.probit.terms]
         sample = history.sample(ratios, horizon.years, as_of)
         factors = self._of(sample)
-        usable = ~np.isnan(factors) & (horizon.probit.coverage(sample.values) >= settings.min_coverage)
+        usable = ~np.isnan(factors) & horizon.probit.covers(sample.values, settings)
         sample = replace(sample, values=sample.values | {_FACTOR: factors}).take(usable)
         span = settings.min_gamma_horizons * horizon.years * 365
         if sample.defaults() < settings.min_defaults or sample.day[-1] - sample.day[0] < span:

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from importlib.resources import files
 
 from pd_pipeline.database import identifier, scalar
-from pd_pipeline.edf.catalogue import DEFAULT_RATIOS, GROWTH, Definition, unexpected_loss_ratio
+from pd_pipeline.edf.catalogue import DEFAULT_RATIOS, GROWTH, UNEXPECTED_LOSS, Definition, unexpected_loss_ratio
 from pd_pipeline.errors import InputError, suggestion
 from pd_pipeline.ratios import parse_ratios, with_ratios
 from pd_pipeline.settings.edf import OTHER_LOANS
 from pd_pipeline.workspace import Workspace
 
 _NUMBERS = ("double", "float", "integer", "bigint", "smallint", "tinyint", "hugeint", "decimal", "boolean")
+_GROWTH_COLUMN = "edf_growth"
 _LIABILITIES = "coalesce(total_liabilities, total_assets - equity)"
 
 
@@ -30,26 +31,25 @@ def prepare_statements(workspace: Workspace, bundled: Sequence[Definition] = ())
     """Make a narrow `statements` table with the ratios, and `scope`."""
     settings, db = workspace.settings.edf, workspace.db
     # Only create_statements can look a year back. The other ratios come after it, so they see the user's [ratios].
-    growth = DEFAULT_RATIOS[GROWTH].expression or ""
-    types = workspace.create_statements({"edf_growth": growth})
-    for name in settings.loan_types.keys() - {OTHER_LOANS}:
+    types = workspace.create_statements({_GROWTH_COLUMN: DEFAULT_RATIOS[GROWTH].expression or ""})
+    for name in sorted(settings.loan_types.keys() - {OTHER_LOANS}):
         _require_number(workspace, types, name, "loan_types")
-    named = settings.ratios.items()
-    chosen = [replace(_resolve(workspace, types, name, "ratios"), direction=direction) for name, direction in named]
-    candidates = chosen or [_resolve(workspace, types, name, "ratios") for name in DEFAULT_RATIOS]
-    loss = unexpected_loss_ratio(settings.loan_types, settings.loss_confidence)
-    benchmark = _resolve(workspace, types, settings.benchmark, "benchmark")
+    defaults = DEFAULT_RATIOS | {UNEXPECTED_LOSS: unexpected_loss_ratio(settings.loan_types, settings.loss_confidence)}
 
-    def sql(ratio: Definition) -> str:
-        if ratio.expression == growth:
-            return "edf_growth"
-        if ratio.name in workspace.settings.ratios and ratio not in bundled or not ratio.expression:
-            return identifier(ratio.name) if ratio.name in types else "null"
-        return ratio.expression if workspace.has_rows("statements") else "null"
+    def resolve(name: str, key: str = "ratios") -> Definition:
+        """One of [ratios] first, then a default ratio, then a column."""
+        own = workspace.settings.ratios.get(name)
+        if name in defaults and own is None:
+            return defaults[name]
+        _require_number(workspace, types, name, key)
+        return replace(defaults[name], expression=own) if name in defaults else Definition(name, None, "any", own)
 
-    columns = {ratio: f"edf:{n}" for n, ratio in enumerate(dict.fromkeys([*candidates, loss, *bundled]))}
-    expressions = {column: sql(ratio) for ratio, column in columns.items()}
-    expressions |= {"edf:benchmark": sql(benchmark), "edf:liabilities": _LIABILITIES}
+    chosen = [replace(resolve(name), direction=direction) for name, direction in settings.ratios.items()]
+    candidates = chosen or [resolve(name) for name in DEFAULT_RATIOS]
+    loss, benchmark = resolve(UNEXPECTED_LOSS), resolve(settings.benchmark, "benchmark")
+    columns = {ratio: f"edf:{number}" for number, ratio in enumerate(dict.fromkeys([*candidates, loss, *bundled]))}
+    expressions = {column: _sql(workspace, types, ratio) for ratio, column in columns.items()}
+    expressions |= {"edf:benchmark": _sql(workspace, types, benchmark), "edf:liabilities": _LIABILITIES}
     query = with_ratios(db, "from statements", parse_ratios(db, expressions))
     any_ratio = " or ".join(f"{identifier(columns[ratio])} is not null" for ratio in candidates)
     db.execute(f"create or replace view statements_with_ratios as select *, {any_ratio} as has_ratio from ({query})")
@@ -57,20 +57,23 @@ def prepare_statements(workspace: Workspace, bundled: Sequence[Definition] = ())
     db.execute("drop view statements_with_ratios; drop table statements")
     db.execute("alter table bank_statements rename to statements")
     workspace.create_scope(settings.kinds, ["in_scope"])
-    stated = settings.ratios.get(settings.benchmark, benchmark.direction)
-    return Inputs(
-        candidates, loss, columns, settings.benchmark_direction or ("rises" if stated == "rises" else "falls")
-    )
+    stated = "rises" if settings.ratios.get(benchmark.name, benchmark.direction) == "rises" else "falls"
+    return Inputs(candidates, loss, columns, settings.benchmark_direction or stated)
 
 
-def _resolve(workspace: Workspace, types: dict[str, str], name: str, key: str) -> Definition:
-    """One of [ratios] first, then a default ratio, then a column."""
-    default = DEFAULT_RATIOS.get(name)
-    own = workspace.settings.ratios.get(name)
-    if default and own is None:
-        return default
-    _require_number(workspace, types, name, key)
-    return replace(default, expression=own) if default else Definition(name, None, "any", own)
+def _sql(workspace: Workspace, types: dict[str, str], ratio: Definition) -> str:
+    """A default ratio that a statement reports under its name is taken as reported.
+
+    One of [ratios] that only shares its name with one of the bundled model's is not, as it may mean something else.
+    """
+    own = workspace.settings.ratios.get(ratio.name)
+    if not workspace.has_rows("statements"):
+        return "null"
+    if ratio.expression == own or ratio.expression is None:
+        return identifier(ratio.name)
+    formula = _GROWTH_COLUMN if ratio.expression == DEFAULT_RATIOS[GROWTH].expression else ratio.expression
+    reported = ratio.name in types and own is None
+    return f"coalesce(try_cast({identifier(ratio.name)} as double), {formula})" if reported else formula
 
 
 def _require_number(workspace: Workspace, types: dict[str, str], name: str, key: str) -> None:

@@ -14,7 +14,9 @@ from scipy.special import ndtr
 from pd_pipeline.edf.catalogue import Definition
 from pd_pipeline.edf.curves import Curve
 from pd_pipeline.edf.probit import Floats
+from pd_pipeline.edf.sample import Mask
 from pd_pipeline.fingerprint import fingerprint
+from pd_pipeline.settings.edf import EdfSettings
 
 BUNDLED = "bundled"
 _FORMAT = 1
@@ -73,6 +75,11 @@ class Probit:
     def coverage(self, values: dict[str, Floats]) -> Floats:
         """The share of the model's importance that each statement's known ratios carry."""
         return np.round(sum(term.importance * ~np.isnan(values[term.ratio.name]) for term in self.terms), 9)
+
+    def covers(self, values: dict[str, Floats], settings: EdfSettings) -> Mask:
+        """Which statements have enough of the ratios, by importance and by number."""
+        share = np.mean([~np.isnan(values[term.ratio.name]) for term in self.terms], axis=0)
+        return np.asarray((self.coverage(values) >= settings.min_coverage) & (share >= settings.min_ratio_share))
 
     def edf(self, scores: Floats) -> Floats:
         """The map, bent towards `minimum_edf` rather than cut off at it, so that it still rises strictly."""

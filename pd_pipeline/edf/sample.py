@@ -15,7 +15,7 @@ Integers = NDArray[np.int64]
 
 # Survivors are thinned within these bands of their most extreme ratio, so that the tails keep their detail.
 _TAILS = (0.001, 0.005, 0.03)
-_SURVIVORS_PER_BAND = 5000
+_SURVIVORS_PER_BAND = 8000
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 

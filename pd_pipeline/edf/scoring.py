@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from pd_pipeline.edf.model import Model, Probit
 from pd_pipeline.edf.probit import Floats
+from pd_pipeline.edf.sample import Mask
 from pd_pipeline.settings.edf import EdfSettings
 
 HIGHEST_EDF = 1 - 1e-9
@@ -29,16 +30,15 @@ class Scores:
 def score(model: Model, values: dict[str, Floats], settings: EdfSettings) -> Scores:
     one_year, five_years = model.one_year.probit, model.five_years.probit
     assert one_year
-    coverage = one_year.coverage(values)
-    score_1y = np.where(coverage >= settings.min_coverage, one_year.score(values), np.nan)
+    score_1y = np.where(one_year.covers(values, settings), one_year.score(values), np.nan)
     edf_1y = one_year.edf(score_1y)
     score_5y = np.full(len(score_1y), np.nan)
     edf_5y = extrapolate(edf_1y, one_year.mean_edf, settings.persistence)
     if five_years:
-        covered = (five_years.coverage(values) >= settings.min_coverage) & ~np.isnan(score_1y)
+        covered = five_years.covers(values, settings) & ~np.isnan(score_1y)
         score_5y = np.where(covered, five_years.score(values), np.nan)
         edf_5y = np.where(covered, five_years.edf(score_5y), edf_5y)
-    return Scores(coverage, score_1y, score_5y, edf_1y, consistent(edf_1y, edf_5y, one_year.mean_edf))
+    return Scores(one_year.coverage(values), score_1y, score_5y, edf_1y, consistent(edf_1y, edf_5y, one_year.mean_edf))
 
 
 def extrapolate(edf_1y: Floats, mean_edf: float, persistence: float) -> Floats:
@@ -56,7 +56,7 @@ def consistent(edf_1y: Floats, edf_5y: Floats, mean_edf: Floats | float) -> Floa
     return np.asarray(np.minimum(np.maximum(edf_5y, np.maximum(least, edf_1y)), HIGHEST_EDF))
 
 
-def missing_ratios(probit: Probit, values: dict[str, Floats], rows: NDArray[np.bool_]) -> NDArray[np.object_]:
+def missing_ratios(probit: Probit, values: dict[str, Floats], rows: Mask) -> NDArray[np.object_]:
     """For each of these statements, the names of the model's ratios that it lacks."""
     names = np.array([term.ratio.name for term in probit.terms])
     lacking = np.column_stack([np.isnan(values[name][rows]) for name in names])

@@ -107,7 +107,8 @@ def _splits(sample: Sample) -> tuple[str, list[tuple[Mask, Mask]]]:
     last_day = np.full(len(banks), never)
     np.maximum.at(last_day, bank[sample.defaulted], sample.day[sample.defaulted])
     failed = last_day > never
-    cut = np.sort(last_day[failed])[failed.sum() // 2]
+    days, counts = np.unique(last_day[failed], return_counts=True)
+    cut = days[np.argmin(np.abs(np.cumsum(counts) - counts - failed.sum() / 2))]
     later = sample.day >= cut
     # No default may teach and test at once.
     earlier = ~later & ~(sample.defaulted & (last_day[bank] >= cut))

@@ -1,6 +1,6 @@
 """The EDF method as a stage."""
 
-from pd_pipeline.database import scalar
+from pd_pipeline.database import read_sql, scalar
 from pd_pipeline.edf.inputs import prepare_statements
 from pd_pipeline.edf.tables import TABLES
 from pd_pipeline.stage import Stage
@@ -12,11 +12,7 @@ def _has_inputs(workspace: Workspace) -> bool:
     if not workspace.has_rows("statements"):
         return False
     prepare_statements(workspace)
-    return bool(
-        scalar(
-            workspace.db, "select 1 from statements semi join scope_entities using (entity_id) where has_ratio limit 1"
-        )
-    )
+    return bool(scalar(workspace.db, read_sql("edf/has_inputs")))
 
 
 def _compute(workspace: Workspace) -> None:

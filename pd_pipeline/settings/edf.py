@@ -50,7 +50,7 @@ class EdfSettings(MethodSection):
     """Whether the model that comes with the package serves while none can be fitted."""
     min_ratio_defaults: int = Field(default=10, ge=2)
     """A ratio is left out if it is known for fewer of the banks that defaulted."""
-    min_signal: float = Field(default=4.0, ge=0)
+    min_signal: float = Field(default=6.0, ge=0)
     """A ratio is left out if its curve's likelihood-ratio statistic against a flat line is lower."""
     max_correlation: Fraction = 0.9
     """Of two ratios whose curves correlate more, one is left out."""
@@ -62,6 +62,8 @@ class EdfSettings(MethodSection):
     """The penalty on the curvature of the ratios' curves: higher is straighter."""
     min_coverage: float = Field(default=0.5, gt=0, le=1)
     """A bank gets a reason if the ratios that it has carry less than this share of the model's importance."""
+    min_ratio_share: Fraction = 0.33
+    """It also gets one if it has less than this share of the model's ratios, by number."""
     minimum_edf: float = Field(default=0.0001, ge=1e-9, le=0.01)
     """The EDF that the safest banks approach in mode `fso`."""
     long_run_default_rate: float | None = Field(default=None, gt=0, le=0.5)
@@ -88,9 +90,9 @@ class EdfSettings(MethodSection):
     """A country with N listed banks has the weight N ÷ (N + this) against its region."""
     standalone_countries: list[str] = ["CA"]
     """Countries whose weight is always 1."""
-    gamma: float = Field(default=0.15, ge=0, le=1)
+    gamma: float = Field(default=0.2, ge=0, le=1)
     """How far Φ⁻¹ of the one-year EDF moves per unit of the cycle's factor, where that is not fitted."""
-    gamma_5y: float = Field(default=0.05, ge=0, le=1)
+    gamma_5y: float = Field(default=0.1, ge=0, le=1)
     """The same for five years."""
     fit_gamma: bool = True
     """Whether γ is fitted where history allows."""

@@ -1,5 +1,6 @@
 -- Per month and listed bank: its last market value in the month, the volatility of its returns over twelve months, and
 -- the liabilities in its latest known statement. A bank stays for a year after its last quote, with a reason.
+-- One that has defaulted counts while it is quoted: dropping it would flatter the cycle in the very months of a crisis.
 -- Variance is Σ return² ÷ years elapsed, so that holidays and gaps need no rule; decimals make the sum exact.
 with quotes as (
     select
@@ -87,7 +88,6 @@ select
     trailing_year.equity_volatility,
     trailing_year.given_distance,
     case
-        when banks.default_date <= last_day(trailing_year.month) then 'defaulted on ' || banks.default_date
         when trailing_year.given_distance is not null then null
         when trailing_year.market_cap is null then 'no market value in the month'
         when trailing_year.return_count < $min_returns then 'fewer than ' || $min_returns || ' returns in 12 months'

@@ -1,0 +1,203 @@
+"""Mode fso on a synthetic banking system."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import norm
+
+from pd_pipeline.edf.model import Horizon
+from pd_pipeline.edf.stage import STAGE
+from pd_pipeline.settings import Settings
+from pd_pipeline.statistics.power import accuracy_ratio
+
+from edf.economy import economy
+from support import compute
+
+MONTH = "2015-12"
+FEEDS, TRUTH = economy(banks=500, level=-2.8)
+STATEMENTS = FEEDS["statements"]
+
+
+def run(settings="", month=MONTH, **feeds):
+    return compute(STAGE, month, settings, **FEEDS | feeds)
+
+
+@pytest.fixture(scope="module")
+def result():
+    return run()
+
+
+@pytest.fixture(scope="module")
+def scored(result):
+    return result["edf"].dropna(subset="edf_1y").set_index("entity_id")
+
+
+def horizon(table, years):
+    return table[table.horizon_years == years]
+
+
+def test_with_few_defaults_the_model_beats_capital_alone_and_is_calibrated(result, scored):
+    rows = scored.join(TRUTH[TRUTH.statement_date == "2015-12-31"].set_index("entity_id").true_pd, how="inner")
+    assert rows.model_id.str.startswith("fitted-2015-12").all()
+    assert result["edf_models"].defaults.max() < 150
+    power = accuracy_ratio(rows.edf_1y, rows.true_pd)
+    assert power > accuracy_ratio(-rows.benchmark_value, rows.true_pd) + 0.1
+    assert power > 0.88 * accuracy_ratio(rows.true_pd, rows.true_pd)
+    assert rows.edf_1y.mean() == pytest.approx(TRUTH.true_pd.mean(), rel=0.35)
+
+
+def test_edfs_lie_strictly_inside_0_and_1_and_rise_with_horizon_and_score(scored):
+    assert ((scored.edf_1y > 0) & (scored.edf_1y < scored.edf_5y) & (scored.edf_5y < 1)).all()
+    assert (scored.sort_values("score_1y").edf_1y.diff().dropna() > 0).all()
+
+
+def test_training_counts_only_statements_whose_horizon_has_ended(result):
+    rows = STATEMENTS.merge(FEEDS["defaults"], how="left")
+    for years, last in ((1, "2014-12-31"), (5, "2010-12-31")):
+        known = rows[rows.statement_date <= last]
+        defaulted = known.default_date <= pd.to_datetime(known.statement_date) + pd.DateOffset(years=years)
+        model = horizon(result["edf_models"], years).iloc[0]
+        assert (model.statements, model.defaults) == (len(known), known.entity_id[defaulted].nunique())
+        assert model.default_rate == pytest.approx(defaulted.mean())
+
+
+@pytest.mark.parametrize("years", [1, 5])
+def test_contributions_add_up_to_the_score(result, scored, years):
+    total = result["edf_ratios"].groupby("entity_id")[f"contribution_{years}y"].sum(min_count=1)
+    total += horizon(result["edf_models"], years).intercept.item()
+    pd.testing.assert_series_equal(total, scored[f"score_{years}y"], check_names=False, rtol=1e-12)
+
+
+def by_hand(result, values):
+    """The one-year EDF from the published tables alone."""
+    score = horizon(result["edf_models"], 1).intercept.item()
+    for term in horizon(result["edf_weights"], 1).dropna(subset="weight").itertuples():
+        curve = horizon(result["edf_curves"], 1).query("ratio == @term.ratio")
+        probit = np.interp(values[term.ratio], curve.value, norm.ppf(curve.interim_pd))
+        score = score + np.nan_to_num(term.weight * (probit - term.centre))
+    points = horizon(result["edf_calibration"], 1)
+    return norm.cdf(np.interp(score, points.score, norm.ppf(points.edf)))
+
+
+def test_the_published_tables_reproduce_each_edf_and_sensitivity(result, scored):
+    values = result["edf_ratios"].pivot(index="entity_id", columns="ratio", values="value")
+    assert values.non_performing_to_loans.isna().any()
+    assert by_hand(result, values) == pytest.approx(scored.edf_1y, rel=0.01)
+    step = horizon(result["edf_weights"], 1).set_index("ratio").step["equity_to_assets"]
+    change = by_hand(result, values.assign(equity_to_assets=values.equity_to_assets + step)) - by_hand(result, values)
+    published = result["edf_ratios"].query("ratio == 'equity_to_assets'").sensitivity_1y
+    assert published.to_numpy() == pytest.approx(change, rel=0.02, abs=2e-6)
+
+
+def test_the_json_scores_as_the_model_did(result, scored):
+    probit = Horizon.from_json(json.loads(horizon(result["edf_models"], 1).model_json.item())).probit
+    values = result["edf_ratios"].pivot(index="entity_id", columns="ratio", values="value")
+    assert (probit.edf(probit.score({name: values[name].to_numpy() for name in values})) == scored.edf_1y).all()
+
+
+def test_a_ratios_percentile_is_its_place_in_training(result):
+    training = STATEMENTS[STATEMENTS.statement_date < "2015"].eval("equity / total_assets").sort_values()
+    rows = result["edf_ratios"].query("ratio == 'equity_to_assets'")
+    assert rows.percentile.to_numpy() == pytest.approx(training.searchsorted(rows.value) / len(training), abs=0.005)
+
+
+def test_the_term_structure_is_consistent(result, scored):
+    cumulative, forward, annualised = (
+        result["edf_term_structure"].pivot(index="entity_id", columns="year", values=name).to_numpy()
+        for name in ("cumulative", "forward", "annualised")
+    )
+    assert cumulative[:, [0, 4]] == pytest.approx(scored[["edf_1y", "edf_5y"]].to_numpy(), abs=1e-9)
+    assert (forward > 0).all()
+    assert 1 - np.cumprod(1 - forward, axis=1) == pytest.approx(cumulative, abs=1e-9)
+    assert 1 - (1 - annualised) ** np.arange(1, 6) == pytest.approx(cumulative, abs=1e-9)
+
+
+def test_rating_and_percentile_follow_the_master_scale_and_the_peers(scored):
+    scale = Settings().master_scale
+    assert (pd.cut(scored.edf_1y, [0, *scale.values()], labels=list(scale)) == scored.implied_rating).all()
+    assert scored.percentile.to_numpy() == pytest.approx((scored.edf_1y.rank() - 0.5) / len(scored), abs=1e-6)
+    tables = run("master_scale = {good = 0.01, bad = 1.0}\n[edf]\npeers = 'country'\ndetails = false")
+    rows = tables["edf"].dropna(subset="edf_1y")
+    assert (rows.implied_rating == np.where(rows.edf_1y <= 0.01, "good", "bad")).all()
+    peers = rows.groupby("country").edf_1y
+    assert rows.percentile.to_numpy() == pytest.approx((peers.rank() - 0.5) / peers.transform("size"), abs=1e-6)
+    assert tables["edf_ratios"].empty and tables["edf_term_structure"].empty
+
+
+def test_unexpected_loss_enters_the_five_year_model_only(result):
+    weights = result["edf_weights"].query("ratio == 'unexpected_loss_to_capital'")
+    assert weights.horizon_years.tolist() == [5]
+    assert weights.signal.item() > 10
+
+
+def test_ratios_are_left_out_with_their_cause():
+    noise = np.random.default_rng(5).normal(size=(2, len(STATEMENTS)))
+    capital = STATEMENTS.equity / STATEMENTS.total_assets
+    # The last one foretells default in the early years only.
+    fate = STATEMENTS.merge(FEEDS["defaults"], how="left")
+    doomed = (fate.default_date.dt.year == fate.statement_date.str[:4].astype(int) + 1) & (fate.statement_date < "2006")
+    extra = {"noise": noise[0], "twin": capital * 100, "backwards": capital, "flat": 1.0, "fad": noise[1] + 2 * doomed}
+    settings = """[edf.ratios]
+        equity_to_assets = "falls"
+        return_on_assets = "falls"
+        leverage_ratio = "falls"
+        noise = "rises"
+        twin = "falls"
+        backwards = "rises"
+        flat = "any"
+        fad = "any"
+    """
+    weights = horizon(run(settings, statements=STATEMENTS.assign(**extra))["edf_weights"], 1)
+    assert weights.set_index("ratio").reason.dropna().to_dict() == {
+        "leverage_ratio": "known for fewer than 10 defaults",
+        "noise": "shows no link to default in the stated direction",
+        "backwards": "shows no link to default in the stated direction",
+        "twin": "nearly a copy of equity_to_assets",
+        "flat": "does not vary, or is known for no survivor",
+        "fad": "does not help on later years",
+    }
+    assert weights.importance.sum() == pytest.approx(1)
+
+
+def test_a_ratio_without_a_direction_stays_when_it_helps_later():
+    random = np.random.default_rng(3)
+    rows = pd.DataFrame({"entity_id": [f"b{n}" for n in range(6000)], "growth": random.normal(size=6000)})
+    rows["capital"] = random.normal(size=6000)
+    rows["statement_date"] = pd.to_datetime([f"{2005 + n % 10}-12-31" for n in range(6000)])
+    failed = rows[random.random(6000) < norm.cdf(-2.9 - 0.7 * rows.capital + 0.3 * rows.growth**2)]
+    defaults = failed[["entity_id"]].assign(default_date=failed.statement_date + pd.Timedelta(days=100))
+    settings = "[edf.ratios]\ncapital = 'falls'\ngrowth = 'any'"
+    weights = compute(STAGE, MONTH, settings, statements=rows, defaults=defaults)["edf_weights"]
+    assert (weights.query("ratio == 'growth'").weight > 0).all()
+
+
+def test_anchoring_sets_the_mean_edf_and_keeps_the_order(scored):
+    tables = run("[edf]\nlong_run_default_rate = 0.03")
+    rows = tables["edf"].dropna(subset="edf_1y")
+    assert (rows.percentile.to_numpy() == scored.percentile.to_numpy()).all()
+    for years, rate in ((1, 0.03), (5, 1 - 0.97**5)):
+        points = horizon(tables["edf_calibration"], years)
+        assert np.average(points.edf, weights=points.statements) == pytest.approx(rate, rel=0.02)
+
+
+def test_without_five_years_of_history_the_five_year_edf_is_extrapolated_and_marked():
+    tables = run("[edf]\nmin_defaults = 10\npersistence = 1.0", "2004-12")
+    rows = tables["edf"].dropna(subset="edf_1y")
+    assert rows.model_id.str.startswith("fitted").all()
+    assert (rows.basis_5y == "extrapolated").all()
+    assert rows.edf_5y.to_numpy() == pytest.approx(1 - (1 - rows.edf_1y) ** 5)
+    assert horizon(tables["edf_models"], 5).reason.item() == "fewer than 10 defaults to learn from"
+
+
+@pytest.mark.parametrize(("refit_months", "expected"), [(12, ["2014-12"] * 3 + ["2015-12"]), (3, ["2015-09"] * 3 + ["2015-12"])])
+def test_models_are_refitted_on_schedule(refit_months, expected):
+    models = horizon(run(f"[edf]\nrefit_months = {refit_months}", "2015-09:2015-12")["edf_models"], 1)
+    assert models.fitted_as_of.dt.strftime("%Y-%m").tolist() == expected
+
+
+def test_the_unit_of_money_does_not_matter(scored):
+    amounts = STATEMENTS.select_dtypes("number")
+    rows = run(statements=STATEMENTS.assign(**amounts * 1024))["edf"].dropna(subset="edf_1y")
+    assert rows.edf_1y.to_numpy() == pytest.approx(scored.edf_1y, rel=1e-9)
