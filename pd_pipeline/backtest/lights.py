@@ -1,0 +1,14 @@
+"""Traffic lights. A value that is NaN has none."""
+
+import math
+from collections.abc import Sequence
+
+
+def high_is_good(value: float, limits: Sequence[float]) -> str | None:
+    if math.isnan(value):
+        return None
+    return "red" if value < limits[0] else "amber" if value < limits[1] else "green"
+
+
+def low_is_good(value: float, limits: Sequence[float]) -> str | None:
+    return high_is_good(-value, [-limits[1], -limits[0]])

@@ -1,0 +1,26 @@
+"""The summary as a stage."""
+
+from pd_pipeline.stage import Stage
+from pd_pipeline.summary.tables import SCORING_METHODS, TABLES
+from pd_pipeline.workspace import Workspace
+
+
+def has_inputs(workspace: Workspace) -> bool:
+    return any(method in SCORING_METHODS for method in workspace.history.methods)
+
+
+def _compute(workspace: Workspace) -> None:
+    from pd_pipeline.summary.computing import compute
+
+    compute(workspace)
+
+
+STAGE = Stage(
+    name="summary",
+    description="The methods' PDs side by side, each calibrated to the outcomes known by then, and a watchlist.",
+    feeds=("defaults", "facility_events"),
+    upstream=SCORING_METHODS,
+    tables=TABLES,
+    has_inputs=has_inputs,
+    compute=_compute,
+)

@@ -1,0 +1,63 @@
+-- A row per entity and cohort; month is that in which the horizon ends. The bundled model may have seen the future of
+-- the rows that it scored, so they are in no cohort.
+with indices as (
+    select
+        scores.month as cohort_month,
+        scores.method,
+        1 as horizon_years,
+        scores.entity_id,
+        scores.one_year_pd as pd,
+        scores.pd as level,
+        profiles.benchmark_risk,
+        profiles.total_assets,
+        coalesce(entities.region, entities.country) as region
+    from scores
+    left join profiles on scores.entity_id = profiles.entity_id and scores.month = profiles.month
+    left join input.entities as entities on scores.entity_id = entities.entity_id
+    where scores.method <> 'edf' and scores.pd is not null and not scores.in_default
+),
+
+edfs as (
+    select
+        edf.month as cohort_month,
+        'edf' as method,
+        horizons.years as horizon_years,
+        edf.entity_id,
+        if(horizons.years = 1, edf.edf_1y, edf.edf_5y) as pd,
+        if(horizons.years = 1, edf.edf_1y, null) as level,
+        if(edf.benchmark_direction = 'rises', 1, -1) * edf.benchmark_value as benchmark_risk,
+        edf.total_assets,
+        coalesce(edf.region, edf.country) as region
+    from edf
+    cross join (values (1), (5)) as horizons (years)
+    where
+        edf.mode = (select options.edf_mode from options)
+        and edf.edf_1y is not null
+        and not starts_with(edf.model_id, 'bundled')
+),
+
+members as (
+    select * from indices
+    union all
+    select * from edfs
+)
+
+select
+    months.month,
+    members.cohort_month,
+    members.method,
+    members.horizon_years,
+    members.entity_id,
+    members.pd,
+    members.level,
+    members.benchmark_risk,
+    members.total_assets,
+    members.region,
+    coalesce(outcomes.months_to_default <= 12 * members.horizon_years, false) as defaulted
+from members
+inner join months on (members.cohort_month + to_years(members.horizon_years))::date = months.month
+left join outcomes
+    on
+        members.entity_id = outcomes.entity_id
+        and members.cohort_month = outcomes.month
+        and members.method = outcomes.method

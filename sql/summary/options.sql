@@ -1,0 +1,1 @@
+select $edf_mode::varchar as edf_mode
