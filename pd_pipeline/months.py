@@ -36,12 +36,18 @@ def month_range(first: date, last: date) -> list[date]:
     return [add_months(first, step) for step in range((last.year - first.year) * 12 + last.month - first.month + 1)]
 
 
-def describe_months(months: list[date]) -> str:
-    """Name sorted months briefly, as in "2024-01 to 2024-03, 2024-06"."""
+def month_spans(months: list[date]) -> list[list[date]]:
+    """Split sorted months at their gaps."""
     spans: list[list[date]] = []
     for month in months:
         if spans and add_months(spans[-1][-1], 1) == month:
             spans[-1].append(month)
         else:
             spans.append([month])
+    return spans
+
+
+def describe_months(months: list[date]) -> str:
+    """Name sorted months briefly, as in "2024-01 to 2024-03, 2024-06"."""
+    spans = month_spans(months)
     return ", ".join(label(span[0]) + (f" to {label(span[-1])}" if len(span) > 1 else "") for span in spans)

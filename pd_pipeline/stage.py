@@ -25,3 +25,6 @@ class Stage:
     compute: Callable[[Workspace], None]
     upstream: tuple[str, ...] = ()
     months_per_batch: int = 60
+
+    def table(self, name: str) -> Table:
+        return {table.name: table for table in self.tables}[name]

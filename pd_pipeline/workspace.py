@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from pd_pipeline.database import Connection, column_types, identifier, read_sql, scalar
 from pd_pipeline.ratios import YEAR_AGO, parse_ratios, with_ratios
+from pd_pipeline.schema import Table
 from pd_pipeline.settings import Settings
 
 if TYPE_CHECKING:
@@ -71,6 +72,15 @@ class Workspace:
             self.db.execute(f"insert into {identifier(name)} select * from incoming")
             self.db.unregister("incoming")
 
+    def put_records(self, table: Table, records: Iterable[Mapping[str, Any]]) -> None:
+        """Make a declared table from a few mappings. A column that a record lacks, or that is NaN, is NULL."""
+        rows = [[record.get(name) for name in table.names] for record in records]
+        self.put(table.name, [[None if value != value else value for value in row] for row in rows], table.types)
+
+    def view_results(self, stage: str, table: str, months: Iterable[date]) -> None:
+        """Make a view of an upstream stage's table in these months. It is empty if that stage does not run."""
+        self.db.execute(f"create or replace view {identifier(table)} as {self.history.results(stage, table, months)}")
+
     def has_rows(self, feed: str) -> bool:
         return bool(scalar(self.db, f"select 1 from input.{identifier(feed)} limit 1"))
 
@@ -94,6 +104,13 @@ class Workspace:
         self.db.execute(f"create or replace table entity_values as {self._with_ratios({}, blank)}")
         self.db.execute("drop table statement_versions")
         return column_types(self.db, "entity_values")
+
+    def check_ratios(self) -> None:
+        """Raise for a faulty ratio, also where no method would use it. Its names count once there is data."""
+        parse_ratios(self.db, self.settings.ratios)
+        if self.has_rows("statements") or self.has_rows("entities"):
+            self.db.execute("create or replace view input.statement_versions as from input.statements limit 0")
+            self.create_statements()
 
     def _with_ratios(self, own_ratios: Mapping[str, str], versions: str) -> str:
         kept = {name: text for name, text in own_ratios.items() if name not in self.settings.ratios}

@@ -52,12 +52,12 @@ def _message(text: str, details: ErrorDetails) -> str:
     return "pd.toml" + (f", line {line}" if line else "") + (f", {key}" if key else "") + f": {cause}"
 
 
-def _sections(annotation: Any) -> list[type[BaseModel]]:
+def sections_in(annotation: Any) -> list[type[BaseModel]]:
     """The sections inside a field's type, however deep in lists, tables and unions."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return [annotation]
     arguments = () if get_origin(annotation) is Literal else get_args(annotation)
-    return [section for argument in arguments for section in _sections(argument)]
+    return [section for argument in arguments for section in sections_in(argument)]
 
 
 def _choices(location: Location) -> list[str]:
@@ -65,7 +65,7 @@ def _choices(location: Location) -> list[str]:
     section: type[BaseModel] = Settings
     for step in location:
         field = section.model_fields.get(str(step))
-        section = next(iter(_sections(field.annotation)), section) if field else section
+        section = next(iter(sections_in(field.annotation)), section) if field else section
     return [field.alias or name for name, field in section.model_fields.items()]
 
 

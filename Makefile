@@ -1,0 +1,45 @@
+# Each target sets up .venv first, with uv if it is there and otherwise with pip.
+PYTHON ?= python3
+BIN := .venv/bin
+
+ifneq ($(shell command -v uv),)
+CREATE := uv venv --quiet --python $(PYTHON) .venv
+INSTALL := uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraint constraints.txt
+else
+CREATE := $(PYTHON) -m venv .venv
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+endif
+
+.PHONY: install demo test lint generate
+
+install: .venv/.installed
+
+demo: .venv/.installed
+	$(BIN)/pd-pipeline demo demo
+
+test: .venv/.installed-dev
+	$(BIN)/pytest --numprocesses 2 --dist loadscope
+
+lint: .venv/.installed-dev .venv/.installed-celery
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/sqlfluff lint --processes 2 sql
+
+# Rewrites the files that derive from the declarations of tables and settings.
+generate: .venv/.installed
+	$(BIN)/python scripts/generate.py
+
+$(BIN)/python:
+	$(CREATE)
+
+.venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into .venv; the first time takes a few minutes."
+	$(INSTALL) --editable .
+	@touch $@
+
+# An extra, such as .venv/.installed-benchmarks.
+.venv/.installed-%: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing the extra $* into .venv; the first time takes a few minutes."
+	$(INSTALL) --editable ".[$*]"
+	@touch $@ .venv/.installed

@@ -1,0 +1,7 @@
+# `dagster dev` reads this when DAGSTER_HOME is not set. This is bank data, so no usage data leaves the machine.
+telemetry:
+  enabled: false
+
+concurrency:
+  runs:
+    max_concurrent_runs: 2

@@ -1,0 +1,71 @@
+"""What all commands share: messages, exit codes and argument types."""
+
+import logging
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from pd_pipeline import __version__
+from pd_pipeline.errors import InputError
+from pd_pipeline.months import parse_month
+
+if TYPE_CHECKING:
+    from pd_pipeline.project import Project
+
+log = logging.getLogger("pd_pipeline")
+
+
+class _StandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(record.getMessage(), err=True)
+
+
+class _Group(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        log.handlers, log.propagate = [_StandardError()], False
+        log.setLevel(logging.INFO)
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, click.Abort):
+            raise
+        except Exception as error:
+            from pd_pipeline.engine.failures import explain_failure
+
+            if not (known := explain_failure(error)):
+                raise
+            click.echo(known[0], err=True)
+            ctx.exit(known[1])
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="pd-pipeline")
+def main() -> None:
+    """Probability of default by five methods, from monthly extracts to one DuckDB file.
+
+    Exit 0 is success, 2 is bad input or settings, and 1 is anything else.
+    """
+
+
+def _open_project(context: click.Context, parameter: click.Parameter, folder: Path) -> "Project":
+    from pd_pipeline.project import Project
+
+    return Project.open(folder)
+
+
+def _month(context: click.Context, parameter: click.Parameter, text: str | None) -> date | None:
+    try:
+        return None if text is None else parse_month(text)
+    except InputError as error:
+        raise click.BadParameter(str(error)) from None
+
+
+project_argument = click.argument("project", metavar="DIR", type=click.Path(path_type=Path), callback=_open_project)
+
+
+def month_option(*names: str, help: str) -> Any:
+    return click.option(*names, metavar="YYYY-MM", callback=_month, help=help)

@@ -1,0 +1,73 @@
+"""Printing rows as a table, CSV or JSON."""
+
+import csv
+import json
+import math
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any, TextIO
+
+Rows = Iterable[Sequence[Any]]
+
+# A spreadsheet runs a cell that starts with one of these as a formula.
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float | Decimal) and not isinstance(value, bool)
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return "NULL"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:.2f}" if 1e4 <= abs(value) < 1e15 else f"{value:.6g}"
+    # A name from a file must not be able to move the terminal's cursor.
+    return "".join(character if character.isprintable() else repr(character)[1:-1] for character in str(value))
+
+
+def render_table(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    """Aligned columns for a person, with numbers rounded."""
+    lines = [[_cell(value) for value in row] for row in (names, *rows)]
+    widths = [max(len(line[index]) for line in lines) for index in range(len(names))]
+    lines.insert(1, ["-" * width for width in widths])
+    sides = [">" if any(_is_number(row[index]) for row in rows) else "<" for index in range(len(names))]
+    return "\n".join(
+        "  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(line, sides, widths, strict=True)).rstrip()
+        for line in lines
+    )
+
+
+def _defuse(value: object) -> object:
+    if isinstance(value, str) and (value.startswith(_FORMULA_STARTS) or value.lstrip().startswith(_FORMULA_STARTS)):
+        return "'" + value
+    return str(value).lower() if isinstance(value, bool) else value
+
+
+def write_csv(names: Sequence[str], rows: Rows, stream: TextIO) -> None:
+    """Full precision. Text that a spreadsheet would run gets a leading apostrophe; numbers are left alone."""
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(map(_defuse, names))
+    writer.writerows(map(_defuse, row) for row in rows)
+
+
+def _plain(value: Any) -> Any:
+    """The value as JSON can hold it: it has no NaN, infinity or dates."""
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float | Decimal):
+        return float(value) if math.isfinite(value) else None
+    return value if value is None or isinstance(value, int | str) else str(value)
+
+
+def write_json(names: Sequence[str], rows: Rows, stream: TextIO) -> None:
+    """An array with an object per row. A name that repeats gets a number."""
+    keys = [f"{name}_{names[:index].count(name)}" if name in names[:index] else name for index, name in enumerate(names)]
+    stream.write("[")
+    for index, row in enumerate(rows):
+        stream.write(",\n " * (index > 0) + json.dumps(_plain(dict(zip(keys, row, strict=True))), ensure_ascii=False))
+    stream.write("]\n")

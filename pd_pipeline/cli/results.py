@@ -1,0 +1,46 @@
+"""The commands that read the warehouse."""
+
+import sys
+from typing import TYPE_CHECKING
+
+import click
+
+from pd_pipeline.cli.group import project_argument
+from pd_pipeline.cli.output import render_table, write_csv, write_json
+from pd_pipeline.errors import InputError
+
+if TYPE_CHECKING:
+    from pd_pipeline.project import Project
+
+
+@click.command()
+@project_argument
+@click.argument("query")
+@click.option("--format", "form", type=click.Choice(["table", "csv", "json"]), default="table", show_default=True)
+def sql(project: "Project", query: str, form: str) -> None:
+    """Query the warehouse, read-only.
+
+    A table rounds numbers for reading; CSV and JSON keep every digit.
+    """
+    import duckdb
+
+    from pd_pipeline.warehouse.reading import open_warehouse
+
+    with open_warehouse(project) as db:
+        # Read-only means files too: no COPY TO, no other database.
+        db.execute("set enable_external_access = false; set lock_configuration = true")
+        try:
+            if not db.extract_statements(query):
+                raise InputError("The query is empty.")
+            result = db.execute(query)
+            names = [column[0] for column in result.description or ()]
+            rows = (row for batch in iter(lambda: result.fetchmany(10_000), []) for row in batch)
+            if form == "table":
+                click.echo(render_table(names, list(rows)))
+            else:
+                (write_csv if form == "csv" else write_json)(names, rows, sys.stdout)
+        except duckdb.Error as error:
+            raise InputError(str(error)) from None
+
+
+COMMANDS = (sql,)

@@ -1,0 +1,43 @@
+"""The commands that start a project: demo and init."""
+
+from pathlib import Path
+
+import click
+
+from pd_pipeline.cli.group import log
+from pd_pipeline.cli.pipeline import run_project
+
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+
+
+@click.command()
+@click.argument("folder", metavar="[DIR]", type=_FOLDER, default="demo")
+def demo(folder: Path) -> None:
+    """Write a synthetic sample project and run it."""
+    from pd_pipeline.demo.economy import FIRST_MONTH_RUN
+    from pd_pipeline.demo.summary import summarise
+    from pd_pipeline.demo.writing import write_demo
+    from pd_pipeline.project import Project
+
+    log.info(f"Writing a synthetic economy to {folder}")
+    write_demo(folder)
+    project = Project.open(folder)
+    run_project(project, FIRST_MONTH_RUN, None)
+    click.echo(summarise(project, folder))
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=_FOLDER)
+def init(folder: Path) -> None:
+    """Start a project: pd.toml and a template per feed.
+
+    Files that are already there are left as they are.
+    """
+    from pd_pipeline.templates import write_templates
+
+    written = write_templates(folder)
+    click.echo("\n".join(f"Wrote {path}" for path in written) or f"{folder} has every file already.")
+    click.echo(f"\nPut your extracts in {folder / 'inbox' / '<feed>'}, then: pd-pipeline run {folder}")
+
+
+COMMANDS = (demo, init)

@@ -1,0 +1,103 @@
+"""Computing stages' months into the store, each month once."""
+
+from collections.abc import Iterable
+from datetime import date
+from pathlib import Path
+
+from pd_pipeline.atomic import commit_folder, scratch
+from pd_pipeline.database import Connection, declared_columns, identifier, literal
+from pd_pipeline.engine.inputs import Progress
+from pd_pipeline.engine.plan import Plan
+from pd_pipeline.engine.result_checks import ResultsRefusedError, check_results
+from pd_pipeline.engine.stages import METHODS, STAGES
+from pd_pipeline.months import describe_months
+from pd_pipeline.schema import Table
+from pd_pipeline.stage import Stage
+from pd_pipeline.warehouse.history import now
+from pd_pipeline.warehouse.records import MonthResult
+from pd_pipeline.warehouse.store import RESULT_RECORD
+from pd_pipeline.workspace import Workspace
+
+
+class Computer:
+    """Also the `History` that stages see."""
+
+    def __init__(self, plan: Plan, run_id: str, progress: Progress) -> None:
+        self.plan = plan
+        self.store = plan.store
+        self.run_id = run_id
+        self.progress = progress
+
+    @property
+    def methods(self) -> list[str]:
+        return [name for name in self.plan.stages if name in METHODS]
+
+    def results(self, stage: str, table: str, months: Iterable[date]) -> str:
+        covered = self.plan.survey.covered
+        wanted = [month for month in months if covered and month >= covered[0]]
+        return self.store.rows(STAGES[stage].table(table), self.ensure(stage, wanted))
+
+    def stored(self, stage: str, table: str, months: Iterable[date]) -> tuple[str, list[date]]:
+        found = self.found(stage, months)
+        return self.store.rows(STAGES[stage].table(table), found), [result.month for result in found]
+
+    def found(self, stage: str, months: Iterable[date]) -> list[MonthResult]:
+        results = (self.store.result(stage, month, self.plan.fingerprint(stage, month)) for month in sorted(set(months)))
+        return [result for result in results if result]
+
+    def ensure(self, name: str, months: Iterable[date]) -> list[MonthResult]:
+        """A stage's results for these months, computed where the store lacks them; none if the stage does not run."""
+        if name not in self.plan.stages:
+            return []
+        stage, wanted = STAGES[name], set(months)
+        missing = sorted(wanted - {result.month for result in self.found(name, wanted)})
+        for start in range(0, len(missing), stage.months_per_batch):
+            batch = missing[start : start + stage.months_per_batch]
+            self.progress(f"{name}: computing {describe_months(batch)} ({start + len(batch)} of {len(missing)})")
+            self._compute(stage, batch)
+        return self.found(name, wanted)
+
+    def _compute(self, stage: Stage, months: list[date]) -> None:
+        project = self.store.project
+        with scratch(project.staging) as folder, self.plan.inputs.connect() as db:
+            stage.compute(Workspace(db, project.settings, months, self))
+            files = {table.name: _write(db, table, months, folder) for table in stage.tables}
+            checked = {table.name: check_results(db, project, table, files[table.name]) for table in stage.tables}
+            failures = {}
+            for month in months:
+                result = MonthResult(
+                    stage=stage.name,
+                    month=month,
+                    fingerprint=self.plan.fingerprint(stage.name, month),
+                    basis=self.plan.basis(stage.name, month),
+                    run_id=self.run_id,
+                    computed_at=now(),
+                    rows={name: by_month[month].rows for name, by_month in checked.items() if month in by_month},
+                    files={name: [path.name for path in paths[month]] for name, paths in files.items() if month in paths},
+                    checks=[c for by_month in checked.values() if month in by_month for c in by_month[month].checks],
+                )
+                if failed := [check for check in result.checks if check.severity == "error" and not check.passed]:
+                    failures[month] = failed
+                    continue
+                staged = folder / str(month)
+                staged.mkdir(exist_ok=True)
+                (staged / RESULT_RECORD).write_text(result.model_dump_json(), encoding="utf-8")
+                commit_folder(staged, self.store.result_folder(stage.name, month, result.fingerprint))
+            if failures:
+                raise ResultsRefusedError(stage.name, failures)
+
+
+def _write(db: Connection, table: Table, months: list[date], folder: Path) -> dict[date, list[Path]]:
+    """Write a table's months as Parquet files in `folder/<month>/`; a month without rows has none."""
+    parts = folder / f"{table.name}.parts"
+    db.execute(
+        f"copy (select {declared_columns(table)} from {identifier(table.name)} "
+        f"where month in ({', '.join(f'date {literal(str(month))}' for month in months)})) "
+        f"to {literal(str(parts))} (format parquet, partition_by (month), write_partition_columns)"
+    )
+    files: dict[date, list[Path]] = {}
+    for path in sorted(parts.glob("month=*/*.parquet")):
+        month = date.fromisoformat(path.parent.name.removeprefix("month="))
+        (folder / str(month)).mkdir(exist_ok=True)
+        files.setdefault(month, []).append(path.rename(folder / str(month) / f"{table.name}.{path.name}"))
+    return files

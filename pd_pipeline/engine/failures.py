@@ -1,0 +1,34 @@
+"""Putting the failures that have a known cause into words."""
+
+import errno
+import sqlite3
+
+import duckdb
+
+from pd_pipeline.errors import InputError, RunError
+
+_UNCHANGED = "The published warehouse is as it was."
+
+
+def explain_failure(error: BaseException | None) -> tuple[str, int] | None:
+    """The message and exit code for an error or its cause, or None if it is a fault that needs its traceback."""
+    while error:
+        if isinstance(error, InputError):
+            return str(error), 2
+        if isinstance(error, RunError):
+            return str(error), 1
+        if _is_full_disk(error):
+            return f"The disk is full ({error}). {_UNCHANGED} Free some space and run again.", 1
+        if isinstance(error, duckdb.OutOfMemoryException):
+            return f"{str(error).splitlines()[0]}. {_UNCHANGED} Raise memory_limit in pd.toml and run again.", 1
+        if isinstance(error, PermissionError):
+            return f"{error.filename}: {error.strerror}. {_UNCHANGED}", 1
+        error = error.__cause__ or error.__context__
+    return None
+
+
+def _is_full_disk(error: BaseException) -> bool:
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return True
+    signs = ("No space left on device", "Disk quota exceeded", "File too large", "disk is full")
+    return isinstance(error, duckdb.Error | sqlite3.Error | OSError) and any(sign in str(error) for sign in signs)

@@ -1,0 +1,78 @@
+"""Filling a warehouse file, from nothing or from a copy of the last one."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import cast
+
+from pd_pipeline.database import Connection, column_types, identifier, literal
+from pd_pipeline.feeds.tables import FEEDS, SOURCE_COLUMNS
+from pd_pipeline.schema import Column, SqlType, Table
+
+# Sorting makes a table pleasant to browse, but beyond this many rows it costs more than it is worth.
+_SORT_UP_TO = 200_000
+
+
+def input_tables(db: Connection) -> list[Table]:
+    """The feeds as the views in `db` have them, with the further columns that the user's files bring."""
+    tables: list[Table] = []
+    for feed in FEEDS.values():
+        declared = {column.name: column for column in feed.columns + SOURCE_COLUMNS}
+        columns = tuple(
+            declared.get(name) or Column(name, cast(SqlType, kind), "A further column of the feed's files.")
+            for name, kind in column_types(db, f"input.{feed.name}").items()
+        )
+        tables.append(replace(feed, columns=columns))
+    return tables
+
+
+@dataclass(frozen=True)
+class Builder:
+    """Writes to the database attached to `db` as `target`."""
+
+    db: Connection
+
+    def create(self, schema: str, table: Table) -> str:
+        name = f"target.{schema}.{identifier(table.name)}"
+        columns = ", ".join(f"{identifier(column.name)} {column.type}" for column in table.columns)
+        self.db.execute(
+            f"create schema if not exists target.{schema}; create or replace table {name} ({columns});"
+            f"comment on table {name} is {literal(table.comment)};"
+            + "".join(f"comment on column {name}.{identifier(c.name)} is {literal(c.comment)};" for c in table.columns)
+        )
+        return name
+
+    def fill_results(self, table: Table, outdated: list[date], rows: str, row_count: int) -> None:
+        """Swap the outdated months for the rows of a query."""
+        name = f"target.main.{identifier(table.name)}"
+        if outdated:
+            self.db.execute(f"delete from {name} where month in (select unnest(?::date[]))", [outdated])
+        if row_count:
+            order = f"order by {', '.join(map(identifier, table.key))}" if row_count <= _SORT_UP_TO else ""
+            self.db.execute(f"insert into {name} select * from ({rows}) {order}")
+
+    def fill_input(self, feed: str, before: Mapping[str, str], after: Mapping[str, str]) -> None:
+        """Bring a feed from the files `before` to those `after`; each maps a file to a token of its rows."""
+        for file in before:
+            if before[file] != after.get(file):
+                self.db.execute(f"delete from target.input.{feed} where source_file = ?", [file])
+        insert = f"insert into target.input.{feed} select * from input.{feed}"
+        new = [file for file in after if after[file] != before.get(file)]
+        if len(new) < len(after):
+            for file in new:
+                self.db.execute(f"{insert} where source_file = ?", [file])
+        elif new:
+            self.db.execute(insert)
+
+    def fill_audit(self, table: Table, rows: Iterable[Mapping[str, object]]) -> None:
+        import pyarrow as pa
+
+        name = self.create("audit", table)
+        listed = list(rows)
+        texts = {
+            column: pa.array([None if row.get(column) is None else str(row[column]) for row in listed], pa.string())
+            for column in table.names
+        }
+        self.db.register("audit_rows", pa.table(texts))
+        self.db.execute(f"insert into {name} select * from audit_rows")
+        self.db.unregister("audit_rows")

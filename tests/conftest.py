@@ -1,0 +1,51 @@
+import os
+import shutil
+
+import pytest
+from filelock import FileLock
+
+from small_project import write_small_project
+from support import cli
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _own_dagster_home():
+    """No test may write to the Dagster instance or the broker of whoever runs it."""
+    for name in ("DAGSTER_HOME", "PD_PIPELINE_BROKER", "PD_PIPELINE_PROJECT"):
+        os.environ.pop(name, None)
+
+
+def _made_once(tmp_path_factory, name, make):
+    """A folder that all of pytest's processes share, made by the first to ask."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base) / name
+    with FileLock(f"{folder}.lock"):
+        if not (folder / "warehouse.duckdb").exists():
+            make(folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The demo project after its run, with what the command printed in `../demo.txt`. Do not change it."""
+    return _made_once(
+        tmp_path_factory, "demo", lambda folder: folder.with_suffix(".txt").write_text(cli("demo", folder).stdout)
+    )
+
+
+@pytest.fixture(scope="session")
+def reference(tmp_path_factory):
+    """The small project after one run of all its months. Do not change it."""
+    return _made_once(tmp_path_factory, "reference", lambda folder: cli("run", write_small_project(folder)))
+
+
+@pytest.fixture
+def published(reference, tmp_path):
+    """A copy of `reference` to change."""
+    return shutil.copytree(reference, tmp_path / "published")
+
+
+@pytest.fixture
+def fresh(tmp_path):
+    """The small project before any run."""
+    return write_small_project(tmp_path / "fresh")

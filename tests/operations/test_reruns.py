@@ -1,0 +1,165 @@
+"""What a second run computes, keeps, marks and removes."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import duckdb
+import pytest
+
+from servers import sql_client
+from small_project import STATEMENT_HEADER, assert_same, contents, restate
+from support import cli, query
+
+EVERYTHING = ("main", "input")
+
+
+def from_scratch(project, tmp_path):
+    """What the project's inbox and settings give with no earlier run."""
+    copy = shutil.copytree(project, tmp_path / "scratch", ignore=shutil.ignore_patterns(".store", "warehouse.duckdb"))
+    cli("run", copy)
+    return contents(copy, schemas=EVERYTHING)
+
+
+def computed_by_last_run(project, stage):
+    latest = "(select arg_max(run_id, finished_at) from audit.runs)"
+    rows = query(project, f"select month::varchar as month from audit.months where stage = ? and run_id = {latest}", [stage])
+    return sorted(month[:7] for month in rows.month)
+
+
+def store_size(project):
+    return sum(path.stat().st_size for path in (project / ".store").rglob("*") if path.is_file())
+
+
+def test_a_copied_project_with_nothing_changed_computes_nothing(published, reference):
+    assert "computing" not in cli("run", published).stderr
+    assert list(query(published, "select months_computed from audit.runs order by finished_at").months_computed) == [24, 0]
+    assert_same(contents(published, schemas=EVERYTHING), contents(reference, schemas=EVERYTHING))
+
+
+def test_months_run_in_any_order_equal_one_backfill(fresh, reference):
+    cli("run", fresh, "--month", "2023-07")
+    assert_same(contents(fresh), contents(reference, "month = '2023-07-01'"))
+    cli("run", fresh, "--from", "2023-08")
+    cli("run", fresh, "--to", "2023-06")
+    assert_same(contents(fresh), contents(reference))
+
+
+def test_one_more_months_file_computes_that_month_alone(published, reference, tmp_path):
+    rows = "entity_id,facility_id,as_of_date,days_past_due\nfirm-0,loan-0,2024-01-31,45\nfirm-99,loan-99,2024-01-31,0\n"
+    (published / "inbox/delinquency/2024-01.csv").write_text(rows)
+    cli("run", published)
+    assert computed_by_last_run(published, "behaviour") == ["2024-01"]
+    assert_same(contents(published, "month < '2024-01-01'"), contents(reference))
+    assert_same(contents(published, schemas=EVERYTHING), from_scratch(published, tmp_path))
+
+
+def test_a_restatement_is_marked_stale_then_recomputed_and_audited(published, tmp_path):
+    restate(published)
+    assert "Stale" in cli("run", published, "--month", "2023-06").stderr
+    stale = query(published, "from audit.months where status = 'stale' and stage in ('segments', 'behaviour')")
+    assert sorted(stale.month.dt.month) == [7, 8, 9, 10, 11, 12]
+    assert set(zip(stale.stage, stale.stale_because, strict=True)) == {("segments", "statements")}
+
+    cli("run", published)
+    assert query(published, "from audit.months where status = 'stale'").empty
+    assert_same(contents(published, schemas=EVERYTHING), from_scratch(published, tmp_path))
+    changes = query(published, "from audit.restatements where table_name = 'segment_ranks' order by month")
+    assert list(changes.month.dt.month)[:3] == [6, 7, 8]
+    assert (changes.cause == "statements").all()
+    assert {"month": "2023-06-01", "entity_id": "bank-1"} in json.loads(changes["keys"][0])
+
+
+def test_a_restatement_published_later_leaves_the_months_before_it(published, reference):
+    header = STATEMENT_HEADER.replace("\n", ",published_date\n")
+    (published / "inbox/statements/restated.csv").write_text(f"{header}bank-1,2023-06-30,-999,0,0,2023-08-15\n")
+    cli("run", published)
+    assert_same(contents(published, "month < '2023-08-01'"), contents(reference, "month < '2023-08-01'"))
+    august = query(published, "from segment_ranks where month = '2023-08-01' and entity_id = 'bank-1'")
+    assert august.net_cash_flow[0] == -999
+
+
+def test_new_settings_recompute_only_the_method_that_they_touch(published):
+    with (published / "pd.toml").open("a") as settings:
+        settings.write("[behaviour]\nwindow_months = 6\n")
+    cli("run", published)
+    assert len(computed_by_last_run(published, "behaviour")) == 24
+    assert computed_by_last_run(published, "segments") == []
+    assert set(query(published, "from audit.restatements where stage = 'behaviour'").cause) == {"settings"}
+
+
+def test_removed_files_and_methods_take_their_rows_with_them(published, tmp_path):
+    for feed in ("statements", "delinquency"):
+        (published / "inbox" / feed / "2023.csv").unlink()
+    (published / "pd.toml").write_text('methods = ["segments"]')
+    cli("run", published)
+    assert_same(contents(published, schemas=EVERYTHING), from_scratch(published, tmp_path))
+
+
+def test_the_store_does_not_grow_with_reruns(published):
+    sizes = []
+    for turn in range(4):
+        restate(published, "2023-12-31", -turn)
+        cli("run", published)
+        sizes.append(store_size(published))
+    assert sizes[-1] < 1.1 * sizes[0]
+    assert len(list(published.glob(".store/results/segments/*"))) == 24
+    assert not list(published.glob(".store/tmp/*"))
+
+
+def test_a_deleted_store_costs_neither_months_nor_history(published, reference):
+    shutil.rmtree(published / ".store")
+    cli("run", published, "--month", "2023-12")
+    assert_same(contents(published), contents(reference))
+    assert len(query(published, "from audit.runs")) == 2
+
+
+def test_a_folder_name_with_quotes_and_wildcards_is_only_a_name(published, reference):
+    moved = published.rename(published.with_name("it's [a] *risk* month=1 dépôt"))
+    restate(moved)
+    cli("run", moved)
+    assert cli("sql", moved, "select min(net_cash_flow) from segment_ranks", "--format", "csv").stdout.endswith("-999.0\n")
+
+
+def test_a_store_or_warehouse_of_a_newer_format_is_refused(published):
+    (published / ".store/format.json").write_text('{"format_version": 99}')
+    assert "upgrade pd-pipeline" in cli("run", published, expect=2).stderr
+    shutil.rmtree(published / ".store")
+    with duckdb.connect(published / "warehouse.duckdb") as db:
+        db.execute("update audit.format set format_version = 99")
+    assert "upgrade pd-pipeline" in cli("run", published, expect=2).stderr
+    assert "upgrade pd-pipeline" in cli("sql", published, "select 1", expect=2).stderr
+
+
+@pytest.mark.parametrize("read_only", [True, False])
+def test_an_open_client_and_a_run_do_not_disturb_each_other(published, tmp_path, read_only):
+    lowest = "select min(net_cash_flow) from segment_ranks"
+    with sql_client(published, read_only) as ask:
+        before = ask(lowest)
+        if not read_only:
+            ask("delete from credit_updates")
+        cli("sql", published, lowest)
+        restate(published)
+        cli("run", published)
+        assert ask(lowest) == before != "[(-999.0,)]"
+        assert "-999" in cli("sql", published, lowest).stdout
+    assert_same(contents(published, schemas=EVERYTHING), from_scratch(published, tmp_path))
+
+
+def test_the_warehouse_opens_in_duckdb_1_1(published):
+    if not (folder := os.environ.get("PD_PIPELINE_OLD_DUCKDB")):
+        pytest.skip("PD_PIPELINE_OLD_DUCKDB does not name a folder with DuckDB 1.1 installed in it")
+    restate(published, "2023-12-31")
+    cli("run", published)
+    script = """if True:
+        import duckdb, sys
+        db = duckdb.connect(sys.argv[1], read_only=True)
+        tables = db.execute("select schema_name || '.' || table_name from duckdb_tables()").fetchall()
+        print(duckdb.__version__, sum(len(db.execute(f"from {name}").fetchall()) for name, in tables))
+    """
+    command = [sys.executable, "-c", script, published / "warehouse.duckdb"]
+    output = subprocess.run(command, env={"PYTHONPATH": folder}, capture_output=True, text=True, check=True).stdout
+    rows = sum(map(len, contents(published, schemas=("main", "input", "audit")).values()))
+    assert output.split() == ["1.1.3", str(rows)]

@@ -1,0 +1,84 @@
+"""The same assets on two Celery workers, with Redis and PostgreSQL on loopback."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+
+import dagster as dg
+import pytest
+
+from servers import free_port, running, wait_for
+from small_project import assert_same, contents
+from support import COMMAND, cli_process
+
+pytestmark = pytest.mark.skipif(
+    not os.environ.get("PD_PIPELINE_TEST_WORKERS"),
+    reason="needs Redis, PostgreSQL and the extra 'celery': set PD_PIPELINE_TEST_WORKERS=1, as .ci/run does",
+)
+
+
+@pytest.fixture
+def services(tmp_path, monkeypatch):
+    """Start both servers, and set the variables that docs/workers.md names."""
+    programs = max(Path("/usr/lib/postgresql").glob("*/bin"))
+    owner = {"user": "postgres"} if os.geteuid() == 0 else {}
+    postgres, redis = free_port(), free_port()
+    with ExitStack() as stack:
+        data = stack.enter_context(tempfile.TemporaryDirectory())
+        if owner:
+            shutil.chown(data, **owner)
+        subprocess.run([programs / "initdb", "--auth=trust", "--no-sync", "-U", "pd", data], check=True, cwd=data, **owner)
+        server = [programs / "postgres", "-D", data, "-k", data, "-F", "-h", "127.0.0.1", "-p", postgres]
+        stack.enter_context(running(server, tmp_path / "postgres.log", cwd=data, **owner))
+        broker = ["redis-server", "--bind", "127.0.0.1", "--port", redis, "--save", ""]
+        stack.enter_context(running(broker, tmp_path / "redis.log"))
+        wait_for(lambda: "ready to accept" in (tmp_path / "postgres.log").read_text(), "PostgreSQL")
+        wait_for(lambda: socket.create_connection(("127.0.0.1", redis)), "Redis").close()
+        (tmp_path / "home").mkdir()
+        shutil.copy(Path(__file__).parents[2] / "docs/workers/dagster.yaml", tmp_path / "home")
+        monkeypatch.setenv("DAGSTER_HOME", str(tmp_path / "home"))
+        monkeypatch.setenv("PD_PIPELINE_POSTGRES", f"postgresql://pd@127.0.0.1:{postgres}/postgres")
+        monkeypatch.setenv("PD_PIPELINE_BROKER", f"redis://127.0.0.1:{redis}/0")
+        monkeypatch.setenv("PD_PIPELINE_REDELIVER_SECONDS", "20")
+        yield stack.enter_context(dg.DagsterInstance.get())
+
+
+def start_worker(stack, name, tmp_path):
+    command = [sys.executable, "-m", "celery", "--app", "pd_pipeline.assets.worker", "worker", "--concurrency", 1]
+    log = tmp_path / f"{name}.log"
+    process = stack.enter_context(running([*command, "--hostname", f"{name}@test", "--loglevel", "info"], log))
+    wait_for(lambda: "ready." in log.read_text(), f"the worker {name}")
+    return process
+
+
+def steps_taken(instance):
+    """(step, worker) for each time that a worker took up a step."""
+    events = [entry.dagster_event for run in instance.get_runs() for entry in instance.all_logs(run.run_id)]
+    notes = [event for event in events if event and event.is_engine_event]
+    return [
+        (event.step_key, event.engine_event_data.metadata["Celery worker"].value.partition("@")[0])
+        for event in notes
+        if "Celery worker" in event.engine_event_data.metadata
+    ]
+
+
+def test_two_workers_give_the_local_results_and_survive_the_death_of_one(reference, fresh, services, tmp_path):
+    with ExitStack() as stack:
+        workers = {name: start_worker(stack, name, tmp_path) for name in ("first", "second")}
+        run = stack.enter_context(running([*COMMAND, "run", fresh], tmp_path / "run.log"))
+        victim = wait_for(lambda: dict(steps_taken(services)).get("behaviour"), "a worker to take up behaviour")
+        os.killpg(workers[victim].pid, signal.SIGKILL)
+        assert run.wait(600) == 0
+        taken = steps_taken(services)
+        assert {worker for _, worker in taken} == set(workers)
+        assert {worker for step, worker in taken if step == "behaviour"} == set(workers)
+        assert_same(contents(fresh), contents(reference))
+
+        (fresh / "inbox/defaults/more.csv").write_text("entity_id,default_date\nbank-5,never\n")
+        assert "more.csv" in cli_process("run", fresh, expect=2).stderr

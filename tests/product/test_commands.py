@@ -1,0 +1,155 @@
+import csv
+import io
+import json
+import subprocess
+import sys
+
+import pytest
+
+from pd_pipeline.feeds.tables import FEEDS
+from pd_pipeline.settings import parse_settings
+
+from small_project import STATEMENT_HEADER
+from support import cli, cli_process, query, write_project
+
+
+def test_a_new_project_checks_and_runs_as_it_is(tmp_path):
+    cli("init", tmp_path)
+    assert {path.name for path in (tmp_path / "inbox").iterdir()} == set(FEEDS)
+    assert "Months: none" in cli("check", tmp_path).stdout
+    assert "no month to run" in cli("run", tmp_path).stderr
+    assert query(tmp_path, "from segment_ranks").empty
+
+
+def test_the_defaults_shown_in_a_new_pd_toml_are_the_defaults(tmp_path):
+    cli("init", tmp_path)
+    text = (tmp_path / "pd.toml").read_text()
+    switched_on = text[text.index("# [segments]") :].replace("\n# ", "\n").removeprefix("# ")
+    assert "window_months = 24" in switched_on
+    assert parse_settings(switched_on).model_dump() == parse_settings("").model_dump()
+
+
+@pytest.mark.parametrize(("command", "code"), [("init", 0), ("demo", 2)])
+def test_a_users_files_are_never_overwritten(tmp_path, command, code):
+    (tmp_path / "pd.toml").write_text("statement_lag_days = 5")
+    cli(command, tmp_path, expect=code)
+    assert (tmp_path / "pd.toml").read_text() == "statement_lag_days = 5"
+
+
+def test_check_publishes_nothing(fresh):
+    assert "Months: 2022-01 to 2023-12. Methods: segments, behaviour." in cli("check", fresh).stdout
+    assert not (fresh / "warehouse.duckdb").exists()
+
+
+@pytest.mark.parametrize("command", ["check", "run"])
+def test_a_bad_row_stops_the_run_and_the_warehouse_stays(published, command):
+    before = (published / "warehouse.duckdb").read_bytes()
+    bad = f"{STATEMENT_HEADER}bank-1,2024-03-31,1,2,3\nbank-2,2024-03-31,plenty,2,3\n"
+    (published / "inbox/statements/2024.csv").write_text(bad)
+    (published / "inbox/defaults/more.csv").write_text("entity_id,default_date\nbank-5,2023-02-30\n")
+    message = cli_process(command, published, expect=2).stderr
+    for part in ("statements/2024.csv", "line 3", "operating_cash_flow", "plenty", "number", "more.csv", "2023-02-30"):
+        assert part in message
+    assert "Traceback" not in message
+    assert (published / "warehouse.duckdb").read_bytes() == before
+    assert (published / "inbox/statements/2024.csv").read_text() == bad
+
+
+def test_rejected_rows_and_failed_runs_are_in_the_audit(published):
+    (published / "inbox/statements/more.csv").write_text(f"{STATEMENT_HEADER}x,2023-12-31,1,2,3\ny,never,1,2,3\n")
+    cli("run", published, expect=2)
+    with (published / "pd.toml").open("a") as settings:
+        settings.write("[feeds.statements]\nmax_rejected_share = 0.5\n")
+    cli("run", published)
+    rejected = query(published, "select file, line, column_name, value from audit.rejected_rows")
+    assert rejected.to_numpy().tolist() == [["inbox/statements/more.csv", 3, "statement_date", "never"]]
+    runs = query(published, "select status from audit.runs order by finished_at")
+    assert list(runs.status) == ["published", "failed", "published"]
+
+
+def test_a_projects_own_suite_can_refuse_a_result(published):
+    (published / "expectations").mkdir()
+    ceiling = {"type": "expect_column_values_to_be_between", "kwargs": {"column": "pd", "max_value": 0.5}}
+    suite = {"name": "segment_ranks", "expectations": [ceiling]}
+    (published / "expectations/segment_ranks.json").write_text(json.dumps(suite))
+    message = cli("run", published, "--month", "2023-12", expect=2).stderr
+    assert all(part in message for part in ("segment_ranks", "2023-12", "pd", "bank-3"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--month", "2023-13"], "not a month"),
+        (["--month", "2023-01", "--from", "2022-01"], "either"),
+        (["--from", "2023-05", "--to", "2023-01"], "is after"),
+        (["--month", "2999-01"], "has not ended"),
+        (["--from", "2024-06"], "it covers 2022-01 to 2023-12"),
+    ],
+)
+def test_impossible_months_are_refused(published, arguments, message):
+    assert message in cli("run", published, *arguments, expect=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [("method = []", "Did you mean 'methods'"), ("[ratios]\nx = '(select 1)'", "ratios.x"), ("[ratios]\nx = 'equty'", "'equity'")],
+)
+@pytest.mark.parametrize("command", ["check", "run"])
+def test_bad_settings_exit_with_2(published, command, settings, message):
+    (published / "pd.toml").write_text(settings)
+    assert message in cli(command, published, expect=2).stderr
+
+
+def test_a_folder_that_is_no_project_is_refused(tmp_path):
+    assert "pd-pipeline init" in cli("run", tmp_path / "nowhere", expect=2).stderr
+    assert "pd-pipeline run" in cli("sql", write_project(tmp_path), "select 1", expect=2).stderr
+
+
+def test_sql_keeps_every_digit_in_json_and_csv(reference):
+    text = "select 1 / 3 as third, date '2024-01-01' as day, null as nothing, 'nan'::double as nan, 'é' as third"
+    assert json.loads(cli("sql", reference, text, "--format", "json").stdout) == [
+        {"third": 1 / 3, "day": "2024-01-01", "nothing": None, "nan": None, "third_1": "é"}
+    ]
+    assert cli("sql", reference, text, "--format", "csv").stdout.splitlines()[1] == f"{1 / 3},2024-01-01,,nan,é"
+    assert "0.333333" in cli("sql", reference, text).stdout
+
+
+def test_csv_output_defuses_formulas_but_not_numbers(reference):
+    text = "select '=1+1' as \"@x\", '+a', '-b', ' =c', chr(9) || 'd', -5, 'a=b'"
+    header, row = csv.reader(io.StringIO(cli("sql", reference, text, "--format", "csv").stdout))
+    assert (header[0], row) == ("'@x", ["'=1+1", "'+a", "'-b", "' =c", "'\td", "-5", "a=b"])
+
+
+@pytest.mark.parametrize("statement", ["delete from segment_ranks", "copy segment_ranks to '{}/out.csv'", "selec 1", ""])
+def test_sql_changes_nothing(published, statement):
+    cli("sql", published, statement.format(published), expect=2)
+    assert not (published / "out.csv").exists()
+    assert len(query(published, "from segment_ranks")) == 8 * 22
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["sql", "{}", "select count(*) from segment_ranks"]])
+def test_help_and_sql_import_no_heavy_library(reference, arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "pd_pipeline", *(a.format(reference) for a in arguments)]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
+    imported = {line.split("|")[-1].strip() for line in lines}
+    assert "click" in imported
+    assert not imported & {"dagster", "great_expectations", "pandas", "scipy"}
+
+
+def test_a_run_makes_no_network_call(fresh):
+    """Python's audit hook sees, and refuses, every name look-up and connection that a library tries."""
+    script = """if True:
+        import sys
+        from pd_pipeline.cli import main
+        calls = []
+        def refuse(event, arguments):
+            if event in ("socket.connect", "socket.getaddrinfo", "socket.gethostbyname", "socket.sendto"):
+                calls.append((event, arguments))
+                raise OSError("no network")
+        sys.addaudithook(refuse)
+        main(["run", sys.argv[1], "--month", "2023-12"], standalone_mode=False)
+        print("calls:", calls)
+    """
+    output = subprocess.run([sys.executable, "-c", script, fresh], capture_output=True, text=True, check=True).stdout
+    assert "Published 2023-12" in output
+    assert "calls: []" in output

@@ -1,0 +1,65 @@
+"""The package as users get it, away from the checkout."""
+
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from small_project import assert_same, contents
+
+CHECKOUT = Path(__file__).parents[2]
+PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
+ALONE = ["--no-deps", "--no-build-isolation", "--no-index"]
+
+
+def run(*command, **options):
+    result = subprocess.run(command, capture_output=True, text=True, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    """A git repository of the checkout's files as they are now."""
+    folder = tmp_path_factory.mktemp("source") / "pd-pipeline"
+    shutil.copytree(CHECKOUT, folder, ignore=lambda parent, names: [n for n in names if _is_local(Path(parent, n))])
+    run("git", "init", cwd=folder)
+    run("git", "add", ".", cwd=folder)
+    run("git", "-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "Test", cwd=folder)
+    return folder
+
+
+def _is_local(path):
+    return path.parent == CHECKOUT and (path.name in ("demo", "build") or path.name[0] == "." or path.suffix == ".egg-info")
+
+
+@pytest.fixture(scope="module")
+def wheel(source, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    run(*PIP, "wheel", *ALONE, "--wheel-dir", folder, source)
+    return next(folder.glob("*.whl"))
+
+
+def test_the_wheel_holds_every_file_under_one_top_level_name(source, wheel):
+    packed = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
+    tracked = run("git", "ls-files", "pd_pipeline", "assets", "sql", "expectations", cwd=source).splitlines()
+    assert packed == {f"pd_pipeline/{name.removeprefix('pd_pipeline/')}" for name in tracked if "__pycache__" not in name}
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_the_demo_runs_when_installed_from(origin, source, wheel, demo, tmp_path):
+    """The new environment borrows this one's libraries, but not its link to the checkout."""
+    venv.create(tmp_path / "env")
+    python = tmp_path / "env/bin/python"
+    packages = Path(run(python, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))").strip())
+    (packages / "libraries.pth").write_text(sysconfig.get_path("purelib"))
+    package = wheel if origin == "wheel" else f"git+{source.as_uri()}"
+    run(python, *PIP[1:], "install", *ALONE, "--ignore-installed", package, cwd=tmp_path)
+    assert str(packages) in run(python, "-c", "import pd_pipeline.sql as sql; print(sql.__file__)", cwd=tmp_path)
+    assert "synthetic" in run(tmp_path / "env/bin/pd-pipeline", "demo", cwd=tmp_path)
+    assert_same(contents(tmp_path / "demo"), contents(demo))

@@ -1,0 +1,80 @@
+"""Starting real servers on loopback for a test, and talking to Dagster as its UI does."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import time
+import urllib.request
+from contextlib import contextmanager, suppress
+
+from support import COMMAND
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, what, seconds=300):
+    """Poll until the condition gives something. The limit only ends a test that would hang."""
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with suppress(OSError):
+            if result := condition():
+                return result
+        time.sleep(0.25)
+    raise TimeoutError(f"still waiting for {what}")
+
+
+@contextmanager
+def running(command, log, **options):
+    """A process in a group of its own, which is ended with all its children."""
+    with log.open("w") as output:
+        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output, start_new_session=True, **options)
+    try:
+        yield process
+    finally:
+        process.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(20)
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+        print(log.read_text()[-4000:])
+
+
+@contextmanager
+def dagster_ui(project):
+    """`pd-pipeline ui`: the web server and the daemon. Yields a function that posts a GraphQL query."""
+    port = free_port()
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+    def graphql(query, **variables):
+        body = json.dumps({"query": query, "variables": variables}).encode()
+        request = urllib.request.Request(f"http://127.0.0.1:{port}/graphql", body, {"Content-Type": "application/json"})
+        with direct.open(request, timeout=120) as response:
+            answer = json.load(response)
+        assert "errors" not in answer, answer
+        return answer["data"]
+
+    with running([*COMMAND, "ui", project, "--port", port], project.parent / "ui.log"):
+        wait_for(lambda: graphql("{ assetNodes { id } }")["assetNodes"], "the web server")
+        yield graphql
+
+
+@contextmanager
+def sql_client(project, read_only=True):
+    """Another process that holds the warehouse open. Yields a function that runs a query there."""
+    script = "import duckdb, sys; db = duckdb.connect(sys.argv[1], read_only=sys.argv[2] == 'True')\n"
+    script += "for line in sys.stdin: print(db.execute(line).fetchall(), flush=True)"
+    command = [COMMAND[0], "-c", script, project / "warehouse.duckdb", str(read_only)]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+
+        def ask(sql):
+            print(sql, file=process.stdin, flush=True)
+            return process.stdout.readline().strip()
+
+        yield ask
