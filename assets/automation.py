@@ -51,7 +51,9 @@ def inbox_sensor(settings: ScheduleSettings, partitions: dg.MonthlyPartitionsDef
         default_status=dg.DefaultSensorStatus.RUNNING,
         description="Loads new or changed files, then runs the months that they or new settings affect.",
     )
-    def inbox_changes(context: dg.SensorEvaluationContext, project: ProjectResource) -> list[dg.RunRequest] | dg.SkipReason:
+    def inbox_changes(
+        context: dg.SensorEvaluationContext, project: ProjectResource
+    ) -> list[dg.RunRequest] | dg.SkipReason:
         store = project.open_store()
         close_dead_runs(context.instance, store)
         if context.instance.get_runs_count(dg.RunsFilter(statuses=_UNFINISHED)):
@@ -63,7 +65,9 @@ def inbox_sensor(settings: ScheduleSettings, partitions: dg.MonthlyPartitionsDef
             context.update_cursor(json.dumps(cursor | {"seen": signature}))
             return dg.SkipReason("The folder has changed; waiting to see that nothing is still being written.")
         if signature != cursor.get("loaded"):
-            context.update_cursor(json.dumps({"seen": signature, "loaded": signature, "turn": cursor.get("turn", 0) + 1}))
+            context.update_cursor(
+                json.dumps({"seen": signature, "loaded": signature, "turn": cursor.get("turn", 0) + 1})
+            )
             return [dg.RunRequest(job_name=LOAD_JOB.name)]
         if not inputs or inputs.blocked:
             return dg.SkipReason("The inbox has problems: see the last run of load_inbox, or pd-pipeline check.")

@@ -9,7 +9,9 @@ from pd_pipeline.errors import InputError
 BROKER_VARIABLE = "PD_PIPELINE_BROKER"
 REDELIVERY_VARIABLE = "PD_PIPELINE_REDELIVER_SECONDS"
 
-LOAD_JOB = dg.define_asset_job("load_inbox", dg.AssetSelection.groups("feeds"), description="Loads and validates the inbox.")
+LOAD_JOB = dg.define_asset_job(
+    "load_inbox", dg.AssetSelection.groups("feeds"), description="Loads and validates the inbox."
+)
 MONTHLY_JOB = dg.define_asset_job("monthly", description="Loads the inbox, computes the months and publishes them.")
 
 

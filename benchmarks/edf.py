@@ -19,15 +19,15 @@ from sklearn.pipeline import make_pipeline
 
 sys.path[0] = str(Path(__file__).parents[1] / "tests")
 
+from edf import protocol
+from edf.economy import economy
+
 from pd_pipeline.edf.fitting import fit_horizon
 from pd_pipeline.edf.history import History
 from pd_pipeline.edf.inputs import prepare_statements
 from pd_pipeline.months import month_end, month_range, parse_month
 from pd_pipeline.settings import Settings
 from pd_pipeline.statistics.power import accuracy_ratio
-
-from edf import protocol
-from edf.economy import economy
 
 TRENDS = {"rises": "ascending", "falls": "descending", "any": "auto"}
 SIGNS = {"rises": 1, "falls": -1, "any": 0}
@@ -81,7 +81,9 @@ def figures(rows, outcome):
     for name in ("EDF", "capital ratio", "optbinning", "LightGBM"):
         table[name] = {
             "AR": accuracy_ratio(rows[name], rows[outcome]),
-            "mean AR by date": np.mean([accuracy_ratio(part[name], part[outcome]) for _, part in rows.groupby("month")]),
+            "mean AR by date": np.mean(
+                [accuracy_ratio(part[name], part[outcome]) for _, part in rows.groupby("month")]
+            ),
         }
         if name != "capital ratio":
             table[name]["log loss"] = protocol.log_loss(rows[name], rows[outcome])

@@ -84,15 +84,18 @@ class Workspace:
     def has_rows(self, feed: str) -> bool:
         return bool(scalar(self.db, f"select 1 from input.{identifier(feed)} limit 1"))
 
-    def create_statements(self, ratios: Mapping[str, str] | None = None) -> dict[str, str]:
+    def create_statements(
+        self, ratios: Mapping[str, str] | None = None, last: Mapping[str, str] | None = None
+    ) -> dict[str, str]:
         """Make the table `statements`, and return its columns with their types.
 
-        It has a row per version of each statement, with the feed's columns, the entity's attributes, `[ratios]` after
-        the stage's own `ratios`, and the columns of `sql/common/statement_versions.sql`. `period_months` is never NULL.
+        It has a row per version of each statement, with the feed's columns, the entity's attributes, `[ratios]` between
+        the stage's own `ratios` and `last`, and the columns of `sql/common/statement_versions.sql`. `period_months` is
+        never NULL.
         """
         self.create("common/statement_versions", lag_days=self.settings.statement_lag_days)
         self.db.execute(
-            f"create or replace table statements as {self._with_ratios(ratios or {}, 'statement_versions')}"
+            f"create or replace table statements as {self._with_ratios(ratios or {}, 'statement_versions', last)}"
         )
         self.db.execute("drop table statement_versions")
         return column_types(self.db, "statements")
@@ -112,9 +115,9 @@ class Workspace:
             self.db.execute("create or replace view input.statement_versions as from input.statements limit 0")
             self.create_statements()
 
-    def _with_ratios(self, own_ratios: Mapping[str, str], versions: str) -> str:
+    def _with_ratios(self, own_ratios: Mapping[str, str], versions: str, last: Mapping[str, str] | None = None) -> str:
         kept = {name: text for name, text in own_ratios.items() if name not in self.settings.ratios}
-        ratios = parse_ratios(self.db, kept | self.settings.ratios)
+        ratios = parse_ratios(self.db, {**kept, **self.settings.ratios, **(last or {})})
         columns = column_types(self.db, "statement_versions")
         attributes = [name for name in column_types(self.db, "input.entities") if name not in columns]
         used = {name for ratio in ratios for name in ratio.columns}

@@ -68,7 +68,11 @@ def data_dictionary() -> str:
         parts.append(f"## From {group}\n")
         for schema, table in tables:
             rows = [describe_column(table, column) for column in table.columns]
-            parts += [f"### {schema}{table.name}\n", table.comment + "\n", markdown_table(["Column", "Type", "Meaning"], rows)]
+            parts += [
+                f"### {schema}{table.name}\n",
+                table.comment + "\n",
+                markdown_table(["Column", "Type", "Meaning"], rows),
+            ]
     return "\n".join([NOTICE, *parts])
 
 
@@ -79,22 +83,31 @@ def settings_reference() -> str:
             [f"`{key.key}`", "required" if key.required else f"`{key.default}`" if key.default else "", key.description]
             for key in keys
         ]
-        parts += [f"## `[{section}]`\n" if section else "## Top level\n", markdown_table(["Key", "Default", "Meaning"], rows)]
+        parts += [
+            f"## `[{section}]`\n" if section else "## Top level\n",
+            markdown_table(["Key", "Default", "Meaning"], rows),
+        ]
     return "\n".join([NOTICE, *parts])
+
+
+def suite_text(table: Table) -> str:
+    """An expectation a line."""
+    lines = ",\n".join(f"    {json.dumps(expectation)}" for expectation in suite_of(table)["expectations"])
+    return f'{{\n  "name": "{table.name}",\n  "expectations": [\n{lines}\n  ]\n}}\n'
 
 
 def generated_files() -> dict[Path, str]:
     files = {ROOT / "docs/data-dictionary.md": data_dictionary(), ROOT / "docs/settings.md": settings_reference()}
-    for stage in STAGES.values():
-        for table in stage.tables:
-            files[ROOT / f"expectations/results/{table.name}.json"] = json.dumps(suite_of(table), indent=2) + "\n"
+    groups = {"feeds": list(FEEDS.values()), "results": [table for stage in STAGES.values() for table in stage.tables]}
+    for group, tables in groups.items():
+        for table in tables:
+            files[ROOT / f"expectations/{group}/{table.name}.json"] = suite_text(table)
     return files
 
 
 if __name__ == "__main__":
-    (ROOT / "expectations/results").mkdir(exist_ok=True)
     wanted = generated_files()
-    for path in set(ROOT.glob("expectations/results/*.json")) - set(wanted):
+    for path in set(ROOT.glob("expectations/*/*.json")) - set(wanted):
         path.unlink()
     for path, text in wanted.items():
         path.write_text(text, encoding="utf-8")

@@ -33,7 +33,9 @@ def wait_for(condition, what, seconds=300):
 def running(command, log, **options):
     """A process in a group of its own, which is ended with all its children."""
     with log.open("w") as output:
-        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output, start_new_session=True, **options)
+        process = subprocess.Popen(
+            list(map(str, command)), stdout=output, stderr=output, start_new_session=True, **options
+        )
     try:
         yield process
     finally:

@@ -15,7 +15,9 @@ from pd_pipeline.statistics.power import Floats, accuracy_ratio, caught_shares, 
 Record = dict[str, Any]
 
 # Defaults crowd the riskiest end, so the curve's points do too.
-_CURVE_SHARES = np.array([0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1])
+_CURVE_SHARES = np.array(
+    [0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1]
+)
 
 
 class Metric(NamedTuple):
@@ -95,7 +97,10 @@ def power_curve(cohort: pd.DataFrame) -> list[Record]:
 def _pooled(cohort: pd.DataFrame, name: str, group: Any) -> pd.DataFrame:
     forecast, events, cases = _columns(cohort, name)
     sums = pd.DataFrame({"entities": cases, "defaults": events, "expected": forecast * cases}).groupby(group).sum()
-    rates = {"predicted_rate": (sums["expected"] / sums["entities"]).clip(0, 1), "observed_rate": sums["defaults"] / sums["entities"]}
+    rates = {
+        "predicted_rate": (sums["expected"] / sums["entities"]).clip(0, 1),
+        "observed_rate": sums["defaults"] / sums["entities"],
+    }
     return sums.assign(**rates).rename_axis("position").reset_index()
 
 
@@ -117,7 +122,9 @@ def grades(cohort: pd.DataFrame, settings: BacktestSettings) -> pd.DataFrame:
     )
 
 
-def calibration_metrics(cohort: pd.DataFrame, name: str, pooled: pd.DataFrame, settings: BacktestSettings) -> Iterator[Metric]:
+def calibration_metrics(
+    cohort: pd.DataFrame, name: str, pooled: pd.DataFrame, settings: BacktestSettings
+) -> Iterator[Metric]:
     forecast, events, cases = _columns(cohort, name)
     defaults, predicted = events.sum(), float(np.average(forecast, weights=cases))
     observed = defaults / cases.sum()

@@ -30,14 +30,21 @@ def compute(workspace: Workspace) -> None:
     for _, cohort in workspace.frame("backtest/cohort_groups").groupby(["month", "method", "horizon_years"]):
         ended, method, years = (cohort[name].iloc[0] for name in ("month", "method", "horizon_years"))
         month: date = ended.date()
-        key = {"month": month, "method": method, "horizon_years": int(years), "cohort_month": add_months(month, -12 * int(years))}
+        key = {
+            "month": month,
+            "method": method,
+            "horizon_years": int(years),
+            "cohort_month": add_months(month, -12 * int(years)),
+        }
         if method != "behaviour" and month < believed_from:
             found = {tables.BACKTEST.name: [Metric("defaults", float("nan"), None, NO_DEFAULTS)._asdict()]}
         else:
             found = _test(cohort, workspace.settings)
         if years == 1:
             own = [frame[(frame["month"] == ended) & (frame["method"] == method)] for frame in (classes, migrations)]
-            found[tables.BACKTEST.name] += [metric._asdict() for metric in _stability(*own, settings=workspace.settings)]
+            found[tables.BACKTEST.name] += [
+                metric._asdict() for metric in _stability(*own, settings=workspace.settings)
+            ]
         for name, rows in found.items():
             records[name] += [key | row for row in rows]
     for table in _TABLES:
@@ -73,7 +80,10 @@ def _test(cohort: pd.DataFrame, settings: Settings) -> dict[str, list[Record]]:
     overall = tests.power(cohort, options)
     slices = [{"dimension": "all", "slice": "all", **overall}]
     for dimension in ("region", "size"):
-        slices += [{"dimension": dimension, "slice": name, **tests.power(part, options)} for name, part in cohort.groupby(dimension)]
+        slices += [
+            {"dimension": dimension, "slice": name, **tests.power(part, options)}
+            for name, part in cohort.groupby(dimension)
+        ]
     metrics = list(tests.power_metrics(cohort, overall, options))
     groups: list[Record] = []
     for tested, prefix in (("pd", ""), ("calibrated_pd", "calibrated_")):
@@ -87,7 +97,9 @@ def _test(cohort: pd.DataFrame, settings: Settings) -> dict[str, list[Record]]:
         tables.BACKTEST.name: [metric._asdict() for metric in metrics],
         tables.BACKTEST_SLICES.name: slices,
         tables.BACKTEST_GROUPS.name: groups,
-        tables.BACKTEST_GRADES.name: [row | {"grade": names[row["position"] - 1]} for row in _records(tests.grades(cohort, options))],
+        tables.BACKTEST_GRADES.name: [
+            row | {"grade": names[row["position"] - 1]} for row in _records(tests.grades(cohort, options))
+        ],
         tables.BACKTEST_POWER_CURVES.name: tests.power_curve(cohort),
     }
 

@@ -45,7 +45,9 @@ BACKTEST_SLICES = Table(
         Column("benchmark_accuracy_ratio", "double", "That of the benchmark ratio, on the entities that have it."),
         Column("accuracy_ratio_gain", "double", "The method's on those same entities, less the benchmark's."),
         probability("delong_p_value", "Two-sided, for a gain of 0."),
-        Column("benchmark_light", "varchar", "Amber or red if significantly below the benchmark.", values=_LIGHT.values),
+        Column(
+            "benchmark_light", "varchar", "Amber or red if significantly below the benchmark.", values=_LIGHT.values
+        ),
     ),
 )
 BACKTEST_GRADES = Table(
@@ -103,7 +105,9 @@ GRADE_MIGRATIONS = Table(
         _MONTH,
         METHOD,
         Column("from_grade", "varchar", "The master-scale grade a year before.", required=True),
-        Column("to_grade", "varchar", "The grade now; `default` after one in the year, else `ungraded`.", required=True),
+        Column(
+            "to_grade", "varchar", "The grade now; `default` after one in the year, else `ungraded`.", required=True
+        ),
         Column("notches", "integer", "Grades moved, positive downwards; NULL for default and ungraded."),
         count("entities", "The entities that moved so."),
     ),

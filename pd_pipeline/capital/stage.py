@@ -62,7 +62,9 @@ def compute(workspace: Workspace) -> None:
     cases = workspace.frame("capital/cases")
     pd, *terms_of_cases = (cases[name].to_numpy(dtype=float) for name in ("pd", "lgd", "maturity_years", "turnover"))
     weights = risk_weight(cases["asset_class"].to_numpy(), pd.clip(settings.pd_floor, 1), *terms_of_cases)
-    workspace.put("risk_weights", cases.assign(risk_weight=settings.scaling_factor * weights), _CASES | {"risk_weight": "double"})
+    workspace.put(
+        "risk_weights", cases.assign(risk_weight=settings.scaling_factor * weights), _CASES | {"risk_weight": "double"}
+    )
     workspace.view("capital/expected_loss")
 
 

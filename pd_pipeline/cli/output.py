@@ -66,7 +66,9 @@ def _plain(value: Any) -> Any:
 
 def write_json(names: Sequence[str], rows: Rows, stream: TextIO) -> None:
     """An array with an object per row. A name that repeats gets a number."""
-    keys = [f"{name}_{names[:index].count(name)}" if name in names[:index] else name for index, name in enumerate(names)]
+    keys = [
+        f"{name}_{names[:index].count(name)}" if name in names[:index] else name for index, name in enumerate(names)
+    ]
     stream.write("[")
     for index, row in enumerate(rows):
         stream.write(",\n " * (index > 0) + json.dumps(_plain(dict(zip(keys, row, strict=True))), ensure_ascii=False))

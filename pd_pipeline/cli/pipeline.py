@@ -50,7 +50,9 @@ def check(project: "Project") -> None:
         for notice in plan.notices():
             log.warning(notice)
     methods = ", ".join(name for name in plan.stages if name in METHODS)
-    click.echo(f"The inbox is valid. Months: {describe_months(plan.covered_months) or 'none'}. Methods: {methods or 'none'}.")
+    click.echo(
+        f"The inbox is valid. Months: {describe_months(plan.covered_months) or 'none'}. Methods: {methods or 'none'}."
+    )
 
 
 def run_project(project: "Project", first: date | None, last: date | None) -> None:

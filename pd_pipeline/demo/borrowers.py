@@ -51,7 +51,11 @@ def _statements(rng: np.random.Generator, firms: pd.DataFrame, frailty: Floats, 
     frames = []
     for month in np.flatnonzero(ends.month == 12):
         signal = frailty[month] + 0.7 * rng.standard_normal((2, BORROWERS))
-        amounts = {"sales": sales, "debt": sales * 0.3 * np.exp(0.4 * signal[0]), "ebitda": sales * (0.1 - 0.04 * signal[1])}
+        amounts = {
+            "sales": sales,
+            "debt": sales * 0.3 * np.exp(0.4 * signal[0]),
+            "ebitda": sales * (0.1 - 0.04 * signal[1]),
+        }
         dates = {"statement_date": ends[month], "published_date": ends[month] + pd.Timedelta(days=90)}
         frame = firms[["entity_id"]].assign(**dates).join(pd.DataFrame(amounts).round())
         frames.append(frame[arrears[month] < _WRITE_OFF_AFTER])

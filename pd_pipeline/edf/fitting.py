@@ -43,7 +43,11 @@ def fit_horizon(
     if probit:
         # A statement that would get a reason, not an EDF, must not set the weights or the level either.
         covered = probit.covers(sample.values, settings)
-        if not covered.all() and sample.defaults(covered) >= settings.min_defaults and not sample.defaulted[covered].all():
+        if (
+            not covered.all()
+            and sample.defaults(covered) >= settings.min_defaults
+            and not sample.defaulted[covered].all()
+        ):
             probit = _fit_probit(sample.take(covered), curves, years, settings.minimum_edf)
     for ratio in set(curves) - {term.ratio for term in (probit.terms if probit else ())}:
         trials[ratio] = replace(trials[ratio], reason="adds nothing to the others: its weight would not be positive")

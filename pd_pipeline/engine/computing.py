@@ -42,7 +42,9 @@ class Computer:
         return self.store.rows(STAGES[stage].table(table), found), [result.month for result in found]
 
     def found(self, stage: str, months: Iterable[date]) -> list[MonthResult]:
-        results = (self.store.result(stage, month, self.plan.fingerprint(stage, month)) for month in sorted(set(months)))
+        results = (
+            self.store.result(stage, month, self.plan.fingerprint(stage, month)) for month in sorted(set(months))
+        )
         return [result for result in results if result]
 
     def ensure(self, name: str, months: Iterable[date]) -> list[MonthResult]:
@@ -73,7 +75,9 @@ class Computer:
                     run_id=self.run_id,
                     computed_at=now(),
                     rows={name: by_month[month].rows for name, by_month in checked.items() if month in by_month},
-                    files={name: [path.name for path in paths[month]] for name, paths in files.items() if month in paths},
+                    files={
+                        name: [path.name for path in paths[month]] for name, paths in files.items() if month in paths
+                    },
                     checks=[c for by_month in checked.values() if month in by_month for c in by_month[month].checks],
                 )
                 if failed := [check for check in result.checks if check.severity == "error" and not check.passed]:

@@ -7,18 +7,21 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
+from pydantic import TypeAdapter
+
 from pd_pipeline.database import Connection
 from pd_pipeline.errors import InputError
-from pd_pipeline.feeds.cross_checks import cross_checks
+from pd_pipeline.feeds.cross_checks import cross_checks, stray_files
 from pd_pipeline.feeds.loading import load_feed
 from pd_pipeline.feeds.problems import describe
 from pd_pipeline.feeds.records import Check, FeedLoad
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.feeds.views import attach_inputs
-from pd_pipeline.fingerprint import code_version
+from pd_pipeline.fingerprint import code_version, fingerprint
 from pd_pipeline.warehouse.store import Store
 
 Progress = Callable[[str], None]
+_CHECKS = TypeAdapter(list[Check])
 
 
 def _path(store: Store, feed: str) -> Path:
@@ -69,9 +72,16 @@ class Inputs:
         return describe([*(check for loaded in self.loads.values() for check in loaded.checks), *self.warnings()])
 
     def warnings(self) -> list[Check]:
-        """The checks that span feeds."""
-        with self.connect() as db:
-            return cross_checks(db, self.store.project, self.loads)
+        """The checks that span files and feeds."""
+        if not self.warnings_path.exists():
+            with self.connect() as db:
+                self.store.write(self.warnings_path, _CHECKS.dump_json(cross_checks(db, self.loads)).decode())
+        return [*_CHECKS.validate_json(self.warnings_path.read_bytes()), *stray_files(self.store.project)]
+
+    @property
+    def warnings_path(self) -> Path:
+        feeds = [loaded.fingerprint for loaded in self.loads.values()]
+        return self.store.root / "plans" / f"warnings-{fingerprint(code_version(), feeds)}.json"
 
     @contextmanager
     def connect(self) -> Iterator[Connection]:

@@ -11,10 +11,10 @@ from pydantic import BaseModel
 from pd_pipeline.database import column_types, empty_rows
 from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.stages import METHODS, STAGES, chosen_stages
-from pd_pipeline.errors import InputError
+from pd_pipeline.errors import InputError, suggestion
 from pd_pipeline.fingerprint import code_version, fingerprint
 from pd_pipeline.months import add_months, describe_months, label, month_range
-from pd_pipeline.validation.suites import suite_files
+from pd_pipeline.validation.suites import own_suite_files, suites_for
 from pd_pipeline.warehouse.records import Publication
 from pd_pipeline.workspace import Workspace
 
@@ -104,6 +104,12 @@ class Plan:
             for name in self.settings.methods or ()
             if name not in self.stages
         ]
+        tables = [*self.inputs.loads, *(table.name for stage in STAGES.values() for table in stage.tables)]
+        notices += [
+            f"expectations/{path.name} is not used: no feed or table has that name.{suggestion(path.stem, tables)}"
+            for path in own_suite_files(self.store.project)
+            if path.stem not in tables
+        ]
         if not self.survey.covered:
             notices.append("The inbox holds no dated rows, so there is no month to run.")
         elif self.survey.covered[1] >= self.settings.schedule.current_month():
@@ -128,12 +134,13 @@ class Plan:
     @cached_property
     def _constants(self) -> dict[str, dict[str, str]]:
         project = self.store.project
+        own = {path.stem for path in own_suite_files(project)}
         return {
             name: {
                 "code": code_version(),
                 "settings": fingerprint(
                     self.settings.model_dump(include={*_SHARED_SETTINGS, name}),
-                    [path.read_bytes() for t in stage.tables for path in suite_files(project, "results", t.name)],
+                    [suites_for(project, "results", t.name)[1:] for t in stage.tables if t.name in own],
                 ),
             }
             for name, stage in STAGES.items()

@@ -80,7 +80,11 @@ def tidy(store: Store) -> None:
             return
         last = store.publication() or Publication()
         stored = {date.fromisoformat(f"{path.name[:7]}-01") for path in store.root.glob("results/*/*")}
-        keep = {plan.survey_path, *(store.root / path for load in inputs.loads.values() for path in load.paths)}
+        keep = {
+            plan.survey_path,
+            inputs.warnings_path,
+            *(store.root / path for load in inputs.loads.values() for path in load.paths),
+        }
         keep |= {store.result_folder(stage, m, plan.fingerprint(stage, m)) for stage in plan.stages for m in stored}
         keep |= {store.result_folder(stage, *item) for stage, months in last.results.items() for item in months.items()}
         store.sweep(keep)

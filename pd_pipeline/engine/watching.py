@@ -26,7 +26,9 @@ def affected_months(plan: Plan, last: Publication) -> list[date]:
     If there are none but the files have changed, the last month stands in, so that a run publishes them.
     """
     kept = plan.kept_months(last)
-    new = [month for month in plan.covered_months if not last.covered or not last.covered[0] <= month <= last.covered[1]]
+    new = [
+        month for month in plan.covered_months if not last.covered or not last.covered[0] <= month <= last.covered[1]
+    ]
     outdated = plan.outdated(sorted({*kept, *new}), last)
-    parts = {feed: input_parts(plan.store.project, loaded) for feed, loaded in plan.inputs.loads.items()}
+    parts = {feed: input_parts(loaded) for feed, loaded in plan.inputs.loads.items()}
     return outdated or (kept[-1:] if parts != last.parts else [])

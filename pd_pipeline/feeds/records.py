@@ -20,6 +20,32 @@ class Check(BaseModel):
     examples: list[str] = []
 
 
+class Profile(BaseModel):
+    """What some rows hold.
+
+    `columns` gives the type of each further column, or "" where it is empty. `months` maps YYYY-MM, or "" for an
+    undated feed, to the number and the summed hashes of the rows that become known in that month. `key_dates` is the
+    first and last date in their keys, and `dates` in any of the feed's `dates`.
+    """
+
+    columns: dict[str, str] = {}
+    months: dict[str, tuple[int, int]] = {}
+    key_dates: tuple[date, date] | None = None
+    dates: tuple[date, date] | None = None
+
+
+class Part(BaseModel):
+    """Rows in force: one file's, or what is left of several that restate each other.
+
+    `folder` holds `rows.parquet`, and `versions.parquet` if `has_versions`. `tokens` identify each file's rows.
+    """
+
+    folder: str
+    tokens: dict[str, str]
+    profile: Profile
+    has_versions: bool = False
+
+
 class FileLoad(BaseModel):
     """One inbox file, for which rows_read = rows_loaded + rows_rejected + rows_skipped + rows_duplicate.
 
@@ -30,17 +56,27 @@ class FileLoad(BaseModel):
     sha256: str
     size_bytes: int
     folder: str
-    rows_read: int
-    rows_loaded: int
-    rows_rejected: int
-    rows_skipped: int
-    rows_duplicate: int
+    rows_read: int = 0
+    rows_loaded: int = 0
+    rows_rejected: int = 0
+    rows_skipped: int = 0
+    rows_duplicate: int = 0
+
+
+class FileRecord(BaseModel):
+    """What is kept beside a file's rows. A `refused` file could not be read at all."""
+
+    load: FileLoad
+    checks: list[Check]
+    profile: Profile = Profile()
+    refused: bool = False
 
 
 class FeedLoad(BaseModel):
     """A feed as it stood when loaded.
 
     `fingerprint` changes whenever any of its rows does, and `blocked` says that the run must stop.
+    `columns` are the further columns of an open feed, with their types.
     `paths` is all that it needs in the store; whatever else lies under `feeds/` there may be swept.
     `digests` maps YYYY-MM, or "" for an undated feed, to a hash of the rows' values that become known in that month.
     `first_date` and `last_date` span every date in the feed's `dates` columns.
@@ -51,6 +87,8 @@ class FeedLoad(BaseModel):
     blocked: bool
     files: list[FileLoad]
     checks: list[Check]
+    parts: list[Part]
+    columns: dict[str, str]
     paths: list[str]
     digests: dict[str, str]
     first_date: date | None

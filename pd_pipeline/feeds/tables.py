@@ -7,10 +7,22 @@ from pd_pipeline.schema import ENTITY_ID, Column, Table
 
 @dataclass(frozen=True)
 class Feed(Table):
-    """A feed. `dates` are the columns that say when a row is known; an `open` feed keeps any further column."""
+    """A feed. `dates` are the columns that say when a row is known; an `open` feed keeps any further column.
+
+    Beside the required columns, a file's header must have one of each group in `needs`.
+    """
 
     dates: tuple[str, ...] = ()
     open: bool = False
+    needs: tuple[tuple[str, ...], ...] = ()
+
+    @property
+    def header_needs(self) -> list[tuple[str, ...]]:
+        return [*((column.name,) for column in self.columns if column.required), *self.needs]
+
+    @property
+    def amounts(self) -> list[str]:
+        return [column.name for column in self.columns if column.type == "double" and column.name not in _NO_AMOUNTS]
 
 
 SOURCE_COLUMNS = (
@@ -27,7 +39,6 @@ _FACILITY_DETAILS = (
     Column("funded", "boolean", "False for a guarantee or other non-funded facility; empty means funded."),
 )
 _STATEMENT_AMOUNTS = {
-    "total_assets": "Total assets.",
     "total_liabilities": "Total liabilities.",
     "equity": "Book equity.",
     "intangibles": "Goodwill and other intangible assets.",
@@ -57,6 +68,7 @@ _STATEMENT_RATIOS = {
     "liquidity_coverage_ratio": "Liquidity coverage ratio, a fraction.",
     "leverage_ratio": "Regulatory leverage ratio, a fraction.",
 }
+_NO_AMOUNTS = {*_STATEMENT_RATIOS, "risk_free_rate", "distance_to_default"}
 
 ENTITIES = Feed(
     "entities",
@@ -82,6 +94,7 @@ STATEMENTS = Feed(
         Column("statement_date", "date", "The last day of the period.", required=True),
         Column("published_date", "date", "The day on which the statement became known."),
         Column("period_months", "integer", "The months that the flows cover; empty means 12.", minimum=1),
+        Column("total_assets", "double", "Total assets.", minimum=0),
         *(Column(name, "double", text) for name, text in (_STATEMENT_AMOUNTS | _STATEMENT_RATIOS).items()),
     ),
     dates=("statement_date", "published_date"),
@@ -108,6 +121,7 @@ PAYMENTS = Feed(
         *_FACILITY_DETAILS,
     ),
     dates=("due_date", "paid_date"),
+    needs=(("paid_date",), ("amount_paid",)),
 )
 DELINQUENCY = Feed(
     "delinquency",
@@ -172,6 +186,7 @@ MARKET = Feed(
         Column("distance_to_default", "double", "A distance to default from elsewhere, used as it is."),
     ),
     dates=("date",),
+    needs=(("market_cap", "distance_to_default"),),
 )
 
 FEEDS = {

@@ -27,7 +27,10 @@ def to_toml(value: Any) -> str:
     if isinstance(value, BaseModel):
         value = value.model_dump(exclude_defaults=True, by_alias=True)
     if isinstance(value, dict):
-        pairs = [f"{k if re.fullmatch(r'[A-Za-z0-9_]+', str(k)) else to_toml(str(k))} = {to_toml(v)}" for k, v in value.items()]
+        pairs = [
+            f"{k if re.fullmatch(r'[A-Za-z0-9_]+', str(k)) else to_toml(str(k))} = {to_toml(v)}"
+            for k, v in value.items()
+        ]
         return "{ " + ", ".join(pairs) + " }" if pairs else "{}"
     if isinstance(value, list):
         return "[" + ", ".join(map(to_toml, value)) + "]"

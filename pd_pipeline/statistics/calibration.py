@@ -26,7 +26,9 @@ def log_loss(pd: ArrayLike, events: Floats, cases: Floats) -> float:
 
 def binomial_p_value(pd: ArrayLike, events: ArrayLike, cases: ArrayLike) -> Floats:
     """The chance of at least this many defaults if the PD is right and defaults are independent."""
-    return np.asarray(special.bdtrc(np.asarray(events, dtype=int) - 1, np.asarray(cases, dtype=int), np.asarray(pd, float)))
+    return np.asarray(
+        special.bdtrc(np.asarray(events, dtype=int) - 1, np.asarray(cases, dtype=int), np.asarray(pd, float))
+    )
 
 
 def jeffreys_p_value(pd: ArrayLike, events: ArrayLike, cases: ArrayLike) -> Floats:

@@ -57,7 +57,9 @@ def fit_curve(predictor: Floats, events: Floats, cases: Floats) -> tuple[float, 
     from sklearn.linear_model import LogisticRegression
 
     model = LogisticRegression(C=1, solver="newton-cholesky", tol=1e-10)
-    model.fit(np.tile(predictor, 2)[:, None], np.repeat([1, 0], len(predictor)), np.concatenate([events, cases - events]))
+    model.fit(
+        np.tile(predictor, 2)[:, None], np.repeat([1, 0], len(predictor)), np.concatenate([events, cases - events])
+    )
     return (float(model.intercept_[0]), float(model.coef_[0, 0])) if model.coef_[0, 0] > 0 else flat
 
 

@@ -21,12 +21,16 @@ PD_SUMMARY = Table(
         MONTH,
         ENTITY_ID,
         METHOD,
-        probability("pd", "An index for segments and PCA, a rate of credit events per period for behaviour, or edf_1y."),
+        probability(
+            "pd", "An index for segments and PCA, a rate of credit events per period for behaviour, or edf_1y."
+        ),
         probability("calibrated_pd", "The probability of default within a year, from the outcomes known by then."),
         Column("grade", "varchar", "The grade of calibrated_pd on the master scale."),
         _BASIS,
         Column("method_grade", "varchar", "The method's own class, score band or rating."),
-        probability("percentile", "The share of the method's entities not in default with a lower pd, ties counting half."),
+        probability(
+            "percentile", "The share of the method's entities not in default with a lower pd, ties counting half."
+        ),
         Column("in_default", "boolean", "The entity is in default at the month's end.", required=True),
         Column("reason", "varchar", "Why calibrated_pd is NULL."),
     ),
@@ -69,7 +73,9 @@ WATCHLIST = Table(
     key=("month", "list", "method", "position"),
     columns=(
         MONTH,
-        Column("list", "varchar", "Which list.", required=True, values=("riskiest", "rise", "downgrade", "disagreement")),
+        Column(
+            "list", "varchar", "Which list.", required=True, values=("riskiest", "rise", "downgrade", "disagreement")
+        ),
         Column("method", "varchar", "The method; in a disagreement, the one that sees more risk.", required=True),
         Column("position", "integer", "1 comes first.", required=True, minimum=1),
         ENTITY_ID,

@@ -50,4 +50,9 @@ def _checks(contents: Contents) -> Iterator[Row]:
 
 def _check(check: Check, month: date | None) -> Row:
     examples = "\n".join(check.examples) or None
-    return dict(check) | {"month": month, "column_name": check.column, "cause": check.cause or None, "examples": examples}
+    return dict(check) | {
+        "month": month,
+        "column_name": check.column,
+        "cause": check.cause or None,
+        "examples": examples,
+    }

@@ -36,7 +36,7 @@ def publish(db: Connection, store: Store, contents: Contents, last: Publication,
             stage: {result.month: result.fingerprint for result in contents.results if result.stage == stage}
             for stage in contents.tables
         },
-        parts={feed: input_parts(project, load) for feed, load in contents.loads.items()},
+        parts={feed: input_parts(load) for feed, load in contents.loads.items()},
         covered=contents.covered,
         layout=fingerprint(code_version(), input_tables(db)),
     )

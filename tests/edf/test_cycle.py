@@ -3,18 +3,20 @@
 import numpy as np
 import pandas as pd
 import pytest
+from edf.economy import economy
 from scipy.stats import norm
 
 from pd_pipeline.edf.stage import STAGE
 
-from edf.economy import economy
 from support import compute
 
 DAYS = pd.date_range("2020-01-31", "2021-12-31", freq="ME")
 PLACES = {"de1": "DE", "de2": "deu", "fr": "FR", "ca": "CA", "us": "US"}
 DISTANCES = pd.DataFrame(np.random.default_rng(0).normal(4, 1, (len(DAYS), len(PLACES))), DAYS, list(PLACES))
 DISTANCES.loc["2021-03-31"] -= 2.5
-MARKET = DISTANCES.rename_axis("date").reset_index().melt("date", var_name="entity_id", value_name="distance_to_default")
+MARKET = (
+    DISTANCES.rename_axis("date").reset_index().melt("date", var_name="entity_id", value_name="distance_to_default")
+)
 ENTITIES = [{"entity_id": name, "country": code} for name, code in (PLACES | {"it": "IT", "jp": "JP"}).items()]
 ENTITIES += [{"entity_id": "moved", "country": "IT", "region": "north america"}, {"entity_id": "it2", "country": "IT"}]
 FIGURES = {"statement_date": "2020-12-31", "total_assets": 100, "equity": 5, "net_income": -1}
@@ -50,7 +52,9 @@ def test_a_country_is_blended_with_its_region_by_its_number_of_listed_banks(resu
 
 
 def test_a_bank_with_no_market_in_its_region_has_no_cca_edf(result):
-    assert mode(result, "cca").reason.dropna().to_dict() == {"jp": "no credit cycle is known for the bank's country or region"}
+    assert mode(result, "cca").reason.dropna().to_dict() == {
+        "jp": "no credit cycle is known for the bank's country or region"
+    }
     assert mode(result, "fso").edf_1y.notna().all()
 
 
@@ -65,7 +69,9 @@ def test_the_cycle_moves_the_probit_by_gamma(result):
 def test_a_neutral_cycle_leaves_the_edf_as_it_is():
     tables = run(market=MARKET.assign(distance_to_default=3.3))
     columns = ["edf_1y", "edf_5y"]
-    pd.testing.assert_frame_equal(*(mode(tables, name).drop("jp")[columns] for name in ("cca", "fso")), check_exact=True)
+    pd.testing.assert_frame_equal(
+        *(mode(tables, name).drop("jp")[columns] for name in ("cca", "fso")), check_exact=True
+    )
 
 
 def test_short_market_history_gives_a_reason_and_later_market_data_no_row():

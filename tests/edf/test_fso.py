@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from edf.economy import economy
 from scipy.stats import norm
 
 from pd_pipeline.edf.model import Horizon
@@ -12,7 +13,6 @@ from pd_pipeline.edf.stage import STAGE
 from pd_pipeline.settings import Settings
 from pd_pipeline.statistics.power import accuracy_ratio
 
-from edf.economy import economy
 from support import compute
 
 MONTH = "2015-12"
@@ -191,7 +191,9 @@ def test_without_five_years_of_history_the_five_year_edf_is_extrapolated_and_mar
     assert horizon(tables["edf_models"], 5).reason.item() == "fewer than 10 defaults to learn from"
 
 
-@pytest.mark.parametrize(("refit_months", "expected"), [(12, ["2014-12"] * 3 + ["2015-12"]), (3, ["2015-09"] * 3 + ["2015-12"])])
+@pytest.mark.parametrize(
+    ("refit_months", "expected"), [(12, ["2014-12"] * 3 + ["2015-12"]), (3, ["2015-09"] * 3 + ["2015-12"])]
+)
 def test_models_are_refitted_on_schedule(refit_months, expected):
     models = horizon(run(f"[edf]\nrefit_months = {refit_months}", "2015-09:2015-12")["edf_models"], 1)
     assert models.fitted_as_of.dt.strftime("%Y-%m").tolist() == expected

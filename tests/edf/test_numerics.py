@@ -81,7 +81,9 @@ def test_a_curve_keeps_its_direction_strictly_whatever_the_data_say(direction, s
     assert (sign * np.diff(curve.probits) > 0).all()
 
 
-@pytest.mark.parametrize("values", [np.r_[np.zeros(980), np.ones(20)], np.arange(1000.0), np.exp(np.arange(1000) * 0.6)])
+@pytest.mark.parametrize(
+    "values", [np.r_[np.zeros(980), np.ones(20)], np.arange(1000.0), np.exp(np.arange(1000) * 0.6)]
+)
 def test_perfect_separation_gives_a_finite_curve(values):
     curve = fit_curve(values, sample_of(values, np.arange(1000) >= 980), "rises", 1.0)
     assert np.isfinite(curve.probits).all()

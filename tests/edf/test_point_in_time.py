@@ -2,11 +2,11 @@
 
 import pandas as pd
 import pytest
+from edf.economy import economy
 
 from pd_pipeline.edf import sample
 from pd_pipeline.edf.stage import STAGE
 
-from edf.economy import economy
 from support import compute
 
 FEEDS, _ = economy(seed=1, banks=300, level=-2.6, listed=12)
@@ -31,7 +31,9 @@ def alone():
 def assert_same(tables, alone):
     for name, rows in tables.items():
         in_month = rows[rows.month == "2012-03-01"].reset_index(drop=True)
-        pd.testing.assert_frame_equal(in_month.convert_dtypes(), alone[name].convert_dtypes(), check_exact=True, check_dtype=False, obj=name)
+        pd.testing.assert_frame_equal(
+            in_month.convert_dtypes(), alone[name].convert_dtypes(), check_exact=True, check_dtype=False, obj=name
+        )
 
 
 def test_a_month_in_a_batch_of_shuffled_rows_equals_that_month_alone(alone):

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
+from edf.protocol import CALL_REPORTS, CAPITAL_1Y, CAPITAL_5Y, cohorts, log_loss, real_feeds, real_settings, run
 
 from pd_pipeline.edf.model import bundled_model
 from pd_pipeline.edf.stage import STAGE
 from pd_pipeline.statistics.power import accuracy_ratio
 
-from edf.protocol import CALL_REPORTS, CAPITAL_1Y, CAPITAL_5Y, cohorts, log_loss, real_feeds, real_settings, run
 from support import compute, real_data
 
 

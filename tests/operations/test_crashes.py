@@ -38,7 +38,15 @@ def test_a_kill_between_any_two_kinds_of_write_is_survived(published, reference,
     """Each run starts from the wreck of the one before and dies one step later."""
     restate(published)
     swap, sweep = f"-> {published}/warehouse.duckdb", "/results/segments/2023-"
-    for moment in ["feeds/statements/", "loads/statements", "segments/2023-09", "audit/runs", "publication", swap, sweep]:
+    for moment in [
+        "feeds/statements/",
+        "loads/statements",
+        "segments/2023-09",
+        "audit/runs",
+        "publication",
+        swap,
+        sweep,
+    ]:
         assert subprocess.run([sys.executable, "-c", KILLED_RUN, published, moment]).returncode == -signal.SIGKILL
         assert_same(contents(published), restated if moment == sweep else contents(reference))
     cli("run", published)

@@ -52,7 +52,10 @@ def test_a_bad_file_fails_its_feeds_check_and_no_method_runs(fresh):
 
 def requested_months(definitions, moment, instance=None):
     context = dg.build_schedule_context(instance, moment, repository_def=definitions.get_repository_def())
-    return [request.partition_key for request in definitions.resolve_schedule_def("month_end").evaluate_tick(context).run_requests]
+    return [
+        request.partition_key
+        for request in definitions.resolve_schedule_def("month_end").evaluate_tick(context).run_requests
+    ]
 
 
 @pytest.mark.parametrize("zone", ["Pacific/Auckland", "America/Los_Angeles"])

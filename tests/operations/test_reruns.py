@@ -25,7 +25,9 @@ def from_scratch(project, tmp_path):
 
 def computed_by_last_run(project, stage):
     latest = "(select arg_max(run_id, finished_at) from audit.runs)"
-    rows = query(project, f"select month::varchar as month from audit.months where stage = ? and run_id = {latest}", [stage])
+    rows = query(
+        project, f"select month::varchar as month from audit.months where stage = ? and run_id = {latest}", [stage]
+    )
     return sorted(month[:7] for month in rows.month)
 
 
@@ -35,7 +37,10 @@ def store_size(project):
 
 def test_a_copied_project_with_nothing_changed_computes_nothing(published, reference):
     assert "computing" not in cli("run", published).stderr
-    assert list(query(published, "select months_computed from audit.runs order by finished_at").months_computed) == [24, 0]
+    assert list(query(published, "select months_computed from audit.runs order by finished_at").months_computed) == [
+        24,
+        0,
+    ]
     assert_same(contents(published, schemas=EVERYTHING), contents(reference, schemas=EVERYTHING))
 
 
@@ -120,7 +125,9 @@ def test_a_folder_name_with_quotes_and_wildcards_is_only_a_name(published, refer
     moved = published.rename(published.with_name("it's [a] *risk* month=1 dépôt"))
     restate(moved)
     cli("run", moved)
-    assert cli("sql", moved, "select min(net_cash_flow) from segment_ranks", "--format", "csv").stdout.endswith("-999.0\n")
+    assert cli("sql", moved, "select min(net_cash_flow) from segment_ranks", "--format", "csv").stdout.endswith(
+        "-999.0\n"
+    )
 
 
 def test_a_store_or_warehouse_of_a_newer_format_is_refused(published):

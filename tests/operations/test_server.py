@@ -22,7 +22,9 @@ PARTITIONS = """{ assetNodes { assetKey { path } isPartitioned
 
 def partition_states(graphql):
     nodes = graphql(PARTITIONS)["assetNodes"]
-    return {node["assetKey"]["path"][-1]: tuple(node["partitionStats"].values()) for node in nodes if node["isPartitioned"]}
+    return {
+        node["assetKey"]["path"][-1]: tuple(node["partitionStats"].values()) for node in nodes if node["isPartitioned"]
+    }
 
 
 def passed_months(instance, asset):
@@ -62,5 +64,8 @@ def test_the_ui_shows_the_commands_months_and_the_sensor_runs_what_a_new_file_af
         by_sensor = dg.RunsFilter(job_name="monthly", tags={"dagster/sensor_name": "inbox_changes"})
         (run,) = wait_for(lambda: [run for run in instance.get_runs(by_sensor) if run.is_finished], "the sensor's run")
     assert run.is_success
-    assert [run.tags[f"dagster/asset_partition_range_{end}"] for end in ("start", "end")] == ["2023-09-01", "2023-12-01"]
+    assert [run.tags[f"dagster/asset_partition_range_{end}"] for end in ("start", "end")] == [
+        "2023-09-01",
+        "2023-12-01",
+    ]
     assert "-999" in cli("sql", published, "select min(net_cash_flow) from segment_ranks").stdout

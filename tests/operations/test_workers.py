@@ -33,7 +33,9 @@ def services(tmp_path, monkeypatch):
         data = stack.enter_context(tempfile.TemporaryDirectory())
         if owner:
             shutil.chown(data, **owner)
-        subprocess.run([programs / "initdb", "--auth=trust", "--no-sync", "-U", "pd", data], check=True, cwd=data, **owner)
+        subprocess.run(
+            [programs / "initdb", "--auth=trust", "--no-sync", "-U", "pd", data], check=True, cwd=data, **owner
+        )
         server = [programs / "postgres", "-D", data, "-k", data, "-F", "-h", "127.0.0.1", "-p", postgres]
         stack.enter_context(running(server, tmp_path / "postgres.log", cwd=data, **owner))
         broker = ["redis-server", "--bind", "127.0.0.1", "--port", redis, "--save", ""]

@@ -92,7 +92,11 @@ def test_impossible_months_are_refused(published, arguments, message):
 
 @pytest.mark.parametrize(
     ("settings", "message"),
-    [("method = []", "Did you mean 'methods'"), ("[ratios]\nx = '(select 1)'", "ratios.x"), ("[ratios]\nx = 'equty'", "'equity'")],
+    [
+        ("method = []", "Did you mean 'methods'"),
+        ("[ratios]\nx = '(select 1)'", "ratios.x"),
+        ("[ratios]\nx = 'equty'", "'equity'"),
+    ],
 )
 @pytest.mark.parametrize("command", ["check", "run"])
 def test_bad_settings_exit_with_2(published, command, settings, message):
@@ -120,7 +124,9 @@ def test_csv_output_defuses_formulas_but_not_numbers(reference):
     assert (header[0], row) == ("'@x", ["'=1+1", "'+a", "'-b", "' =c", "'\td", "-5", "a=b"])
 
 
-@pytest.mark.parametrize("statement", ["delete from segment_ranks", "copy segment_ranks to '{}/out.csv'", "selec 1", ""])
+@pytest.mark.parametrize(
+    "statement", ["delete from segment_ranks", "copy segment_ranks to '{}/out.csv'", "selec 1", ""]
+)
 def test_sql_changes_nothing(published, statement):
     cli("sql", published, statement.format(published), expect=2)
     assert not (published / "out.csv").exists()

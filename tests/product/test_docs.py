@@ -19,7 +19,9 @@ def blocks(page, language):
 
 def test_the_generated_files_are_up_to_date():
     wanted = runpy.run_path(str(ROOT / "scripts/generate.py"))["generated_files"]()
-    behind = [path.name for path, text in wanted.items() if not path.exists() or path.read_text(encoding="utf-8") != text]
+    behind = [
+        path.name for path, text in wanted.items() if not path.exists() or path.read_text(encoding="utf-8") != text
+    ]
     assert not behind, "run: make generate"
     assert set(ROOT.glob("expectations/results/*.json")) <= set(wanted)
 

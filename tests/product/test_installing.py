@@ -35,7 +35,9 @@ def source(tmp_path_factory):
 
 
 def _is_local(path):
-    return path.parent == CHECKOUT and (path.name in ("demo", "build") or path.name[0] == "." or path.suffix == ".egg-info")
+    return path.parent == CHECKOUT and (
+        path.name in ("demo", "build") or path.name[0] == "." or path.suffix == ".egg-info"
+    )
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +50,9 @@ def wheel(source, tmp_path_factory):
 def test_the_wheel_holds_every_file_under_one_top_level_name(source, wheel):
     packed = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
     tracked = run("git", "ls-files", "pd_pipeline", "assets", "sql", "expectations", cwd=source).splitlines()
-    assert packed == {f"pd_pipeline/{name.removeprefix('pd_pipeline/')}" for name in tracked if "__pycache__" not in name}
+    assert packed == {
+        f"pd_pipeline/{name.removeprefix('pd_pipeline/')}" for name in tracked if "__pycache__" not in name
+    }
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])

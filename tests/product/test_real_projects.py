@@ -31,12 +31,17 @@ def test_ibm_receivables_gives_the_files_own_days_late(tmp_path):
     updates = run("ibm_receivables", tmp_path)("from credit_updates where level = 'facility'")
     assert (len(updates), updates.is_credit_event.sum()) == (2_760, 8)
     invoices = pd.read_csv(tmp_path / "inbox/payments/receivables.csv", dtype={"invoiceNumber": str})
-    assert updates.groupby("facility_id").days_late.max().to_dict() == invoices.set_index("invoiceNumber").DaysLate.to_dict()
+    assert (
+        updates.groupby("facility_id").days_late.max().to_dict()
+        == invoices.set_index("invoiceNumber").DaysLate.to_dict()
+    )
 
 
 def test_us_bank_cash_flows_puts_the_two_failed_banks_in_class_5(tmp_path):
     sql = run("us_bank_cash_flows", tmp_path)
-    failed = sql("select entity_id, min(month)::varchar from segment_ranks where segment_class = 5 group by 1 order by 1")
+    failed = sql(
+        "select entity_id, min(month)::varchar from segment_ranks where segment_class = 5 group by 1 order by 1"
+    )
     assert failed.to_numpy().tolist() == [["FRBK", "2024-04-01"], ["SIVB", "2023-03-01"]]
     assert len(sql("from input.statements")) == 2_234
 

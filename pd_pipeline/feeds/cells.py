@@ -1,0 +1,321 @@
+"""Giving each of the feed's columns its type.
+
+A column that DuckDB can cast as it stands is cast. Of any other, the distinct spellings are read into a look-up
+table (text, value, cause) that is joined back.
+"""
+
+from dataclasses import dataclass, field
+
+from pd_pipeline.database import Connection, column_types, identifier, literal, scalar
+from pd_pipeline.feeds import dates
+from pd_pipeline.feeds.grid import Grid
+from pd_pipeline.feeds.limits import FileRefusedError
+from pd_pipeline.feeds.numbers import Marks, read_spellings
+from pd_pipeline.feeds.tables import Feed
+from pd_pipeline.feeds.workbooks import EXACT
+from pd_pipeline.settings.feeds import FileSettings
+
+_SPACE = literal(" \t\r\n\u00a0\u202f\u2009\u200b\ufeff")
+# As text, NA is Namibia and None may be a category. Where a number or a date belongs they are missing values.
+_MISSING_TEXT = ("", "n/a", "#n/a", "null", "(null)", "<na>", "-", "–", "—", "\\n")
+_MISSING_VALUE = (*_MISSING_TEXT, "na", "n.a.", "n.a", "nan", "nat", "none", "--", ".", "..", "...", "0000-00-00")
+_TRUE = (
+    "true",
+    "t",
+    "yes",
+    "y",
+    "1",
+    "1.0",
+    "funded",
+    "wahr",
+    "ja",
+    "oui",
+    "vrai",
+    "si",
+    "sí",
+    "tak",
+    "prawda",
+    "да",
+    "так",
+)
+_FALSE = (
+    "false",
+    "f",
+    "no",
+    "n",
+    "0",
+    "0.0",
+    "non-funded",
+    "unfunded",
+    "falsch",
+    "nein",
+    "non",
+    "faux",
+    "nie",
+    "нет",
+    "ні",
+)
+_PERIOD_COLUMNS = ("statement_date", "as_of_date")
+_LARGEST_INTEGER = 2**31 - 1
+
+
+@dataclass
+class _Column:
+    """`cell` is SQL over `body`. `kind` is None while a further column's is open, and "" if it is empty."""
+
+    name: str
+    cell: str
+    cell_type: str
+    kind: str | None
+    lookup: str
+    value: str | None = None
+    marks: Marks | None = None
+    days: dates.DateColumn | None = None
+    joined_on: str | None = None
+
+
+@dataclass
+class Typer:
+    db: Connection
+    feed: Feed
+    settings: FileSettings
+    grid: Grid
+    notes: list[tuple[str, str]] = field(default_factory=list)
+
+    def make_typed(self) -> dict[str, str]:
+        """Make the tables `typed` and `faults` from the view `body`; return the type of each column in the file."""
+        columns = self._columns()
+        self._read_numbers([column for column in columns if column.kind in ("double", "integer", None)])
+        self._read_dates([column for column in columns if column.kind in ("date", None)])
+        for column in columns:
+            if column.kind == "boolean":
+                self._read_booleans(column)
+            elif column.kind in ("varchar", None):
+                column.kind, column.value = "varchar", self._text(column)
+        self._scale(columns)
+        self._join(columns)
+        return {column.name: column.kind or "" for column in columns}
+
+    def _columns(self) -> list[_Column]:
+        header, types = self.grid.header, column_types(self.db, "body")
+        cells = {name: (f"c{place}", types[f"c{place}"]) for name, place in header.positions.items()}
+        cells |= {name: (literal(value), "varchar") for name, value in header.constants.items()}
+        declared = {**dict.fromkeys(self.settings.text_columns, "varchar"), **self.feed.types}
+        return [
+            _Column(name, cell, kind, declared.get(name), f"lookup_{index}")
+            for index, (name, (cell, kind)) in enumerate(cells.items())
+        ]
+
+    def _missing(self, text: str, spellings: tuple[str, ...]) -> str:
+        listed = [*spellings, *(spelling.strip().lower() for spelling in self.settings.missing)]
+        return f"(strlen({text}) <= {max(len(s.encode()) for s in listed)} and lower({text}) in ({', '.join(map(literal, listed))}))"
+
+    def _text(self, column: _Column) -> str:
+        """Trimmed text, in which the number 123.0 is "123", and Excel's ="007" is "007"."""
+        text = f"{column.cell}::varchar"
+        if column.cell_type == "double":
+            whole = f"{column.cell} = floor({column.cell}) and abs({column.cell}) < 1e18"
+            return f"case when {whole} then {column.cell}::bigint::varchar when isfinite({column.cell}) then {text} end"
+        if column.cell_type.startswith("decimal"):
+            return f"regexp_replace({text}, '\\.0+$', '')"
+        untidy = f"not regexp_full_match({column.cell}, '[0-9A-Za-z](.*[0-9A-Za-z])?')"
+        if column.cell_type == "varchar" and scalar(self.db, f"select 1 from body where {untidy} limit 1"):
+            text = f"""regexp_replace(trim({text}, {_SPACE}), '^="(.*)"$', '\\1')"""
+        if not self.grid.delimiter and not self.grid.typed:
+            text = f"regexp_replace({text}, '^(-?\\d+\\.\\d+){EXACT.replace('+', '[+]')}$', '\\1')"
+        if any(declared.name == column.name and declared.values for declared in self.feed.columns):
+            text = f"regexp_replace(lower({text}), '[ -]+', '_', 'g')"
+        return f"case when not {self._missing(text, _MISSING_TEXT)} then {text} end"
+
+    def _spellings(self, column: _Column, text: str | None = None) -> str:
+        """A query for a column's distinct cells, as `cell`, and those trimmed, as `text`, apart from missing values."""
+        column.joined_on = text or f"{column.cell}::varchar"
+        distinct = (
+            f"select cell, trim(cell, {_SPACE}) as text from (select distinct {column.joined_on} as cell from body)"
+        )
+        return f"from ({distinct}) where not {self._missing('text', _MISSING_VALUE)}"
+
+    def _refuse(self, column: _Column, text: str, cause: str) -> FileRefusedError:
+        line = scalar(self.db, f"select min(line) from body where trim({column.joined_on}, {_SPACE}) = ?", [text])
+        return FileRefusedError(f"{text!r} {cause}", line, self.grid.header.label(column.name))
+
+    def _casts_as_it_is(self, column: _Column) -> bool:
+        cell, number = column.cell, f"try_cast({column.cell} as double)"
+        if column.cell_type == "date" or self.settings.missing:
+            return False
+        fine = f"isfinite({number})"
+        if column.kind == "integer":
+            fine += f" and {number} = floor({number}) and abs({number}) <= {_LARGEST_INTEGER}"
+        if column.cell_type != "varchar":
+            column.value = f"case when not isnan({number}) then {number} end"
+            return not scalar(self.db, f"select 1 from body where not ({fine} or isnan({number})) limit 1")
+        if column.kind is None:
+            fine += f" and not regexp_matches({cell}, '^\\s*0\\d|_|^\\d{{16}}')"
+        unfit, filled, unclear, clear = self.db.execute(
+            f"select count({cell}) filter (({fine}) is not true), count({cell}), count(*) filter ({cell} like '%.___'), "
+            f"count(*) filter (contains({cell}, '.') and {cell} not like '%.___' and not contains({cell}, '{EXACT}')) from body"
+        ).fetchall()[0]
+        if unfit or not filled or (unclear and not clear) or (self.settings.decimal == "," and clear):
+            return False
+        column.value, column.marks = number, Marks(clear, 0, {".": "."} if clear else {}, None)
+        return True
+
+    def _read_numbers(self, columns: list[_Column]) -> None:
+        spelt = []
+        for column in columns:
+            if self._casts_as_it_is(column):
+                column.kind = column.kind or "double"
+            elif column.kind or column.cell_type != "date":
+                column.marks = read_spellings(self.db, self._spellings(column), column.lookup)
+                column.kind = column.kind or self._further_kind(column)
+                spelt += [column] if column.kind else []
+        known = [column.marks for column in columns if column.kind and column.marks]
+        for column in spelt:
+            assert column.marks
+            delimiter = "," if self.grid.typed else self.grid.delimiter
+            decimal = self.settings.decimal or column.marks.decimal(known, delimiter)
+            if not decimal:
+                raise self._refuse(
+                    column,
+                    column.marks.unclear or "",
+                    "may hold a decimal mark or a thousands separator, and the column does not tell which. "
+                    f'Under [feeds.{self.feed.name}], set decimal = "." or decimal = ",".',
+                )
+            self._choose_decimal(column, decimal)
+
+    def _further_kind(self, column: _Column) -> str | None:
+        """A further column holds numbers if all its cells do. In a statement most will do: the others are faults."""
+        cells, numbers, codes, odd = self.db.execute(
+            "select count(*), count(coalesce(with_point, with_comma)), "
+            "count(*) filter (regexp_full_match(text, '0\\d+|\\d{16,}')), "
+            f"min(text) filter (coalesce(with_point, with_comma) is null) from body join {column.lookup} on {column.joined_on} = cell"
+        ).fetchall()[0]
+        if not cells and not scalar(self.db, f"select count({self._text(column)}) from body"):
+            column.value, column.joined_on = "null::double", None
+            return ""
+        if not codes and (numbers == cells or (self.feed.dates and 2 * numbers >= cells)):
+            return "double"
+        if not codes and 2 * numbers >= cells:
+            self.notes.append(
+                (column.name, f"{self._refuse(column, odd, 'is not a number')}, so the column is kept as text.")
+            )
+        column.joined_on = None
+        return None
+
+    def _choose_decimal(self, column: _Column, decimal: str) -> None:
+        chosen, other = ("with_point", "with_comma") if decimal == "." else ("with_comma", "with_point")
+        unknown = "not a number" + (
+            "" if column.name in self.feed.names else "; if the column is text, list it in `text_columns`"
+        )
+        whole = (
+            f"{chosen} = floor({chosen}) and abs({chosen}) <= {_LARGEST_INTEGER}"
+            if column.kind == "integer"
+            else "true"
+        )
+        self.db.execute(
+            f"""create or replace table {column.lookup} as
+            select cell, case when {whole} then {chosen} end as value, case
+                when {chosen} is not null then if({whole}, null, 'not a whole number')
+                when {other} is not null then 'not a number with the decimal mark "{decimal}" that the column uses'
+                else {literal(unknown)} end as cause
+            from {column.lookup}"""
+        )
+        column.value = f"{column.lookup}.value"
+
+    def _read_dates(self, columns: list[_Column]) -> None:
+        import pyarrow as pa
+
+        pattern, spellings = self.settings.date_format, {}
+        for column in columns:
+            cell = self._text(column) if column.cell_type == "double" else None
+            text = "text" if pattern else f"regexp_replace(text, {literal(dates.TIME_OF_DAY)}, '')"
+            self.db.execute(
+                f"create or replace table {column.lookup} as select cell, {text} as text from ({self._spellings(column, cell)})"
+            )
+            texts = f"select distinct text from {column.lookup}"
+            sample = [text for (text,) in self.db.execute(f"{texts} limit 20").fetchall()]
+            if column.kind or (sample and all(dates.DateColumn(sample, pattern, False).readings.values())):
+                spellings[column.name] = [text for (text,) in self.db.execute(texts).fetchall()]
+                column.days = dates.DateColumn(spellings[column.name], pattern, column.name in _PERIOD_COLUMNS)
+        told = {tuple(column.days.orders) for column in columns if column.days and column.days.open}
+        told = {orders for orders in told if len(orders) == 1}
+        for column in columns:
+            if column.days and (resolved := self._resolve(column, column.days, told)):
+                days, causes = zip(*resolved.values(), strict=True)
+                found = pa.table(
+                    {
+                        "text": list(resolved),
+                        "value": pa.array(days, pa.date32()),
+                        "cause": pa.array(causes, pa.string()),
+                    }
+                )
+                self.db.register("found", found)
+                self.db.execute(
+                    f"create or replace table {column.lookup} as from {column.lookup} join found using (text)"
+                )
+                self.db.unregister("found")
+                column.kind, column.value = "date", f"{column.lookup}.value"
+            else:
+                column.value, column.joined_on = "null::date", None
+
+    def _resolve(self, column: _Column, days: dates.DateColumn, told: set[tuple[str, ...]]) -> dates.Resolved:
+        """A further column that is not wholly and clearly dates gets nothing here, and stays text."""
+        orders = days.orders
+        if len(told) == 1 and (order := next(iter(told))[0]) in orders:
+            orders = [order]
+        if undecided := days.undecided(orders):
+            if not column.kind:
+                return {}
+            text, rivals = undecided
+            options = " or ".join(
+                f'date_format = "{dates.pattern_for(text, order)}" for {day}' for order, day in rivals.items()
+            )
+            cell = scalar(self.db, f"select trim(min(cell), {_SPACE}) from {column.lookup} where text = ?", [text])
+            raise self._refuse(
+                column, cell, f"can be read in more than one order. Under [feeds.{self.feed.name}], set {options}."
+            )
+        resolved = days.resolve(orders)
+        return resolved if column.kind or all(day for day, _ in resolved.values()) else {}
+
+    def _read_booleans(self, column: _Column) -> None:
+        self.db.execute(
+            f"""create or replace table {column.lookup} as
+            select cell, case when lower(text) in $true then true when lower(text) in $false then false end as value,
+                if(value is null, 'not true or false, yes or no, 1 or 0', null) as cause
+            from ({self._spellings(column)})""",
+            {"true": list(_TRUE), "false": list(_FALSE)},
+        )
+        column.value = f"{column.lookup}.value"
+
+    def _scale(self, columns: list[_Column]) -> None:
+        thousands = self.settings.thousands
+        scaled = self.feed.amounts if thousands is True else thousands or []
+        for column in columns:
+            if column.kind == "double" and column.name in scaled:
+                # By way of the digits, so that 1.1 thousand is exactly 1100.
+                column.value = f"coalesce(try_cast({column.value}::varchar || 'e3' as double), {column.value} * 1000)"
+            elif column.kind == "double" and thousands is True and column.name not in self.feed.names:
+                self.notes.append(
+                    (column.name, "it is left unscaled. If it is an amount, make `thousands` a list of columns.")
+                )
+
+    def _join(self, columns: list[_Column]) -> None:
+        absent = [
+            f"null::{c.type} as {identifier(c.name)}"
+            for c in self.feed.columns
+            if c.name not in [x.name for x in columns]
+        ]
+        values = [f"({column.value})::{column.kind or 'double'} as {identifier(column.name)}" for column in columns]
+        looked_up = [column for column in columns if column.joined_on]
+        joins = " ".join(f"left join {c.lookup} on {c.joined_on} = {c.lookup}.cell" for c in looked_up)
+        self.db.execute(f"create or replace table typed as select line, {', '.join(values + absent)} from body {joins}")
+        self.db.execute(
+            "create or replace table faults (line bigint, rule varchar, column_name varchar, value varchar, cause varchar)"
+        )
+        for column in looked_up:
+            if scalar(self.db, f"select count(cause) from {column.lookup}"):
+                self.db.execute(
+                    f"insert into faults select line, 'readable', ?, cell, cause from body "
+                    f"join {column.lookup} on {column.joined_on} = cell where cause is not null",
+                    [column.name],
+                )

@@ -1,0 +1,58 @@
+"""Warnings about a feed as a whole, from what is recorded of its files."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+from pd_pipeline.feeds.problems import EXAMPLES, warning
+from pd_pipeline.feeds.records import Check, FileRecord
+from pd_pipeline.feeds.tables import DEFAULTS, FACILITY_EVENTS, STATEMENTS, Feed
+from pd_pipeline.months import add_months, label, parse_month
+
+_THIN = 0.5
+_ENOUGH_ROWS = 10
+_KINDS = {"double": "numbers", "date": "dates", "varchar": "text"}
+
+
+def thin_months(feed: Feed, rows: Mapping[str, int]) -> list[Check]:
+    """Months with under half the rows of the one before. Events come and go, so their feeds are left alone."""
+    if not feed.dates or feed in (DEFAULTS, FACILITY_EVENTS):
+        return []
+    if feed is STATEMENTS:
+        # Few banks close a quarter in another month, and those who report yearly swell December.
+        rows = {month: n for month, n in rows.items() if int(month[5:]) % 3 == 0 or n >= _THIN * max(rows.values())}
+    thin = [
+        f"{month}: {n:,} rows after {before:,} in {earlier}"
+        for (earlier, before), (month, n) in pairwise(rows.items())
+        if before >= _ENOUGH_ROWS
+        and n < _THIN * before
+        and n < _THIN * rows.get(label(add_months(parse_month(month), -12)), before)
+    ]
+    cause = "a month has far fewer rows than the one before, so an extract may be incomplete"
+    return (
+        [
+            warning(feed.name, None, "rows_per_month", cause).model_copy(
+                update={"passed": not thin, "examples": thin[-EXAMPLES:]}
+            )
+        ]
+        if rows
+        else []
+    )
+
+
+def mixed_types(feed: Feed, records: Sequence[FileRecord]) -> list[Check]:
+    """Further columns that are numbers in one file and text in another."""
+    files: dict[str, dict[str, str]] = {}
+    for record in records:
+        for name, kind in record.profile.columns.items():
+            files.setdefault(name, {}).update({kind: record.load.file} if kind else {})
+    return [
+        warning(
+            feed.name,
+            None,
+            "one_type",
+            f"it holds {' and '.join(f'{_KINDS[kind]} in {file}' for kind, file in kinds.items())}, so it is kept as text.",
+            name,
+        )
+        for name, kinds in files.items()
+        if len(kinds) > 1
+    ]

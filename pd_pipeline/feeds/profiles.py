@@ -1,0 +1,30 @@
+"""Summing up stored rows, so that later runs need not read them to know what has changed."""
+
+from collections.abc import Mapping
+
+from pd_pipeline.database import Connection, identifier, literal
+from pd_pipeline.feeds.records import Profile
+from pd_pipeline.feeds.tables import Feed
+
+
+def profile(db: Connection, feed: Feed, rows: str, further: Mapping[str, str]) -> Profile:
+    """The hashes depend on the rows' values alone: not on their order, their files, or columns that they leave empty."""
+    cells = [f"if({identifier(name)} is null, 0, hash({literal(name)}, {identifier(name)}) >> 16)" for name in further]
+    row_hash = f"hash(hash({', '.join(feed.names)}, ({' + '.join(['0', *cells])})::ubigint))"
+    listed = ", ".join(feed.dates) or "null::date"
+    key_date = feed.dates[0] if feed.dates else "null::date"
+    months = db.execute(
+        f"""select coalesce(strftime(month, '%Y-%m'), ''), columns(* exclude (month)) from (
+            select date_trunc('month', least({listed})) as month, count(*) as n, sum({row_hash}) as digest,
+                min({key_date}) as first_key, max({key_date}) as last_key,
+                min(least({listed})) as first_date, max(greatest({listed})) as last_date
+            from {rows} group by all
+        ) order by 1"""
+    ).fetchall()
+    dated = [month for month in months if month[0]]
+    return Profile(
+        columns=dict(further),
+        months={month[0]: (month[1], month[2]) for month in months},
+        key_dates=(min(month[3] for month in dated), max(month[4] for month in dated)) if dated else None,
+        dates=(min(month[5] for month in dated), max(month[6] for month in dated)) if dated else None,
+    )

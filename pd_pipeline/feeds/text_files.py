@@ -1,0 +1,103 @@
+"""Splitting delimited text into cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+import duckdb
+
+from pd_pipeline.database import Connection, exact_path, scalar
+from pd_pipeline.feeds.decoding import Text, as_utf8
+from pd_pipeline.feeds.grid import Grid, put_rows, rows_above
+from pd_pipeline.feeds.header import SEARCHED_ROWS, Header, HeaderSearch
+from pd_pipeline.feeds.limits import MAX_LINE_BYTES, FileRefusedError
+
+_DELIMITERS = ",;\t|"
+# A line after the file's last. It comes back as a row of its own unless a quote is still open.
+_END = "\ufeff"
+
+
+def _rows(text: Text, delimiter: str, skipped: int = 0) -> Iterator[tuple[int, list[str]]]:
+    """The rows after the first lines, each with the line on which it starts."""
+    csv.field_size_limit(MAX_LINE_BYTES)
+    with text.path.open(encoding="utf-8") as handle:
+        lines = (line for part in (islice(handle, skipped, None), [_END]) for line in part)
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        line = skipped + 1
+        try:
+            for row in reader:
+                if row and row[-1].endswith(_END):
+                    if row == [_END]:
+                        return
+                    break
+                yield line, row
+                line = skipped + reader.line_num + 1
+        except csv.Error:
+            pass
+    raise FileRefusedError(
+        "a quote opens here and never closes: the file is cut off, or the quote is a stray one.", line
+    )
+
+
+def _first_rows(text: Text, delimiter: str) -> tuple[list[int], list[list[str]]]:
+    found = []
+    try:
+        found.extend(islice(_rows(text, delimiter), SEARCHED_ROWS))
+    except FileRefusedError:
+        pass  # It may be the wrong delimiter. If not, reading the body meets the same fault.
+    return [line for line, _ in found], [row for _, row in found]
+
+
+def _read_natively(db: Connection, text: Text, delimiter: str, header: Header, first_line: int) -> bool:
+    """Read at DuckDB's own speed, and say whether that worked: each line must be one row as wide as the header."""
+    columns = {f"c{place}": "varchar" for place in range(len(header.cells))}
+    db.execute("set preserve_insertion_order = true")
+    try:
+        db.execute(
+            "create or replace table all_cells as from read_csv(?, columns = ?, delim = ?, skip = ?, header = false, "
+            """auto_detect = false, quote = '"', escape = '"', compression = 'none', hive_partitioning = false)""",
+            [exact_path(text.path), columns, delimiter, first_line - 1],
+        )
+    except (duckdb.InvalidInputException, duckdb.ConversionException):
+        return False
+    finally:
+        db.execute("set preserve_insertion_order = false")
+    db.execute(
+        f"create or replace view cells as select rowid + {first_line} as line, {len(columns)} as width, "
+        "null::varchar as overflow, * from all_cells"
+    )
+    # DuckDB drops empty cells past the last column, and so would hide a row that a stray delimiter has shifted.
+    same_lines = scalar(db, "select count(*) from all_cells") == text.lines - first_line + 1
+    return bool(same_lines) and not _has_spare_delimiters(db, text, delimiter, first_line, list(columns))
+
+
+def _has_spare_delimiters(db: Connection, text: Text, delimiter: str, first_line: int, columns: list[str]) -> bool:
+    with text.path.open("rb") as handle:
+        for _ in range(first_line - 1):
+            handle.readline()
+        found = sum(chunk.count(delimiter.encode()) for chunk in iter(lambda: handle.read(1 << 22), b""))
+    spare = found - (text.lines - first_line + 1) * (len(columns) - 1)
+    quoted = " + ".join(f"coalesce(sum(strlen({name}) - strlen(replace({name}, $mark, ''))), 0)" for name in columns)
+    return bool(spare and spare != scalar(db, f"select {quoted} from all_cells", {"mark": delimiter}))
+
+
+def read_text(db: Connection, path: Path, search: HeaderSearch, folder: Path) -> Grid | None:
+    """None if the file holds nothing."""
+    text = as_utf8(path, search.settings.encoding, folder)
+    with text.path.open(encoding="utf-8") as handle:
+        declared = re.fullmatch(r'"?sep=(.)"?\1*\s*', handle.readline(), flags=re.IGNORECASE)
+        handle.seek(0)
+        if not any(line.strip(_DELIMITERS + " \n") for line in handle):
+            return None
+    beginnings = {delimiter: _first_rows(text, delimiter) for delimiter in (declared[1] if declared else _DELIMITERS)}
+    delimiter = max(beginnings, key=lambda delimiter: search.best(beginnings[delimiter][1]))
+    lines, rows = beginnings[delimiter] if beginnings[delimiter][0] else ([1], [next(_rows(text, delimiter))[1]])
+    header = search.find(rows, lines)
+    first_line = lines[header.index] + 1 + sum(cell.count("\n") for cell in header.cells)
+    plain_top = first_line == header.index + 2 and all(rows[: header.index])
+    if not (plain_top and _read_natively(db, text, delimiter, header, first_line)):
+        put_rows(db, (row for _, row in _rows(text, delimiter, first_line - 1)), header, first_line, in_text=True)
+    notes = [text.note] if text.note else []
+    return Grid(header, rows_above(header, rows, lines), delimiter, text.ends_its_last_line, notes=notes)

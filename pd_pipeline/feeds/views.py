@@ -1,0 +1,56 @@
+"""The schema `input`, as views over the stored rows."""
+
+from collections.abc import Mapping, Sequence
+
+from pd_pipeline.database import Connection, empty_rows, identifier, parquet_scan
+from pd_pipeline.feeds.records import FeedLoad, Part
+from pd_pipeline.feeds.tables import FEEDS, SOURCE_COLUMNS, STATEMENTS, Feed
+from pd_pipeline.project import Project
+from pd_pipeline.schema import Table
+
+
+def merged_columns(parts: Sequence[Part]) -> dict[str, str]:
+    """The further columns of all the parts, by name. One whose type differs among them is text."""
+    kinds: dict[str, set[str]] = {}
+    for part in parts:
+        for name, kind in part.profile.columns.items():
+            kinds.setdefault(name, set()).update([kind] if kind else [])
+    return {name: "varchar" if len(kinds[name]) > 1 else next(iter(kinds[name]), "") for name in sorted(kinds)}
+
+
+def _further(name: str, stored: str | None, wanted: str) -> str:
+    value = identifier(name) if stored else "null"
+    if stored == "double" and wanted == "varchar":
+        value = f"regexp_replace({value}::varchar, '\\.0$', '')"
+    return f"{value}::{wanted or 'double'} as {identifier(name)}"
+
+
+def rows_of(project: Project, feed: Feed, parts: Sequence[Part], columns: Mapping[str, str], file: str = "rows") -> str:
+    """A query for the parts' rows, with the feed's columns, these further ones and the source of each row."""
+    layouts: dict[tuple[tuple[str, str], ...], list[Part]] = {}
+    for part in parts:
+        layouts.setdefault(tuple(part.profile.columns.items()), []).append(part)
+    queries = []
+    for layout, alike in layouts.items():
+        further = [_further(name, dict(layout).get(name), kind) for name, kind in columns.items()]
+        selected = ", ".join([*map(identifier, feed.names), *further, *(column.name for column in SOURCE_COLUMNS)])
+        queries.append(
+            f"select {selected} from {parquet_scan([project.store / p.folder / f'{file}.parquet' for p in alike])}"
+        )
+    return " union all ".join(queries) or empty_rows(Table(feed.name, "", feed.key, feed.columns + SOURCE_COLUMNS))
+
+
+def attach_inputs(db: Connection, project: Project, loads: Mapping[str, FeedLoad]) -> None:
+    """Make a view per feed, and `input.statement_versions`, which adds the versions in force before a restatement."""
+    db.execute("create schema if not exists input")
+    for name, load in loads.items():
+        db.execute(f"create view input.{name} as {rows_of(project, FEEDS[name], load.parts, load.columns)}")
+    load = loads[STATEMENTS.name]
+    versions = [part for part in load.parts if part.has_versions]
+    earlier = f" union all {rows_of(project, STATEMENTS, versions, load.columns, 'versions')}" if versions else ""
+    db.execute(f"create view input.statement_versions as from input.statements{earlier}")
+
+
+def input_parts(load: FeedLoad) -> dict[str, str]:
+    """A token per inbox file, which changes when its rows in force do."""
+    return {file: token for part in load.parts for file, token in part.tokens.items()}
