@@ -54,7 +54,7 @@ def _extremes(db: Connection, table: Table, rows: str) -> "pd.DataFrame":
         else:
             continue
         lists.append((name, values))
-    picked = "".join(f", {name}[1 + place % len({name})] as {name}" for name, _ in lists)
+    picked = "".join(f", {name}[1 + _turn % len({name})] as {name}" for name, _ in lists)
     # pandas cannot tell NaN from NULL, so DuckDB looks for it. It sorts above every number.
     picked += "".join(
         f", coalesce(not isfinite({identifier(c.name)}[1]) or not isfinite({identifier(c.name)}[2]), false) "
@@ -63,10 +63,9 @@ def _extremes(db: Connection, table: Table, rows: str) -> "pd.DataFrame":
         if c.type == "double"
     )
     longest = max(3, *(len(column.values) + 2 for column in table.columns))
-    return db.execute(
-        f"select month, n as row_count{picked} from (select month, count(*) as n{''.join(f', {v} as {n}' for n, v in lists)} "
-        f"from {rows} group by month), range({longest}) as places (place)"
-    ).df()
+    listed = "".join(f", {values} as {name}" for name, values in lists)
+    monthly = f"select month, count(*) as row_count{listed} from {rows} group by month"
+    return db.execute(f"select month, row_count{picked} from ({monthly}), range({longest}) as turns (_turn)").df()
 
 
 def _check(table: Table, outcome: Outcome, name: str, passed: bool) -> Check:

@@ -156,6 +156,7 @@ def load_feed(project: Project, name: str, db: Connection, progress: Callable[[s
     parts, folders = parts_in_force(db, project, feed, records)
     months = _months(parts)
     spans = [part.profile.dates for part in parts if part.profile.dates]
+    last_date = max((last for _, last in spans), default=None)
     return FeedLoad(
         feed=name,
         fingerprint=fingerprint([(part.folder, part.tokens) for part in parts]),
@@ -164,14 +165,14 @@ def load_feed(project: Project, name: str, db: Connection, progress: Callable[[s
         checks=[
             *checks,
             *mixed_types(feed, records),
-            *thin_months(feed, {month: n for month, (n, _) in months.items()}),
+            *thin_months(feed, {month: n for month, (n, _) in months.items()}, last_date),
         ],
         parts=parts,
         columns=merged_columns(parts),
         paths=[hashes, *folders, *(record.load.folder for record in records)],
         digests={month: fingerprint(total) for month, total in months.items()},
         first_date=min((first for first, _ in spans), default=None),
-        last_date=max((last for _, last in spans), default=None),
+        last_date=last_date,
     )
 
 

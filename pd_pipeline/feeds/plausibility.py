@@ -1,6 +1,7 @@
 """Warnings about a feed as a whole, from what is recorded of its files."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from itertools import pairwise
 
 from pd_pipeline.feeds.problems import EXAMPLES, warning
@@ -13,13 +14,15 @@ _ENOUGH_ROWS = 10
 _KINDS = {"double": "numbers", "date": "dates", "varchar": "text"}
 
 
-def thin_months(feed: Feed, rows: Mapping[str, int]) -> list[Check]:
+def thin_months(feed: Feed, rows: Mapping[str, int], last_date: date | None) -> list[Check]:
     """Months with under half the rows of the one before. Events come and go, so their feeds are left alone."""
-    if not feed.dates or feed in (DEFAULTS, FACILITY_EVENTS):
+    if not last_date or feed in (DEFAULTS, FACILITY_EVENTS):
         return []
     if feed is STATEMENTS:
         # Few banks close a quarter in another month, and those who report yearly swell December.
         rows = {month: n for month, n in rows.items() if int(month[5:]) % 3 == 0 or n >= _THIN * max(rows.values())}
+        if label(add_months(last_date, -3)) <= (newest := max(rows, default="")) < label(last_date):
+            del rows[newest]  # Its statements are still being published.
     thin = [
         f"{month}: {n:,} rows after {before:,} in {earlier}"
         for (earlier, before), (month, n) in pairwise(rows.items())
@@ -28,15 +31,8 @@ def thin_months(feed: Feed, rows: Mapping[str, int]) -> list[Check]:
         and n < _THIN * rows.get(label(add_months(parse_month(month), -12)), before)
     ]
     cause = "a month has far fewer rows than the one before, so an extract may be incomplete"
-    return (
-        [
-            warning(feed.name, None, "rows_per_month", cause).model_copy(
-                update={"passed": not thin, "examples": thin[-EXAMPLES:]}
-            )
-        ]
-        if rows
-        else []
-    )
+    check = warning(feed.name, None, "rows_per_month", cause)
+    return [check.model_copy(update={"passed": not thin, "examples": thin[-EXAMPLES:]})]
 
 
 def mixed_types(feed: Feed, records: Sequence[FileRecord]) -> list[Check]:
@@ -50,7 +46,7 @@ def mixed_types(feed: Feed, records: Sequence[FileRecord]) -> list[Check]:
             feed.name,
             None,
             "one_type",
-            f"it holds {' and '.join(f'{_KINDS[kind]} in {file}' for kind, file in kinds.items())}, so it is kept as text.",
+            "it is kept as text, since it holds " + " and ".join(f"{_KINDS[k]} in {file}" for k, file in kinds.items()),
             name,
         )
         for name, kinds in files.items()

@@ -36,7 +36,7 @@ _FURTHER_RULES = {
         _not_below("published_date", "statement_date", "before the statement's own date", "critical"),
         _not_below("total_assets", "equity", "less than equity", "warning"),
         _expect("values_to_be_between", "longer than two years", "warning", column="period_months", max_value=24),
-        _fraction("capital_adequacy_ratio", 1),
+        _fraction("capital_adequacy_ratio", 3),
         _fraction("leverage_ratio", 1),
         _fraction("liquidity_coverage_ratio", 30),
     ],
