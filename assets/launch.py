@@ -22,6 +22,7 @@ from .instance import COMMAND_TAG, close_dead_runs, forget_superseded_runs, open
 from .jobs import LOAD_JOB, MONTHLY_JOB, on_workers
 from .partitions import range_tags
 from .resources import EXIT_CODE
+from .sqlite_pool import pooled_sqlite
 from .warehouse import WAREHOUSE
 
 log = logging.getLogger("pd_pipeline")
@@ -79,9 +80,10 @@ def _execute(
         job = dg.build_reconstructable_job(__name__, worker_job.__name__, (str(store.project.root), name))
         result = dg.execute_job(job, instance, run_config=quiet, tags=tags, asset_selection=selection)
     else:
-        result = definitions.resolve_job_def(name).execute_in_process(
-            run_config=quiet, instance=instance, tags=tags, asset_selection=selection, raise_on_error=False
-        )
+        with pooled_sqlite():
+            result = definitions.resolve_job_def(name).execute_in_process(
+                run_config=quiet, instance=instance, tags=tags, asset_selection=selection, raise_on_error=False
+            )
     if not result.success:
         _raise(store, result.all_events)
     forget_superseded_runs(instance, store, result.dagster_run)

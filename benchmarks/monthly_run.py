@@ -25,7 +25,7 @@ copy (
         select
             facility,
             (date '2021-01-01' + to_months($month) + to_days((facility % 28)::int))::date as due_date,
-            hash(facility, $month) % 1000 as luck,
+            (hash(facility, $month) % 1000)::int as luck,
             100 + hash(facility) % 90000 / 100 as amount
         from range($facilities) as facilities (facility)
     )

@@ -5,6 +5,7 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -28,8 +29,8 @@ def flush(path: Path) -> None:
 
 def commit_folder(staged: Path, target: Path) -> None:
     """Rename a finished folder to a name made from its fingerprint. If another run got there first, keep that one."""
-    for path in staged.iterdir():
-        flush(path)
+    with ThreadPoolExecutor(8) as pool:  # The file system commits simultaneous syncs as one.
+        list(pool.map(flush, staged.iterdir()))
     target.parent.mkdir(parents=True, exist_ok=True)
     try:
         staged.rename(target)
