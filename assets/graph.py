@@ -15,6 +15,7 @@ from .automation import inbox_sensor, month_end_schedule
 from .feeds import feed_asset
 from .jobs import LOAD_JOB, MONTHLY_JOB, executor
 from .partitions import monthly_partitions
+from .report import report
 from .resources import ProjectResource
 from .stages import stage_asset
 from .warehouse import warehouse_asset
@@ -44,6 +45,7 @@ def build_definitions(project: Project, earliest: date | None = None) -> dg.Defi
         assets=[
             *(stage_asset(STAGES[name], stages, partitions, policy) for name in stages),
             warehouse_asset(stages, partitions, policy),
+            *([report] if settings.report.enabled else []),
         ],
         jobs=[MONTHLY_JOB],
         schedules=[month_end_schedule(settings.schedule)],

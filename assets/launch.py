@@ -21,6 +21,7 @@ from .graph import build_definitions, feed_definitions
 from .instance import COMMAND_TAG, close_dead_runs, forget_superseded_runs, open_instance
 from .jobs import LOAD_JOB, MONTHLY_JOB, on_workers
 from .partitions import range_tags
+from .report import REPORT
 from .resources import EXIT_CODE
 from .sqlite_pool import pooled_sqlite
 from .warehouse import WAREHOUSE
@@ -50,7 +51,7 @@ def run_months(project: Project, first: date | None, last: date | None) -> list[
         shown = instance.get_materialized_partitions(WAREHOUSE)
         # With nothing outdated the last month still runs, from the store, to publish the files and record the run.
         due = sorted({*plan.outdated(wanted, published), *(m for m in wanted if str(m) not in shown)}) or wanted[-1:]
-        selection = [*map(dg.AssetKey, plan.stages), WAREHOUSE]
+        selection = [*map(dg.AssetKey, plan.stages), WAREHOUSE, *([REPORT] if project.settings.report.enabled else [])]
         for span in month_spans(wanted):
             if months := [month for month in due if month in span]:
                 _execute(instance, store, definitions, MONTHLY_JOB.name, month_range(months[0], months[-1]), selection)

@@ -1,20 +1,30 @@
 """What Dagster's UI shows about each asset."""
 
+from datetime import date
 from typing import Any
 
 import dagster as dg
 
+from pd_pipeline.database import Connection, identifier
+from pd_pipeline.engine.computing import Computer
 from pd_pipeline.feeds.records import FeedLoad
-from pd_pipeline.months import describe_months
+from pd_pipeline.months import add_months, describe_months, month_range
+from pd_pipeline.report.key_figures import key_figures
 from pd_pipeline.schema import Table
 from pd_pipeline.stage import Stage
 from pd_pipeline.warehouse.contents import Contents
+from pd_pipeline.warehouse.month_view import MonthView
 from pd_pipeline.warehouse.records import MonthResult
 from pd_pipeline.warehouse.store import Store
+from pd_pipeline.wording import number
 
 from .resources import Step
 
 Metadata = dict[str, Any]
+
+_ROWS_SHOWN = 5
+_MONTHS_PLOTTED = 60
+_SERIES = ("segment_transitions", "e_mu", "credit_cycle")
 
 
 def table_schema(table: Table) -> dg.TableSchema:
@@ -36,8 +46,7 @@ def feed_metadata(loaded: FeedLoad) -> Metadata:
     }
 
 
-def month_metadata(step: Step, stage: Stage, result: MonthResult | None, in_full: bool) -> Metadata:
-    """Figures for every month; a preview and a plot only `in_full`, since a backfill has many months."""
+def month_metadata(step: Step, stage: Stage, result: MonthResult | None) -> Metadata:
     if result is None:
         return {"status": "not run: the project has no inputs for it"}
     return {
@@ -45,6 +54,35 @@ def month_metadata(step: Step, stage: Stage, result: MonthResult | None, in_full
         "dagster/partition_row_count": result.rows.get(stage.tables[0].name, 0),
         "rows": result.rows,
     }
+
+
+def stage_preview(computer: Computer, stage: Stage, month: date) -> Metadata:
+    """Key figures, the first rows and plots. A backfill has many months, so only its last gets these."""
+    from pd_pipeline.report.canvas import draw
+    from pd_pipeline.report.method_charts import METHOD_CHARTS
+    from pd_pipeline.report.review_charts import STAGE_CHARTS
+
+    project = computer.store.project
+    with project.connect() as db:
+        for table in stage.tables:
+            months = month_range(add_months(month, -_MONTHS_PLOTTED) if table.name in _SERIES else month, month)
+            db.execute(f"create view {table.name} as {computer.stored(stage.name, table.name, months)[0]}")
+        view = MonthView(db, month)
+        metadata = key_figures(view, stage.name) | {"preview": _preview(db, stage.tables[0].name, stage.tables[0])}
+        for name, chart in (METHOD_CHARTS | STAGE_CHARTS).get(stage.name, {}).items():
+            if image := draw(chart, view, project.settings, "png"):
+                metadata[name] = dg.MetadataValue.md(f"![{name}]({image})")
+    return metadata
+
+
+def _preview(db: Connection, relation: str, table: Table) -> dg.TableMetadataValue:
+    rows = db.execute(
+        f"select {', '.join(map(identifier, table.names))} from {relation} limit {_ROWS_SHOWN}"
+    ).fetchall()
+    return dg.MetadataValue.table(
+        [dg.TableRecord({name: number(value) for name, value in zip(table.names, row, strict=True)}) for row in rows],
+        dg.TableSchema([dg.TableColumn(name) for name in table.names]),
+    )
 
 
 def warehouse_metadata(store: Store, contents: Contents) -> Metadata:

@@ -13,7 +13,7 @@ from pd_pipeline.stage import Stage
 
 from .checks import checked, evaluation, suite_spec
 from .feeds import feed_key
-from .metadata import month_metadata, stage_description
+from .metadata import month_metadata, stage_description, stage_preview
 from .resources import ProjectResource
 
 
@@ -42,7 +42,9 @@ def stage_asset(
                     yield evaluation(key, failed, blocked=True, month=month)
                 raise
             for month in step.run.months:
-                metadata = month_metadata(step, stage, results.get(month), in_full=month == step.run.months[-1])
+                metadata = month_metadata(step, stage, results.get(month))
+                if month == step.run.months[-1] and results:
+                    metadata |= stage_preview(computer, stage, month)
                 context.add_asset_metadata(metadata, partition_key=str(month))
         yield dg.MaterializeResult()
         for month in step.run.months:

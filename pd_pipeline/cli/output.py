@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any, TextIO
 
+from pd_pipeline.wording import printable
+
 Rows = Iterable[Sequence[Any]]
 
 # A spreadsheet runs a cell that starts with one of these as a formula.
@@ -24,8 +26,7 @@ def _cell(value: object) -> str:
         return str(value).lower()
     if isinstance(value, float):
         return f"{value:.2f}" if 1e4 <= abs(value) < 1e15 else f"{value:.6g}"
-    # A name from a file must not be able to move the terminal's cursor.
-    return "".join(character if character.isprintable() else repr(character)[1:-1] for character in str(value))
+    return printable(str(value))
 
 
 def render_table(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:

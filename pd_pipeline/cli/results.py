@@ -1,13 +1,16 @@
 """The commands that read the warehouse."""
 
 import sys
+from datetime import date
+from textwrap import indent
 from typing import TYPE_CHECKING
 
 import click
 
-from pd_pipeline.cli.group import project_argument
+from pd_pipeline.cli.group import month_option, project_argument
 from pd_pipeline.cli.output import render_table, write_csv, write_json
 from pd_pipeline.errors import InputError
+from pd_pipeline.wording import printable
 
 if TYPE_CHECKING:
     from pd_pipeline.project import Project
@@ -43,4 +46,35 @@ def sql(project: "Project", query: str, form: str) -> None:
             raise InputError(str(error)) from None
 
 
-COMMANDS = (sql,)
+@click.command()
+@project_argument
+@click.argument("entity")
+@month_option("--month", help="Default: the latest in which the entity has a row.")
+def explain(project: "Project", entity: str, month: date | None) -> None:
+    """Show why an entity has its PD, by each method.
+
+    ENTITY is an entity_id or a portfolio_id.
+    """
+    from pd_pipeline.explain import explaining
+    from pd_pipeline.warehouse.reading import open_warehouse
+
+    with open_warehouse(project) as db:
+        sections = explaining.explain(db, entity, month)
+    for title, blocks in sections:
+        click.secho(printable(title), bold=True)
+        for block in blocks:
+            click.echo(indent(printable(block) if isinstance(block, str) else f"\n{render_table(*block)}\n", "  "))
+        click.echo()
+
+
+@click.command()
+@project_argument
+@month_option("--month", help="Default: the latest that is published.")
+def report(project: "Project", month: date | None) -> None:
+    """Write a month's report as one HTML file."""
+    from pd_pipeline.report.writing import write_report
+
+    click.echo(f"Wrote {write_report(project, month)}")
+
+
+COMMANDS = (sql, explain, report)

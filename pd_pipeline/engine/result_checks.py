@@ -77,7 +77,7 @@ def _check(table: Table, outcome: Outcome, name: str, passed: bool) -> Check:
 
 def _own_checks(db: Connection, table: Table, suite: Suite, paths: Sequence[Path]) -> list[Check]:
     keys = [name for name in table.key if name != "month"]
-    frame = db.execute(f"from {parquet_scan(list(paths))} order by all").to_arrow_table().to_pandas()
+    frame = db.sql(f"from {parquet_scan(list(paths))} order by all").to_arrow_table().to_pandas()
     checks = []
     for outcome in suite.run(frame):
         examples = [

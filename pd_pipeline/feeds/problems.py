@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from pd_pipeline.feeds.records import Check
+from pd_pipeline.wording import printable
 
 EXAMPLES = 5
 
@@ -13,11 +14,6 @@ def shown(value: object) -> str:
 
 def warning(subject: str, file: str | None, name: str, cause: str, column: str | None = None) -> Check:
     return Check(subject=subject, file=file, name=name, column=column, severity="warning", passed=False, cause=cause)
-
-
-def _printable(line: str) -> str:
-    """Text from a file must not be able to move the terminal's cursor."""
-    return "".join(character if character.isprintable() else repr(character)[1:-1] for character in line)
 
 
 def describe(checks: Iterable[Check]) -> str:
@@ -36,4 +32,4 @@ def describe(checks: Iterable[Check]) -> str:
             lines += [f"    {example}" for example in check.examples]
             if check.failing_rows > len(check.examples) > 0:
                 lines.append("    ...")
-    return "\n".join(map(_printable, lines))
+    return "\n".join(map(printable, lines))

@@ -18,7 +18,7 @@ def profile(db: Connection, feed: Feed, rows: str, further: Mapping[str, str]) -
             select date_trunc('month', least({listed})) as month, count(*) as n, sum({row_hash}) as digest,
                 min({key_date}) as first_key, max({key_date}) as last_key,
                 min(least({listed})) as first_date, max(greatest({listed})) as last_date
-            from {rows} group by all
+            from {rows} group by all having n > 0
         ) order by 1"""
     ).fetchall()
     dated = [month for month in months if month[0]]

@@ -19,11 +19,11 @@ _LINES_AT_ONCE = 1_000_000
 def _frames(db: Connection, suite: Suite) -> Iterator["pd.DataFrame"]:
     """The rows, indexed by line. A packaged suite tests row by row, so it can be given a part at a time."""
     if not suite.packaged:
-        yield db.execute("from typed order by line").to_arrow_table().to_pandas().set_index("line").rename_axis(None)
+        yield db.sql("from typed order by line").to_arrow_table().to_pandas().set_index("line").rename_axis(None)
         return
     columns = ", ".join(map(identifier, ["line", *suite.columns]))
     for start in range(0, scalar(db, "select max(line) from typed") + 1, _LINES_AT_ONCE):
-        part = db.execute(f"select {columns} from typed where line >= ? and line < ?", [start, start + _LINES_AT_ONCE])
+        part = db.sql(f"select {columns} from typed where line >= {start} and line < {start + _LINES_AT_ONCE}")
         yield part.to_arrow_table().to_pandas(date_as_object=False).set_index("line").rename_axis(None)
 
 

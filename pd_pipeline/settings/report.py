@@ -7,7 +7,7 @@ from pd_pipeline.settings.base import Section
 
 class ReportSettings(Section):
     enabled: bool = True
-    """Whether each run writes the report of its last month. The command `report` works either way."""
+    """Whether each run writes the report of the latest published month. The command `report` works either way."""
     title: str = "Credit risk report"
     """The report's heading."""
     rows: int = Field(default=8, ge=1, le=100)

@@ -1,0 +1,37 @@
+"""Numbers and names as a reader wants them."""
+
+from typing import Any
+
+METHOD_NAMES = {"segments": "Segments", "behaviour": "Behaviour", "pca": "PCA", "repayment": "Repayment", "edf": "EDF"}
+
+
+def percent(value: float | None) -> str:
+    """A fraction, with enough digits that a small PD never reads as 0, nor a large one as certain."""
+    if value is None:
+        return "–"
+    if value in (0, 1):
+        return f"{value:.0%}"
+    if value < 0.00001 or value > 0.9999:
+        return "<0.001%" if value < 0.5 else ">99.99%"
+    return f"{value:.{3 if value < 0.001 else 2 if value < 0.1 or value > 0.999 else 1}%}"
+
+
+def number(value: Any) -> str:
+    if value is None:
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int):
+        return f"{value:,}"
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:.4g}"
+    return str(value)
+
+
+def counted(count: int, singular: str, plural: str | None = None) -> str:
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def printable(text: str) -> str:
+    """Text from a file must not be able to move the terminal's cursor."""
+    return "".join(character if character.isprintable() else repr(character)[1:-1] for character in text)

@@ -1,0 +1,10 @@
+select
+    count(rating) filter (default_date is null) as entities_rated,
+    count(*) filter (default_date is null and dynamics = 'down') as down_since_their_last_report,
+    count(*) filter (default_date is null and dynamics = 'up') as up_since_their_last_report,
+    (
+        select round(min(pca_models.kmo), 3) from pca_models
+        where pca_models.month = $month
+    ) as lowest_kmo
+from pca_ratings
+where month = $month

@@ -1,0 +1,20 @@
+-- Twenty years of the eight countries with the most listed banks.
+with recent as (
+    select * from credit_cycle
+    where month between $month - interval 20 year and $month and factor is not null
+),
+
+shown as (
+    select country from recent
+    group by country
+    order by max(listed_banks) desc, country asc
+    limit 8
+)
+
+select
+    recent.month,
+    recent.country,
+    recent.factor
+from recent
+semi join shown on recent.country is not distinct from shown.country
+order by recent.country, recent.month
