@@ -51,4 +51,5 @@ def assert_same(actual, expected):
     assert any(expected.values())
     for name in expected:
         assert len(actual[name]) == len(expected[name]), name
-        assert next(((a, b) for a, b in zip(actual[name], expected[name], strict=True) if a != b), None) is None, name
+        for row, wanted in zip(actual[name], expected[name], strict=True):
+            assert row == wanted, f"{name}: {row} is not {wanted}"

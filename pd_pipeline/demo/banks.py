@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.signal import lfilter
 from scipy.special import expit
 
-from pd_pipeline.demo.economy import COUNTRIES, MONTH_ENDS, Floats, identifiers, wandering
+from pd_pipeline.demo.economy import COUNTRIES, MONTH_ENDS, Floats, identifiers, names_of, wandering
 
 BANKS = 500
 LISTED = 36
@@ -83,7 +83,7 @@ def simulate_banks(rng: np.random.Generator, stress: Floats) -> dict[str, pd.Dat
     failure_days = MONTH_ENDS[failed_in] + pd.to_timedelta(rng.integers(50, 90, BANKS), unit="D")
     failures = pd.Series(failure_days).where(failed_in >= 0)
     governance = np.select([skill < -1.6, skill < -0.8], ["low", "normal"], "excellent")
-    entities = {"entity_id": ids, "name": np.char.replace(ids, "bank-", "Synthetic Bank "), "kind": "bank"}
+    entities = {"entity_id": ids, "name": names_of(ids), "kind": "bank"}
     return {
         "entities": pd.DataFrame(entities | {"country": np.array(list(COUNTRIES))[country], "governance": governance}),
         "statements": pd.concat(statements),

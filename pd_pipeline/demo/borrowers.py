@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from pd_pipeline.demo.economy import MONTH_ENDS, Floats, identifiers, wandering
+from pd_pipeline.demo.economy import MONTH_ENDS, Floats, identifiers, names_of, wandering
 
 BORROWERS = 900
 MONTHS = 49
@@ -32,7 +32,7 @@ def simulate_borrowers(rng: np.random.Generator, stress: Floats) -> dict[str, pd
         arrears[month] = np.where(stuck & (month > starts), before + 1, 0)
 
     founded = (ends[0] - pd.to_timedelta(365 * age, unit="D")).normalize()
-    names = np.char.replace(ids, "firm-", "Synthetic Firm ")
+    names = names_of(ids)
     entities = pd.DataFrame({"entity_id": ids, "name": names, "kind": "borrower", "country": "PL"})
     defaulted = (arrears >= _DEFAULT_AFTER).any(axis=0)
     default_days = ends[(arrears >= _DEFAULT_AFTER).argmax(axis=0)]

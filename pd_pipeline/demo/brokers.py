@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pd_pipeline.demo.economy import MONTH_ENDS, Floats, identifiers, wandering
+from pd_pipeline.demo.economy import MONTH_ENDS, Floats, identifiers, names_of, wandering
 
 BROKERS = 60
 
@@ -43,7 +43,7 @@ def simulate_brokers(rng: np.random.Generator, stress: Floats) -> dict[str, pd.D
         statements.append(frame[failed_in < 0])
         failed_in[(failed_in < 0) & (rng.random(BROKERS) < 0.004 + 0.5 * (funds < 0.12 * size))] = month
     failure_days = MONTH_ENDS[failed_in] + pd.to_timedelta(rng.integers(20, 170, BROKERS), unit="D")
-    names = np.char.replace(ids, "broker-", "Synthetic Broker ")
+    names = names_of(ids)
     return {
         "entities": pd.DataFrame({"entity_id": ids, "name": names, "kind": "broker", "country": "RO"}),
         "statements": pd.concat(statements),

@@ -1,5 +1,7 @@
 """The synthetic economy's calendar and its hidden credit cycle."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -34,3 +36,7 @@ def wandering(rng: np.random.Generator, steps: int, series: int, persistence: fl
 
 def identifiers(prefix: str, number: int) -> NDArray[np.str_]:
     return np.char.add(prefix, np.char.zfill(np.arange(1, number + 1).astype(str), 4))
+
+
+def names_of(ids: Iterable[str]) -> list[str]:
+    return [f"Synthetic {one.replace('-', ' ').title()}" for one in ids]

@@ -67,15 +67,16 @@ def _correlation(first: Floats, second: Floats, weight: Floats) -> float:
 
 
 def eliminate(sample: Sample, trials: Mapping[Definition, Trial], settings: EdfSettings) -> dict[Definition, Trial]:
-    """Drop, worst first, the ratios that do not help on held-out statements. The strongest ratio always stays.
+    """Drop, worst first, the ratios that do not help on held-out statements.
 
+    One always stays: the strongest with a direction, or failing that the strongest of all.
     A ratio's gain is the held-out log-likelihood with it less that without, in standard errors clustered by bank.
     """
     trials = dict(trials)
     kept = [ratio for ratio, trial in trials.items() if not trial.reason]
     if len(kept) < 2:
         return trials
-    strongest = max(kept, key=lambda ratio: trials[ratio].signal or 0)
+    strongest = max(kept, key=lambda ratio: (ratio.direction != "any", trials[ratio].signal or 0))
     held_out, splits = _splits(sample)
     folds = [_Fold(sample.take(train), sample.take(test), kept, settings.smoothing) for train, test in splits]
 

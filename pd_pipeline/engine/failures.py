@@ -30,5 +30,8 @@ def explain_failure(error: BaseException | None) -> tuple[str, int] | None:
 def _is_full_disk(error: BaseException) -> bool:
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return True
+    # SQLite has no better words for failing to make its log on a full disk.
+    if isinstance(error, sqlite3.Error) and getattr(error, "sqlite_errorname", "") == "SQLITE_IOERR_SHMSIZE":
+        return True
     signs = ("No space left on device", "Disk quota exceeded", "File too large", "disk is full")
     return isinstance(error, duckdb.Error | sqlite3.Error | OSError) and any(sign in str(error) for sign in signs)

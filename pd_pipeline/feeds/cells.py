@@ -130,10 +130,9 @@ class Typer:
     def _spellings(self, column: _Column, text: str | None = None) -> str:
         """A query for a column's distinct cells, as `cell`, and those trimmed, as `text`, apart from missing values."""
         column.joined_on = text or f"{column.cell}::varchar"
-        distinct = (
-            f"select cell, trim(cell, {_SPACE}) as text from (select distinct {column.joined_on} as cell from body)"
-        )
-        return f"from ({distinct}) where not {self._missing('text', _MISSING_VALUE)}"
+        self.db.execute(f"create or replace table spellings as select distinct {column.joined_on} as cell from body")
+        trimmed = f"select cell, trim(cell, {_SPACE}) as text from spellings"
+        return f"from ({trimmed}) where not {self._missing('text', _MISSING_VALUE)}"
 
     def _refuse(self, column: _Column, text: str, cause: str) -> FileRefusedError:
         line = scalar(self.db, f"select min(line) from body where trim({column.joined_on}, {_SPACE}) = ?", [text])

@@ -40,6 +40,9 @@ def calibrate(history: pd.DataFrame, settings: SummarySettings, obstacle: str | 
         return Calibration(counts | {"reason": "no cohort has had a full year yet" if history.empty else obstacle})
     if events.sum() < settings.min_defaults or events.sum() == cases.sum():
         return Calibration(counts | {"basis": "upper_bound"}, _pools(method_pd, events, cases, settings))
+    # A PD of 0 mostly says that no event had been seen yet, and would flatten the curve. It gets the lowest PD's.
+    if 2 * events[teaches := method_pd > 0].sum() >= events.sum() and (cases > events)[teaches].any():
+        method_pd, events, cases = method_pd[teaches], events[teaches], cases[teaches]
     within = np.clip(method_pd, _LOWEST, _HIGHEST)
     intercept, slope = fit_curve(logit(within), events, cases)
     curve = {"intercept": intercept, "slope": slope, "lowest_pd": within.min(), "highest_pd": within.max()}

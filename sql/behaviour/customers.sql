@@ -1,6 +1,6 @@
--- The customers with a history, and those of `entities` that have none yet. Those start with the book, but without
--- `kinds` they wait for a customer of their own kind, if the book's first customers have kinds at all: so a bank gets
--- no PD from a book of credit cards.
+-- A customer starts with its history, or, if `entities` lists it, with the book. Without `kinds`, a listed one waits
+-- for a customer of its own kind, if the book's first customers have kinds at all: so a bank gets no PD from a book of
+-- credit cards.
 with known as (
     select
         entity_id,
@@ -15,6 +15,7 @@ everyone as (
         coalesce(known.entity_id, entities.entity_id) as entity_id,
         coalesce(known.customer, -row_number() over ())::integer as customer,
         known.first_month,
+        entities.entity_id is not null as is_listed,
         lower(entities.kind) as kind,
         lower(trim(entities.sector)) as sector
     from known
@@ -36,6 +37,7 @@ select
     customer,
     sector,
     case
+        when not is_listed then first_month
         when $kinds::varchar[] is null and kind is not null and any_kind_month = book_month then kind_month
         else book_month
     end as from_month

@@ -50,7 +50,8 @@ lists as (
         grade,
         concat_ws(
             ', ',
-            case method when 'segments' then 'class ' when 'behaviour' then 'band ' else 'rated ' end || method_grade,
+            case method when 'segments' then 'class ' when 'behaviour' then 'score ' else 'own rating ' end
+            || method_grade,
             days_late || ' days late'
         ) as detail
     from riskiest

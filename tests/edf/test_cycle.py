@@ -114,8 +114,11 @@ def test_a_listed_bank_without_a_distance_has_a_reason():
 
 
 def test_gamma_is_fitted_where_history_allows():
-    """The generator moves the probit by 0.25 per unit of a cycle whose deviation is 0.92."""
+    """The generator moves the probit by 0.25 per unit of distance; the factor is a point-in-time measure of that."""
     feeds, _ = economy(banks=1500, level=-2.7, listed=60)
     models = compute(STAGE, "2015-12", "[edf]\ndetails = false", **feeds)["edf_models"]
     assert models.gamma_fitted.tolist() == [True, False]
-    assert models.gamma[0] == pytest.approx(0.23, abs=0.08)
+    distance = feeds["market"].groupby("date").distance_to_default.mean()
+    factor = ((distance - distance.expanding().mean()) / distance.expanding().std()).clip(-3, 3)
+    slope = np.polyfit(factor[11:180:12], 0.25 * distance[11:180:12], 1)[0]
+    assert models.gamma[0] == pytest.approx(slope, abs=0.06)

@@ -78,13 +78,14 @@ def by_hand(result, values):
         probit = np.interp(values[term.ratio], curve.value, norm.ppf(curve.interim_pd))
         score = score + np.nan_to_num(term.weight * (probit - term.centre))
     points = horizon(result["edf_calibration"], 1)
-    return norm.cdf(np.interp(score, points.score, norm.ppf(points.edf)))
+    unbent = np.sqrt(points.edf**2 - 0.0001**2) / 0.999
+    return np.hypot(0.0001, 0.999 * norm.cdf(np.interp(score, points.score, norm.ppf(unbent))))
 
 
 def test_the_published_tables_reproduce_each_edf_and_sensitivity(result, scored):
     values = result["edf_ratios"].pivot(index="entity_id", columns="ratio", values="value")
     assert values.non_performing_to_loans.isna().any()
-    assert by_hand(result, values) == pytest.approx(scored.edf_1y, rel=0.01)
+    assert by_hand(result, values) == pytest.approx(scored.edf_1y, rel=1e-6)
     step = horizon(result["edf_weights"], 1).set_index("ratio").step["equity_to_assets"]
     change = by_hand(result, values.assign(equity_to_assets=values.equity_to_assets + step)) - by_hand(result, values)
     published = result["edf_ratios"].query("ratio == 'equity_to_assets'").sensitivity_1y

@@ -43,8 +43,8 @@ def test_a_month_in_a_batch_of_shuffled_rows_equals_that_month_alone(alone):
 
 def test_later_rows_entities_and_columns_change_nothing(alone):
     known = {name: FEEDS[name][pd.to_datetime(FEEDS[name][day]) <= "2012-03-31"] for name, day in DATES.items()}
-    ids = {*known["statements"].entity_id, *known["market"].entity_id}
-    assert_same(compute(STAGE, "2012-03", entities=FEEDS["entities"].query("entity_id in @ids"), **known), alone)
+    listed = FEEDS["entities"].entity_id.isin({*known["statements"].entity_id, *known["market"].entity_id})
+    assert_same(compute(STAGE, "2012-03", entities=FEEDS["entities"][listed], **known), alone)
     newcomer = {"entity_id": "A", "statement_date": "2012-06-30", "equity": 1.0, "return_on_assets": 0.1}
     later = {
         "statements": pd.concat([FEEDS["statements"], pd.DataFrame([newcomer])]),
@@ -59,7 +59,7 @@ def test_a_restatement_teaches_only_once_it_is_published(alone):
     tables = compute(STAGE, "2012-03:2012-12", **FEEDS | {"statements": pd.concat([FEEDS["statements"], restated])})
     assert_same(tables, alone)
     plain = compute(STAGE, "2012-12", **FEEDS)["edf_models"]
-    december = tables["edf_models"].query("month == '2012-12-01'")
+    december = tables["edf_models"][tables["edf_models"].month == "2012-12-01"]
     assert december.statements.tolist() == plain.statements.tolist()
     assert set(december.model_id) != set(plain.model_id)
 

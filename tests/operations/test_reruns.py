@@ -64,7 +64,7 @@ def test_one_more_months_file_computes_that_month_alone(published, reference, tm
 def test_a_restatement_is_marked_stale_then_recomputed_and_audited(published, tmp_path):
     restate(published)
     assert "Stale" in cli("run", published, "--month", "2023-06").stderr
-    stale = query(published, "from audit.months where status = 'stale' and stage in ('segments', 'behaviour')")
+    stale = query(published, "from audit.months where status = 'stale' and stage = 'segments'")
     assert sorted(stale.month.dt.month) == [7, 8, 9, 10, 11, 12]
     assert set(zip(stale.stage, stale.stale_because, strict=True)) == {("segments", "statements")}
 
