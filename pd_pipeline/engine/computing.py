@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 
 from pd_pipeline.atomic import commit_folder, scratch
-from pd_pipeline.database import Connection, declared_columns, identifier, literal
+from pd_pipeline.database import PARQUET_OPTIONS, Connection, declared_columns, identifier, literal
 from pd_pipeline.engine.inputs import Progress
 from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.result_checks import ResultsRefusedError, check_results
@@ -97,7 +97,7 @@ def _write(db: Connection, table: Table, months: list[date], folder: Path) -> di
     db.execute(
         f"copy (select {declared_columns(table)} from {identifier(table.name)} "
         f"where month in ({', '.join(f'date {literal(str(month))}' for month in months)})) "
-        f"to {literal(str(parts))} (format parquet, partition_by (month), write_partition_columns)"
+        f"to {literal(str(parts))} (partition_by (month), write_partition_columns, {PARQUET_OPTIONS})"
     )
     files: dict[date, list[Path]] = {}
     for path in sorted(parts.glob("month=*/*.parquet")):

@@ -30,8 +30,7 @@ def _path(store: Store, feed: str) -> Path:
 
 def load(store: Store, feed: str, progress: Progress) -> FeedLoad:
     """Read and validate what is new in a feed's folder, and remember the outcome, good or bad."""
-    with store.project.connect() as db:
-        loaded = load_feed(store.project, feed, db, progress)
+    loaded = load_feed(store.project, feed, progress)
     if loaded != last_load(store, feed):
         store.write(_path(store, feed), json.dumps({"code": code_version(), "load": loaded.model_dump(mode="json")}))
     return loaded

@@ -16,6 +16,10 @@ def warning(subject: str, file: str | None, name: str, cause: str, column: str |
     return Check(subject=subject, file=file, name=name, column=column, severity="warning", passed=False, cause=cause)
 
 
+def error(subject: str, file: str, name: str, cause: str, column: str | None = None) -> Check:
+    return Check(subject=subject, file=file, name=name, column=column, severity="error", passed=False, cause=cause)
+
+
 def describe(checks: Iterable[Check]) -> str:
     """The failed checks by file, errors last, so that they stay on the screen. Empty if none failed."""
     groups: dict[str, list[Check]] = {}

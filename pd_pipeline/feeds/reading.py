@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from pd_pipeline.database import Connection, identifier, literal, parquet_scan, read_sql, scalar
+from pd_pipeline.database import PARQUET_OPTIONS, Connection, identifier, literal, parquet_scan, read_sql, scalar
 from pd_pipeline.feeds.cells import Typer
 from pd_pipeline.feeds.grid import Grid
 from pd_pipeline.feeds.header import HeaderSearch
@@ -62,7 +62,7 @@ def read_file(
     rows = settle_keys(db, feed, names)
     db.execute(
         f"copy (select {', '.join(map(identifier, names))}, {literal(file.name)} as source_file, line as source_line "
-        f"from ({rows})) to {literal(str(folder / 'rows.parquet'))} (format parquet)"
+        f"from ({rows})) to {literal(str(folder / 'rows.parquet'))} ({PARQUET_OPTIONS})"
     )
     counts = _write_left_out(db, grid, folder / "rejected.parquet")
     read = scalar(db, "select count(*) from cells") + len(grid.above)

@@ -35,9 +35,7 @@ def _whole(record: FileRecord) -> Part:
     return Part(folder=record.load.folder, tokens={record.load.file: record.load.folder}, profile=record.profile)
 
 
-def parts_in_force(
-    db: Connection, project: Project, feed: Feed, records: Sequence[FileRecord]
-) -> tuple[list[Part], list[str]]:
+def parts_in_force(project: Project, feed: Feed, records: Sequence[FileRecord]) -> tuple[list[Part], list[str]]:
     """The feed's rows in force, and the folders in the store that this took."""
     parts, folders = [], []
     lag = project.settings.statement_lag_days if feed is STATEMENTS else 0
@@ -47,7 +45,7 @@ def parts_in_force(
             continue
         folder = f"feeds/{feed.name}/{fingerprint([record.load.folder for record in group], lag)}"
         if not (project.store / folder).exists():
-            with scratch(project.staging) as staged:
+            with scratch(project.staging) as staged, project.connect() as db:
                 settled = _settle(db, project, feed, [_whole(record) for record in group], staged, folder, lag)
                 (staged / "parts.json").write_bytes(_PARTS.dump_json(settled))
                 commit_folder(staged, project.store / folder)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import threading
 import warnings
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Expectation = dict[str, Any]
+# Great Expectations keeps the frame under test in its context.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -71,9 +74,10 @@ class Suite:
 
     def run(self, frame: "pd.DataFrame") -> list[Outcome]:
         """An outcome per expectation, in order. Only those that fail are run again for their rows."""
-        results = self._validate(frame, range(len(self.expectations)), "BOOLEAN_ONLY")
-        if failed := [position for position, result in results.items() if not result.success]:
-            results |= self._validate(frame, failed, "COMPLETE")
+        with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
+            results = self._validate(frame, range(len(self.expectations)), "BOOLEAN_ONLY")
+            if failed := [position for position, result in results.items() if not result.success]:
+                results |= self._validate(frame, failed, "COMPLETE")
         return [_outcome(expectation, results[position]) for position, expectation in enumerate(self.expectations)]
 
     def _validate(self, frame: "pd.DataFrame", positions: Collection[int], detail: str) -> dict[int, Any]:
@@ -90,10 +94,7 @@ class Suite:
                 suite.expectations += gx.ExpectationSuite(name="one", expectations=[known]).expectations
             except Exception as error:
                 raise InputError(f"{self.origin}, expectation {position + 1}: {' '.join(str(error).split())}") from None
-        with warnings.catch_warnings(action="ignore"):
-            results = batch.validate(
-                suite, result_format={"result_format": detail, "partial_unexpected_count": 0}
-            ).results
+        results = batch.validate(suite, result_format={"result_format": detail, "partial_unexpected_count": 0}).results
         found = {result.expectation_config.meta["position"]: result for result in results}
         for position, result in found.items():
             if crash := _crash(result.exception_info):

@@ -1,4 +1,4 @@
-with ranked as (
+with ranked as not materialized (
     select pd_summary.*
     from pd_summary
     semi join months on pd_summary.month = months.month
