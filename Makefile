@@ -18,7 +18,7 @@ demo: .venv/.installed
 	$(BIN)/pd-pipeline demo demo
 
 test: .venv/.installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadscope
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: .venv/.installed-dev .venv/.installed-celery
 	$(BIN)/ruff check .

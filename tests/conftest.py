@@ -4,8 +4,17 @@ import shutil
 import pytest
 from filelock import FileLock
 
+from pd_pipeline.feeds import inbox
+
 from small_project import write_small_project
 from support import cli
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A module's tests share a process, and so do all that need the demo, so that none waits while another makes it."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("demo" if "demo" in item.fixturenames else item.path.stem))
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -13,6 +22,11 @@ def _own_dagster_home():
     """No test may write to the Dagster instance or the broker of whoever runs it."""
     for name in ("DAGSTER_HOME", "PD_PIPELINE_BROKER", "PD_PIPELINE_PROJECT"):
         os.environ.pop(name, None)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _files_are_complete_once_written():
+    inbox.QUIET_SECONDS = 0
 
 
 def _made_once(tmp_path_factory, name, make):

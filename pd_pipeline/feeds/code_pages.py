@@ -24,9 +24,12 @@ _ALPHABETS = {
 }
 # Spellings that only arise when one of the two Latin code pages is read as the other.
 _UNSPELLABLE = {
-    "cp1252": re.compile(r"è[aeiouy]|[aeo]è|\bè\w|êk|ñ[^aeiouáéíóú]|ñ\b|ã[^oes]|[^çb]ã\b|õ[^e\w]|[a-z][ºª][a-z]|ê\b"),
+    "cp1252": re.compile(
+        r"è[aeiouy]|[aeo]è|\bè\w|êk|ñ[^aeiouáéíóú]|ñ\b|ã[^oes]|[^çb]ã\b|õ[^e\w]|[a-z][ºª][a-z]|ê\b" r"|^(z³|kè)$"
+    ),
     "cp1250": re.compile(
-        r"ń[aeiouyó]|ăo|őe|ĺ[nb]|\bĺ|ŕ\b|\bŕ|č(re|ve|me|ge|s|gl|ce|de|te|le)\b|ičr|ňa\b|\bř[rsb]|[bjlmnrs]ř[bdgjlnmrsy]|sř|ęt\b"
+        r"ń[aeiouyó]|ăo|őe|ĺ[nb]|\bĺ|ŕ\b|\bŕ|č(re|ve|me|ge|s|gl|ce|de|te|le)\b"
+        r"|ičr|ňa\b|\bř[rsb]|[bjlmnrs]ř[bdgjlnmrsy]|sř|ęt\b"
     ),
 }
 _NEVER_IN_A_WORD = re.compile(

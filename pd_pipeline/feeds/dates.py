@@ -12,7 +12,10 @@ from pd_pipeline.months import month_end
 # Earlier and later dates, such as 1900-01-01 and 9999-12-31, are what systems write for "no date".
 FIRST_YEAR, LAST_YEAR = 1901, 2199
 # The time of day and its zone, which DuckDB removes first. The date stays as written.
-TIME_OF_DAY = r"(?i)(?:(?:T|,? +|:|_)\d{1,2}:\d\d(?::\d\d(?:[.,:]\d+)?)?|T\d{6}) ?(?:[AP]\.?M\.?)? ?(?:Z|[A-Z]{2,4})?(?:[+-]\d\d(?::?\d\d)?)?$"
+TIME_OF_DAY = (
+    r"(?i)(?:(?:T|,? +|:|_)\d{1,2}:\d\d(?::\d\d(?:[.,:]\d+)?)?|T\d{6})"
+    r" ?(?:[AP]\.?M\.?)? ?(?:Z|[A-Z]{2,4})?(?:[+-]\d\d(?::?\d\d)?)?$"
+)
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST, ANY = "day first", "month first", "year first", "any"
 
 # How each month's name starts in English, German, French, Spanish, Italian, Portuguese, Dutch, Polish, Russian
@@ -83,7 +86,7 @@ def _period_end(text: str) -> date | None:
         rf"{year} <{part}>": 1,
     }
     for form, months in forms.items():
-        match = re.fullmatch(form, _with_month_number(text) if "<" in form else text)
+        match = re.fullmatch(form, _with_month_number(text) if f"<{part}>" in form else text)
         if match and 1 <= int(match["part"]) * months <= 12:
             return month_end(date(_year(match["year"]), int(match["part"]) * months, 1))
     return None

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -42,11 +43,9 @@ def _rows(text: Text, delimiter: str, skipped: int = 0) -> Iterator[tuple[int, l
 
 
 def _first_rows(text: Text, delimiter: str) -> tuple[list[int], list[list[str]]]:
-    found = []
-    try:
+    found: list[tuple[int, list[str]]] = []
+    with suppress(FileRefusedError):  # It may be the wrong delimiter. If not, reading the body meets the same fault.
         found.extend(islice(_rows(text, delimiter), SEARCHED_ROWS))
-    except FileRefusedError:
-        pass  # It may be the wrong delimiter. If not, reading the body meets the same fault.
     return [line for line, _ in found], [row for _, row in found]
 
 

@@ -85,13 +85,14 @@ class Suite:
             return {}
         batch = _batches().get_batch({"dataframe": frame})
         import great_expectations as gx
+        from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 
         suite = gx.ExpectationSuite(name="suite")
         for position in positions:
             given = self.expectations[position]
             try:
-                known = {"type": given["type"], "kwargs": given.get("kwargs", {}), "meta": {"position": position}}
-                suite.expectations += gx.ExpectationSuite(name="one", expectations=[known]).expectations
+                known = ExpectationConfiguration(given["type"], given.get("kwargs", {}), meta={"position": position})
+                suite.expectations.append(known.to_domain_obj())
             except Exception as error:
                 raise InputError(f"{self.origin}, expectation {position + 1}: {' '.join(str(error).split())}") from None
         results = batch.validate(suite, result_format={"result_format": detail, "partial_unexpected_count": 0}).results

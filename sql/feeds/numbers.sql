@@ -37,7 +37,7 @@ signed as (
             when '-|' then '-'
             when '|-' then '-'
             when '(|)' then '-'
-        end as sign,
+        end || if(regexp_matches(figure, '%.*%'), null, '') as sign,
         -- A percentage shifts the exponent, so that 7.1% is exactly what 0.071 is.
         'e' || (
             coalesce(try_cast(struct_extract(parts, 'exponent') as integer), 0) - if(contains(figure, '%'), 2, 0)
