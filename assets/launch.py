@@ -78,7 +78,8 @@ def _execute(
     result: dg.ExecuteInProcessResult | dg.JobExecutionResult
     if on_workers():
         log.info(f"{name}: sent to the workers")
-        job = dg.build_reconstructable_job(__name__, worker_job.__name__, (str(store.project.root), name))
+        arguments = {"folder": str(store.project.root), "name": name}
+        job = dg.build_reconstructable_job(__name__, worker_job.__name__, reconstructable_kwargs=arguments)
         result = dg.execute_job(job, instance, run_config=quiet, tags=tags, asset_selection=selection)
     else:
         with pooled_sqlite():

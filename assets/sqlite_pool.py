@@ -32,7 +32,8 @@ def pooled_sqlite() -> Iterator[None]:
             return None
         if idle[arguments[0]]:
             return idle[arguments[0]].pop()
-        connection = sqlite3.connect(arguments[0], factory=Pooled, **options | {"check_same_thread": False})
+        options = {**options, "check_same_thread": False}
+        connection = sqlite3.connect(arguments[0], factory=Pooled, **options)
         connection.path = arguments[0]
         # In write-ahead mode, a power cut can then lose the last events but cannot damage the file.
         connection.execute("pragma synchronous = normal")

@@ -2,8 +2,8 @@
 
 Usage: PD_PIPELINE_DATA=<folder of data sets> python benchmarks/edf.py [peers] [cycle] [bundled] [synthetic]
 
-Our figures are read from the stage's `edf` table, with each project's own settings. At each scoring date the peers learn
-from the same statements and ratios as we do, with the ratios' directions. They need the `benchmarks` extra.
+Our figures are read from the stage's `edf` table, with each project's own settings. At each scoring date the peers
+learn from the same statements and ratios as we do, with the ratios' directions. They need the `benchmarks` extra.
 """
 
 import sys
@@ -131,7 +131,8 @@ def bundled():
                 count(*) over (partition by month) as banks
             from edf where edf_1y is not null
         )
-        select entity_id, default_date, month, statement_date, edf_1y, edf_5y, implied_rating, place, place_by_capital, banks
+        select entity_id, default_date, month, statement_date, edf_1y, edf_5y, implied_rating,
+            place, place_by_capital, banks
         from ranked join input.defaults using (entity_id)
         where date_diff('month', month, default_date) in (1, 6, 12) order by all
     """

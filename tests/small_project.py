@@ -4,7 +4,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-SETTINGS = 'methods = ["segments", "behaviour"]\n\n[schedule]\nsensor_seconds = 1\nmonths_per_run = 6\n'
+SETTINGS = 'methods = ["segments", "behaviour"]\n\n[schedule]\nsensor_seconds = 1\nmonths_per_run = 12\n'
 MONTH_ENDS = pd.date_range("2022-01-31", "2023-12-31", freq="ME")
 MONTHS = [str(day.date().replace(day=1)) for day in MONTH_ENDS]
 STATEMENT_HEADER = "entity_id,statement_date,operating_cash_flow,investing_cash_flow,financing_cash_flow\n"

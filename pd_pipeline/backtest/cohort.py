@@ -118,7 +118,7 @@ def grades(cohort: pd.DataFrame, settings: BacktestSettings) -> pd.DataFrame:
     return pooled.assign(
         binomial_p_value=calibration.binomial_p_value(*counts),
         jeffreys_p_value=jeffreys,
-        traffic_light=[high_is_good(value, settings.p_value_limits) for value in jeffreys],
+        traffic_light=np.array([high_is_good(value, settings.p_value_limits) for value in jeffreys], dtype=object),
     )
 
 

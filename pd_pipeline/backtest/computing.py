@@ -43,7 +43,7 @@ def compute(workspace: Workspace) -> None:
         if years == 1:
             own = [frame[(frame["month"] == ended) & (frame["method"] == method)] for frame in (classes, migrations)]
             found[tables.BACKTEST.name] += [
-                metric._asdict() for metric in _stability(*own, settings=workspace.settings)
+                metric._asdict() for metric in _stability(own[0], own[1], workspace.settings)
             ]
         for name, rows in found.items():
             records[name] += [key | row for row in rows]

@@ -1,9 +1,10 @@
 """What all commands share: messages, exit codes and argument types."""
 
 import logging
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from pd_pipeline.project import Project
 
 log = logging.getLogger("pd_pipeline")
+_Command = TypeVar("_Command", bound=Callable[..., None])
 
 
 class _StandardError(logging.Handler):
@@ -67,5 +69,5 @@ def _month(context: click.Context, parameter: click.Parameter, text: str | None)
 project_argument = click.argument("project", metavar="DIR", type=click.Path(path_type=Path), callback=_open_project)
 
 
-def month_option(*names: str, help: str) -> Any:
+def month_option(*names: str, help: str) -> Callable[[_Command], _Command]:
     return click.option(*names, metavar="YYYY-MM", callback=_month, help=help)

@@ -26,7 +26,7 @@ def simulate_banks(rng: np.random.Generator, stress: Floats) -> dict[str, pd.Dat
     equity, hidden, bad = target * assets, np.zeros(BANKS), 0.005 * assets
     failed_in = np.full(BANKS, -1)
     statements, worth = [], []
-    for quarter, month in enumerate(quarters):
+    for quarter, month in enumerate(quarters.tolist()):
         pressure = stress[month, country]
         alive = (failed_in < 0) & (opens <= quarter)
         loans = assets * np.clip(0.52 + 0.3 * appetite + 0.02 * rng.standard_normal(BANKS), 0.2, 0.9)

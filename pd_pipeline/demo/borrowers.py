@@ -39,7 +39,7 @@ def simulate_borrowers(rng: np.random.Generator, stress: Floats) -> dict[str, pd
     return {
         "entities": entities.assign(sector=np.array(list(_SECTORS))[sector], founded=founded),
         "statements": _statements(rng, entities, frailty, arrears),
-        "defaults": entities[["entity_id"]].assign(default_date=default_days)[defaulted],
+        "defaults": entities[["entity_id"]].assign(default_date=default_days).loc[defaulted],
         **_ledger(rng, entities, starts, arrears),
     }
 
@@ -49,7 +49,7 @@ def _statements(rng: np.random.Generator, firms: pd.DataFrame, frailty: Floats, 
     ends = MONTH_ENDS[-MONTHS:]
     sales = np.exp(rng.normal(14.5, 0.8, BORROWERS))
     frames = []
-    for month in np.flatnonzero(ends.month == 12):
+    for month in np.flatnonzero(ends.month == 12).tolist():
         signal = frailty[month] + 0.7 * rng.standard_normal((2, BORROWERS))
         amounts = {
             "sales": sales,
@@ -58,7 +58,7 @@ def _statements(rng: np.random.Generator, firms: pd.DataFrame, frailty: Floats, 
         }
         dates = {"statement_date": ends[month], "published_date": ends[month] + pd.Timedelta(days=90)}
         frame = firms[["entity_id"]].assign(**dates).join(pd.DataFrame(amounts).round())
-        frames.append(frame[arrears[month] < _WRITE_OFF_AFTER])
+        frames.append(frame.loc[arrears[month] < _WRITE_OFF_AFTER])
     return pd.concat(frames)
 
 

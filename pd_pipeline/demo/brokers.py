@@ -16,7 +16,7 @@ def simulate_brokers(rng: np.random.Generator, stress: Floats) -> dict[str, pd.D
     funds = size * rng.uniform(0.3, 0.6, BROKERS)
     failed_in = np.full(BROKERS, -1)
     statements = []
-    for half, month in enumerate(halves):
+    for half, month in enumerate(halves.tolist()):
         noise = np.exp(0.25 * rng.standard_normal((6, BROKERS)))
         income = 0.12 * size * np.exp(0.25 * trade[half] - 0.25 * stress[month].mean()) * noise[0]
         # Fixed costs weigh most on the small.

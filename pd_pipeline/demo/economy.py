@@ -23,7 +23,7 @@ def stress(rng: np.random.Generator) -> Floats:
     peaks = np.array([MONTH_ENDS.get_loc(pd.Timestamp(day)) for day in _DOWNTURNS])
     waves = np.exp(-0.5 * ((np.arange(len(MONTH_ENDS))[:, None] - peaks) / 8) ** 2)
     depths = np.array([country[1:] for country in COUNTRIES.values()])
-    return waves @ depths.T + 0.05 * wandering(rng, len(MONTH_ENDS), len(COUNTRIES), 0.9)
+    return np.asarray(waves @ depths.T + 0.05 * wandering(rng, len(MONTH_ENDS), len(COUNTRIES), 0.9))
 
 
 def wandering(rng: np.random.Generator, steps: int, series: int, persistence: float) -> Floats:

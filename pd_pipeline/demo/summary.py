@@ -20,7 +20,7 @@ def summarise(project: Project, folder: Path) -> str:
     query = f"select entity_id, edf_1y, implied_rating from edf where month = '{month}' and mode = 'fso'"
     return "\n".join(
         [
-            f"\nResults for {label(month)}. Banks, brokers and firms are synthetic; PrivatBank's figures are published.\n",
+            f"\nResults for {label(month)}. Banks, brokers and firms are synthetic; PrivatBank's figures are real.\n",
             *(f"  {method:<10} {finding}" for method, finding in findings),
             f"\nOpen the report, {folder / 'reports' / label(month)}.html, or try:\n",
             f"  {command} explain {where} {riskiest}",

@@ -63,7 +63,7 @@ class Cycle:
 
     def _of(self, sample: Sample) -> Floats:
         months = sample.day.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) - self._start
-        return self._factors[self._area_of[sample.bank], np.clip(months, 0, self._factors.shape[1] - 1)]
+        return np.asarray(self._factors[self._area_of[sample.bank], np.clip(months, 0, self._factors.shape[1] - 1)])
 
     def fit_gamma(self, history: History, horizon: Horizon, as_of: date, settings: EdfSettings) -> float | None:
         """The γ from 0 to 1 that best explains the training defaults beside their EDFs; None if history is short."""

@@ -117,7 +117,7 @@ class Horizon:
 
         probit = stored["probit"]
         if probit:
-            terms = tuple(Term(**with_ratio(term) | {"curve": curve(term["curve"])}) for term in probit["terms"])
+            terms = tuple(Term(**with_ratio(term | {"curve": curve(term["curve"])})) for term in probit["terms"])
             probit = Probit(**probit | {"terms": terms, "calibration": curve(probit["calibration"])})
         trials = tuple(Trial(**with_ratio(trial)) for trial in stored["trials"])
         return Horizon(stored["years"], Training(**stored["training"]), trials, probit, stored["reason"])

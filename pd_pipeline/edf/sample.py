@@ -84,4 +84,4 @@ def _spread(size: int, wanted: int) -> Integers:
     if size <= wanted:
         return np.arange(size)
     edges = np.arange(wanted + 1) * size // wanted
-    return edges[:-1] + (np.arange(wanted) * _GOLDEN_RATIO % 1 * np.diff(edges)).astype(np.int64)
+    return np.asarray(edges[:-1] + (np.arange(wanted) * _GOLDEN_RATIO % 1 * np.diff(edges)).astype(np.int64))

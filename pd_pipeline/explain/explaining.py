@@ -42,7 +42,7 @@ def _unknown(view: MonthView) -> str:
 
 def _about(case: Case) -> Iterator[Block]:
     for row in case.now.rows(f"from input.entities where {OWN}"):
-        known = [row["name"] or case.now.entity, *(f"{name} {row[name]}" for name in _ATTRIBUTES if row[name])]
+        known = [row["name"] or row["entity_id"], *(f"{name} {row[name]}" for name in _ATTRIBUTES if row[name])]
         yield f"{', '.join(known)}: {row['source_file']}, line {row['source_line']}"
     for row in case.now.rows(f"from input.defaults where {OWN} and default_date <= $month_end order by default_date"):
         yield f"Defaulted on {row['default_date']}: {row['source_file']}, line {row['source_line']}"

@@ -114,7 +114,8 @@ def pca(case: Case) -> Iterator[Block]:
     if now:
         terms = (
             "pca_contributions join (select month, entity_id, category from pca_ratings) using (month, entity_id) "
-            "left join (select month, category, indicator, loading from pca_formulas) using (month, category, indicator)"
+            "left join (select month, category, indicator, loading from pca_formulas) "
+            "using (month, category, indicator)"
         )
         columns = {"value": "value", "is_imputed": "imputed", "loading": "loading", "contribution": "contribution"}
         yield from case.terms(terms, "indicator", columns, "contribution")

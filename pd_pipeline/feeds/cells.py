@@ -108,7 +108,8 @@ class Typer:
 
     def _missing(self, text: str, spellings: tuple[str, ...]) -> str:
         listed = [*spellings, *(spelling.strip().lower() for spelling in self.settings.missing)]
-        return f"(strlen({text}) <= {max(len(s.encode()) for s in listed)} and lower({text}) in ({', '.join(map(literal, listed))}))"
+        longest = max(len(spelling.encode()) for spelling in listed)
+        return f"(strlen({text}) <= {longest} and lower({text}) in ({', '.join(map(literal, listed))}))"
 
     def _text(self, column: _Column) -> str:
         """Trimmed text, in which the number 123.0 is "123", and Excel's ="007" is "007"."""
@@ -151,8 +152,10 @@ class Typer:
         if column.kind is None:
             fine += f" and not regexp_matches({cell}, '^\\s*0\\d|_|^\\d{{16}}')"
         unfit, filled, unclear, clear = self.db.execute(
-            f"select count({cell}) filter (({fine}) is not true), count({cell}), count(*) filter ({cell} like '%.___'), "
-            f"count(*) filter (contains({cell}, '.') and {cell} not like '%.___' and not contains({cell}, '{EXACT}')) from body"
+            f"select count({cell}) filter (({fine}) is not true), count({cell}), "
+            f"count(*) filter ({cell} like '%.___'), "
+            f"count(*) filter (contains({cell}, '.') and {cell} not like '%.___' "
+            f"and not contains({cell}, '{EXACT}')) from body"
         ).fetchall()[0]
         if unfit or not filled or (unclear and not clear) or (self.settings.decimal == "," and clear):
             return False
@@ -187,7 +190,8 @@ class Typer:
         cells, numbers, codes, odd = self.db.execute(
             "select count(*), count(coalesce(with_point, with_comma)), "
             "count(*) filter (regexp_full_match(text, '0\\d+|\\d{16,}')), "
-            f"min(text) filter (coalesce(with_point, with_comma) is null) from body join {column.lookup} on {column.joined_on} = cell"
+            f"min(text) filter (coalesce(with_point, with_comma) is null) "
+            f"from body join {column.lookup} on {column.joined_on} = cell"
         ).fetchall()[0]
         if not cells and not scalar(self.db, f"select count({self._text(column)}) from body"):
             column.value, column.joined_on = "null::double", None
@@ -229,7 +233,8 @@ class Typer:
             cell = self._text(column) if column.cell_type == "double" else None
             text = "text" if pattern else f"regexp_replace(text, {literal(dates.TIME_OF_DAY)}, '')"
             self.db.execute(
-                f"create or replace table {column.lookup} as select cell, {text} as text from ({self._spellings(column, cell)})"
+                f"create or replace table {column.lookup} as "
+                f"select cell, {text} as text from ({self._spellings(column, cell)})"
             )
             texts = f"select distinct text from {column.lookup}"
             sample = [text for (text,) in self.db.execute(f"{texts} limit 20").fetchall()]
@@ -309,7 +314,8 @@ class Typer:
         joins = " ".join(f"left join {c.lookup} on {c.joined_on} = {c.lookup}.cell" for c in looked_up)
         self.db.execute(f"create or replace table typed as select line, {', '.join(values + absent)} from body {joins}")
         self.db.execute(
-            "create or replace table faults (line bigint, rule varchar, column_name varchar, value varchar, cause varchar)"
+            "create or replace table faults "
+            "(line bigint, rule varchar, column_name varchar, value varchar, cause varchar)"
         )
         for column in looked_up:
             if scalar(self.db, f"select count(cause) from {column.lookup}"):

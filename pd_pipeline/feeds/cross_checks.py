@@ -38,6 +38,7 @@ def stray_files(project: Project) -> list[Check]:
     checks = []
     for path in sorted(project.inbox.glob("*")):
         if path.name not in FEEDS and not inbox.is_ignored(path.relative_to(project.inbox)):
-            cause = f"it is not read: files belong in a feed's folder, such as inbox/statements/.{suggestion(path.stem.lower(), FEEDS)}"
+            cause = "it is not read: files belong in a feed's folder, such as inbox/statements/."
+            cause += suggestion(path.stem.lower(), FEEDS)
             checks.append(warning("inbox", inbox.shown_name(path, project.root), "known_feed", cause))
     return checks

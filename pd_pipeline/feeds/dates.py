@@ -174,7 +174,7 @@ class DateColumn:
         )
 
     def undecided(self, orders: list[str]) -> tuple[str, Readings] | None:
-        """A spelling whose day depends on which of the orders is meant, or that a column of mixed orders leaves open."""
+        """A spelling whose day depends on which order is meant, or that a column of mixed orders leaves open."""
         mixed = any(not found.keys() & set(orders) for found in self.open.values())
         for text, found in sorted(self.open.items()):
             rivals = {order: day for order, day in found.items() if order in orders or (mixed and order != YEAR_FIRST)}

@@ -137,10 +137,8 @@ def _guess(path: Path, failure: FileRefusedError) -> tuple[str, str]:
         raise FileRefusedError(
             f'the encoding cannot be told: a word reads {readings}. Set encoding = "{pages[0]}" or another.'
         )
-    return (
-        pages[0],
-        f"read as {pages[0]}, in which a word is {telling.decode(pages[0], 'replace')!r}. If that is wrong, set `encoding`.",
-    )
+    word = telling.decode(pages[0], "replace")
+    return pages[0], f"read as {pages[0]}, in which a word is {word!r}. If that is wrong, set `encoding`."
 
 
 def as_utf8(path: Path, encoding: str | None, folder: Path) -> Text:

@@ -47,7 +47,8 @@ def put_rows(db: Connection, rows: Iterable[Sequence[str]], header: Header, firs
     width = len(header.cells)
     named = ", ".join(f"nullif(cells[{place + 1}], '') as c{place}" for place in range(width))
     db.execute(
-        f"create or replace table all_cells as select line, width, overflow, {named} from ({read_sql('feeds/numbered_rows')})",
+        f"create or replace table all_cells as "
+        f"select line, width, overflow, {named} from ({read_sql('feeds/numbered_rows')})",
         {"first_line": first_line, "in_text": in_text, "width": width},
     )
     db.execute("drop table listed_rows; create or replace view cells as from all_cells")

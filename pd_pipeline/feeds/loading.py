@@ -84,7 +84,7 @@ def load_feed(project: Project, name: str, progress: Callable[[str], None]) -> F
         for file in files
     ]
     records = StoredFiles(project, suites_for(project, "feeds", name), progress).records(searches)
-    settled = {}
+    settled: dict[str, Any] = {}
     for (file, search), record in zip(searches, records, strict=True):
         stops = _verdict(feed, record, search.settings.max_rejected_share)
         blocked = blocked or bool(stops)

@@ -6,7 +6,7 @@ A row is skipped only if it cannot be taken for data. In doubt it stays, and is 
 import re
 from collections.abc import Sequence
 
-from pd_pipeline.database import Connection, literal, scalar
+from pd_pipeline.database import Connection, identifier, literal, scalar
 from pd_pipeline.feeds.dates import looks_like_date
 from pd_pipeline.feeds.grid import Grid
 from pd_pipeline.feeds.limits import FileRefusedError
@@ -14,12 +14,13 @@ from pd_pipeline.feeds.tables import Feed
 
 _LAST_ROWS = 40
 _TOTAL_WORDS = (
-    "(?:grand |sub-? ?)?totals?|sum|summe|gesamt(?:summe)?|insgesamt|totale|totaal|totalt|summa|suma|razem|ogółem|celkem"
-    "|spolu|összesen|ukupno|итого|всего|разом|всього|усього"
+    "(?:grand |sub-? ?)?totals?|sum|summe|gesamt(?:summe)?|insgesamt|totale|totaal|totalt|summa|suma|razem|ogółem"
+    "|celkem|spolu|összesen|ukupno|итого|всего|разом|всього|усього"
 )
 _TOTAL = re.compile(rf"\W*(?:{_TOTAL_WORDS})\b(?P<rest>.*)", re.IGNORECASE | re.DOTALL)
 _NOTE = re.compile(
-    r"[*†‡#©¹²³]|\(?\d\) |\[\d\]|\(?\d+ (rows?|records?)\b|[^\W\d_][\w ]*: |-{2,}|(end of|notes?|sources?|confidential)\b",
+    r"[*†‡#©¹²³]|\(?\d\) |\[\d\]|\(?\d+ (rows?|records?)\b|[^\W\d_][\w ]*: |-{2,}"
+    r"|(end of|notes?|sources?|confidential)\b",
     re.IGNORECASE,
 )
 _NUMERIC = re.compile(r"[\W\d]*\d[\W\d]*(E\+00)?")
@@ -43,7 +44,8 @@ def _skip_blank_and_repeated(db: Connection, feed: Feed, grid: Grid) -> None:
         select line, 'skipped', case when regexp_full_match({joined}, '[\\s\\pZ=_+-]*') then 'blank row'
             when {same} then 'repeated header' end as cause
         from cells
-        where (c{lead} is null or ascii(c{lead}) in (9, 32, 45, 61, 95, 160) or c{lead} = $lead) and cause is not null""",
+        where (c{lead} is null or ascii(c{lead}) in (9, 32, 45, 61, 95, 160) or c{lead} = $lead)
+            and cause is not null""",
         {"lead": header.cells[lead]},
     )
 
@@ -90,7 +92,8 @@ class _Ending:
             return True
         # Words where the other rows have none are prose, and no id that was cut off.
         place = cells.index(filled[0])
-        spaced = f"select count(*) from cells where contains(trim(c{place}), ' ') and line < (select max(line) - 5 from cells)"
+        above = "line < (select max(line) - 5 from cells)"
+        spaced = f"select count(*) from cells where contains(trim(c{place}), ' ') and {above}"
         return filled[0].count(" ") >= 1 + (not short) and not scalar(self.db, spaced) and len(filled) < 4
 
 
@@ -156,11 +159,10 @@ def skip_sum_row(db: Connection, feed: Feed, grid: Grid, columns: dict[str, str]
     if grid.typed or not last or not ((name := last[0][1]) is None or _TOTAL.fullmatch(name)):
         return
     sums = [
-        f"""(count("{name}") > 2 and sum("{name}") <> 0 and abs(2 * arg_max("{name}", line) / sum("{name}") - 1) < 0.0005)"""
-        for name, kind in columns.items()
-        if kind == "double"
+        f"(count({name}) > 2 and sum({name}) <> 0 and abs(2 * arg_max({name}, line) / sum({name}) - 1) < 0.0005)"
+        for name in (identifier(column) for column, kind in columns.items() if kind == "double")
     ]
     if sums and scalar(db, f"select {' or '.join(sums)} from typed"):
         _skip(db, [(last[0][0], "totals row")])
-        db.execute("delete from typed where line = $line; ", {"line": last[0][0]})
+        db.execute("delete from typed where line = $line", {"line": last[0][0]})
         db.execute("delete from faults where line = $line", {"line": last[0][0]})

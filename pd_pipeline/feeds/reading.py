@@ -84,9 +84,8 @@ def _write_left_out(db: Connection, grid: Grid, target: Path) -> dict[str, int]:
     if not grid.above and not scalar(db, "from set_aside select 1 union all from faults select 1 limit 1"):
         return {}
     cells = ", ".join(f"coalesce({name}::varchar, '')" for name in grid.columns)
-    db.execute(
-        f"create or replace view raw_rows as select line, concat_ws({literal(grid.delimiter or ',')}, {cells}, overflow) as raw_row from cells"
-    )
+    joined = f"concat_ws({literal(grid.delimiter or ',')}, {cells}, overflow)"
+    db.execute(f"create or replace view raw_rows as select line, {joined} as raw_row from cells")
     titles = {"title_lines": [line for line, _ in grid.above], "titles": [text for _, text in grid.above]}
     db.execute(f"create or replace table left_out as {read_sql('feeds/left_out')}", titles)
     db.execute(f"copy left_out to {literal(str(target))} (format parquet)")

@@ -27,7 +27,7 @@ def _as_text(value: object) -> str:
 
 def _inspect(path: Path) -> list[str]:
     """Refuse a workbook that would not fit in memory, before it is unpacked there. Return what to warn of."""
-    notes = []
+    notes: list[str] = []
     with zipfile.ZipFile(path) as archive:
         check_unpacked(sum(entry.file_size for entry in archive.infolist()), path.stat().st_size, MAX_WORKBOOK_BYTES)
         for name in filter(re.compile(r"xl/worksheets/[^/]+\.xml").fullmatch, archive.namelist()):
@@ -39,9 +39,8 @@ def _inspect(path: Path) -> list[str]:
                         width = max(width, sum((code - 64) * 26**at for at, code in enumerate(letters[::-1])))
                         height = max(height, int(found[-1][1]))
                     if not notes and (cell := _UNCALCULATED.search(chunk)) and b't="str"' not in cell[0]:
-                        notes.append(
-                            f"the formula in {cell[1].decode()} has no stored result and reads as empty. Save it from Excel."
-                        )
+                        place = cell[1].decode()
+                        notes.append(f"the formula in {place} has no stored result and reads as empty. Save it again.")
             if width * height > MAX_CELLS:
                 raise FileRefusedError(
                     f"a sheet spans {height:,} rows and {width:,} columns, past the limit of {MAX_CELLS:,} cells. "

@@ -24,7 +24,7 @@ Chart = Callable[[Figure, MonthView, Settings], bool]
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#999933")
 PERCENT = FuncFormatter(lambda value, _: f"{100 * value:g}%")
 _STYLE: Any = {
-    "axes.prop_cycle": mpl.cycler(color=COLOURS),
+    "axes.prop_cycle": f"cycler(color={COLOURS})",
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlelocation": "left",
@@ -94,6 +94,6 @@ def monthly_lines(axes: Axes, rows: Sequence[dict[str, Any]], name: str, value: 
         values[(months[own] - span[0]).astype(int)] = np.array([row[value] for row in rows], dtype=float)[own]
         axes.plot(span.astype("datetime64[D]"), values, marker=".", markersize=4, linewidth=1.3, label=short(line))
     axes.set_xlim(*span[[0, -1]].astype("datetime64[D]"))
-    locator = AutoDateLocator(minticks=2, maxticks=8)  # type: ignore[no-untyped-call]
+    locator = AutoDateLocator(minticks=2, maxticks=8)
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))

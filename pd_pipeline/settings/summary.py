@@ -21,7 +21,7 @@ class SummarySettings(Section):
     bound_pools: int = Field(default=3, ge=1, le=50)
     """The number of pools, of about equal size, that get a bound each."""
     trust_no_defaults: bool = False
-    """True says that a `defaults` feed with no default so far means that none happened, rather than that it is missing."""
+    """True says that a `defaults` feed with no default so far means that none happened, not that it is missing."""
     watchlist_size: int = Field(default=20, ge=1, le=10_000)
     """The length of each of the watchlist's lists."""
     disagreement: float = Field(default=0.5, gt=0, le=1)

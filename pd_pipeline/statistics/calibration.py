@@ -11,7 +11,7 @@ _MARGIN = 1e-6
 
 
 def inside(pd: ArrayLike) -> Floats:
-    return np.clip(np.asarray(pd, dtype=float), _MARGIN, 1 - _MARGIN)
+    return np.asarray(np.clip(np.asarray(pd, dtype=float), _MARGIN, 1 - _MARGIN))
 
 
 def brier_score(pd: ArrayLike, events: Floats, cases: Floats) -> float:

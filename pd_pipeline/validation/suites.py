@@ -36,7 +36,7 @@ class Outcome:
 
 def _columns(expectation: Expectation) -> list[str]:
     given = expectation.get("kwargs", {})
-    return [given[key] for key in ("column", "column_A", "column_B") if key in given] + given.get("column_list", [])
+    return [*(given[key] for key in ("column", "column_A", "column_B") if key in given), *given.get("column_list", [])]
 
 
 @cache

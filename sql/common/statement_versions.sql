@@ -23,8 +23,8 @@ ordered as (
     from dated
 )
 
-select  -- noqa: AM04
-    * exclude (becomes_latest),
+select
+    * exclude (becomes_latest),  -- noqa: AM04
     case when becomes_latest then date_trunc('month', known_date)::date end as latest_from,
     case
         when becomes_latest

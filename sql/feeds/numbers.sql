@@ -30,14 +30,14 @@ signed as (
     select
         cell,
         text,
-        struct_extract(parts, 'digits') as digits,
-        case trim(struct_extract(parts, 'opening')) || '|' || trim(struct_extract(parts, 'closing'))
+        if(regexp_matches(figure, '%.*%'), null, struct_extract(parts, 'digits')) as digits,
+        case concat_ws('|', trim(struct_extract(parts, 'opening')), trim(struct_extract(parts, 'closing')))
             when '|' then ''
             when '+|' then ''
             when '-|' then '-'
             when '|-' then '-'
             when '(|)' then '-'
-        end || if(regexp_matches(figure, '%.*%'), null, '') as sign,
+        end as sign,
         -- A percentage shifts the exponent, so that 7.1% is exactly what 0.071 is.
         'e' || (
             coalesce(try_cast(struct_extract(parts, 'exponent') as integer), 0) - if(contains(figure, '%'), 2, 0)

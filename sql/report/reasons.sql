@@ -1,10 +1,10 @@
 -- Reasons that differ only in their dates and figures count as one.
 select
     method,
-    max(reason) as reason,
+    max(reason) as example,
     count(*) as entities
 from pd_summary
 where month = $month and pd is null and not in_default
-group by method, regexp_replace(pd_summary.reason, '\d+', '', 'g')
-order by entities desc, method asc, max(pd_summary.reason) asc
+group by method, regexp_replace(reason, '\d+', '', 'g')
+order by entities desc, method asc, example asc
 limit 12

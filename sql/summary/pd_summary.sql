@@ -23,8 +23,11 @@ select
     gradable.method_grade,
     graded_levels.percentile,
     gradable.in_default,
-    if(gradable.in_default, 'in default', coalesce(if(gradable.pd is null, gradable.reason, null), graded_levels.reason))
-        as reason
+    case
+        when gradable.in_default then 'in default'
+        when gradable.pd is null then gradable.reason
+        else graded_levels.reason
+    end as reason
 from gradable
 left join graded_levels
     on

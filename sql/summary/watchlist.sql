@@ -1,5 +1,5 @@
 with ranked as not materialized (
-    select pd_summary.*
+    select pd_summary.* exclude (position)  -- noqa: RF02
     from pd_summary
     semi join months on pd_summary.month = months.month
     where pd_summary.percentile is not null

@@ -13,7 +13,8 @@ from support import cli, query
 CONTRACT = {
     "segment_ranks": "entity_id segment_class net_cash_flow rank base_pd risk_g p_bankruptcy pd reason",
     "segment_transitions": "from_class to_class n",
-    "credit_updates": "level entity_id facility_id update_rank previous_rank days_late amount_outstanding is_credit_event",
+    "credit_updates": "level entity_id facility_id update_rank previous_rank days_late amount_outstanding "
+    "is_credit_event",
     "transition_counts": "level from_rank to_rank n amount_outstanding",
     "customer_scores": "entity_id score score_band pd_by_count pd_by_exposure reason",
     "behaviour_pd": "facility_type score_band period_end updates events pd_by_count pd_by_exposure",

@@ -50,8 +50,8 @@ def test_us_call_reports_ranks_next_years_failures_first(tmp_path):
     sql = run("us_call_reports", tmp_path)
     assert sql("select count(*), count(distinct entity_id) from input.statements").iloc[0].tolist() == [49_792, 7_794]
     ranks = sql(
-        "select edf.percentile from edf join input.defaults using (entity_id) where mode = 'fso' and edf_1y is not null "
-        "and month = '2012-06-01' and default_date <= '2013-06-30'"
+        "select edf.percentile from edf join input.defaults using (entity_id) where mode = 'fso' "
+        "and edf_1y is not null and month = '2012-06-01' and default_date <= '2013-06-30'"
     )
     assert len(ranks) > 20
     assert ranks.percentile.median() > 0.98 * sql("select max(percentile) from edf").iloc[0, 0]
