@@ -39,7 +39,7 @@ def simulate_borrowers(rng: np.random.Generator, stress: Floats) -> dict[str, pd
     return {
         "entities": entities.assign(sector=np.array(list(_SECTORS))[sector], founded=founded),
         "statements": _statements(rng, entities, frailty, arrears),
-        "defaults": entities[["entity_id"]].assign(default_date=default_days).loc[defaulted],
+        "defaults": entities[["entity_id"]].assign(default_date=default_days).iloc[np.flatnonzero(defaulted)],
         **_ledger(rng, entities, starts, arrears),
     }
 
@@ -48,7 +48,7 @@ def _statements(rng: np.random.Generator, firms: pd.DataFrame, frailty: Floats, 
     """Yearly accounts, which show the hidden frailty through a good deal of noise."""
     ends = MONTH_ENDS[-MONTHS:]
     sales = np.exp(rng.normal(14.5, 0.8, BORROWERS))
-    frames = []
+    frames: list[pd.DataFrame] = []
     for month in np.flatnonzero(ends.month == 12).tolist():
         signal = frailty[month] + 0.7 * rng.standard_normal((2, BORROWERS))
         amounts = {
