@@ -1,0 +1,73 @@
+"""Reading and validating one clean file, beside bare DuckDB converting it to Parquet.
+
+    python benchmarks/reading.py [--millions 5]
+
+Imports are paid before the clock starts. "Splitting" is the part that DuckDB's own reader does for us; the rest is
+typing, validation and the search for repeated keys.
+"""
+
+import argparse
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import duckdb
+from monthly_run import write_month
+
+from pd_pipeline.feeds import inbox
+from pd_pipeline.feeds.header import HeaderSearch
+from pd_pipeline.feeds.loading import load_feed
+from pd_pipeline.feeds.reading import open_grid
+from pd_pipeline.feeds.tables import PAYMENTS
+from pd_pipeline.project import Project
+from pd_pipeline.settings.feeds import FileSettings
+
+FORMS = {
+    "clean.csv": "copy ledger to $path",
+    "clean.parquet": "copy ledger to $path",
+    "european.csv": """copy (select * replace (replace(amount_due::varchar, '.', ',') as amount_due,
+        replace(amount_paid::varchar, '.', ',') as amount_paid) from ledger)
+        to $path (delimiter ';', dateformat '%d.%m.%Y')""",
+}
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def split(project: Project, path: Path) -> None:
+    with project.connect() as db, tempfile.TemporaryDirectory() as spare:
+        open_grid(db, path, HeaderSearch(PAYMENTS, FileSettings(), path.name), Path(spare))
+
+
+def load(project: Project) -> None:
+    if load_feed(project, PAYMENTS.name, lambda message: None).blocked:
+        raise SystemExit("The ledger was refused.")
+
+
+def main(root: Path, millions: float) -> None:
+    inbox.QUIET_SECONDS = 0
+    write_month(root / "warm", 0, 100)
+    load(Project(root / "warm"))
+    write_month(root, 0, round(millions * 1e6))
+    duckdb.execute("create table ledger as from read_csv(?)", [str(next(root.glob("inbox/payments/*")))])
+    print(f"{millions:g} million rows   bare DuckDB, s   splitting, ×   everything, ×")
+    for name, query in FORMS.items():
+        project = Project(root / name)
+        path = project.inbox / "payments" / name
+        path.parent.mkdir(parents=True)
+        duckdb.execute(query, {"path": str(path)})
+        floor = seconds(partial(duckdb.execute, f"copy (from '{path}') to '{root / 'floor.parquet'}'"))
+        ratios = [seconds(work) / floor for work in (partial(split, project, path), partial(load, project))]
+        print(f"{name:<16}{floor:15.1f}{ratios[0]:15.1f}{ratios[1]:16.1f}", flush=True)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--millions", type=float, default=5)
+    with tempfile.TemporaryDirectory() as folder:
+        main(Path(folder), parser.parse_args().millions)
