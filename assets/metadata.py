@@ -8,7 +8,10 @@ import dagster as dg
 from pd_pipeline.database import Connection, identifier
 from pd_pipeline.engine.computing import Computer
 from pd_pipeline.feeds.records import FeedLoad
+from pd_pipeline.feeds.tables import FEEDS
+from pd_pipeline.feeds.views import rows_of
 from pd_pipeline.months import add_months, describe_months, month_range
+from pd_pipeline.project import Project
 from pd_pipeline.report.key_figures import key_figures
 from pd_pipeline.schema import Table
 from pd_pipeline.stage import Stage
@@ -36,8 +39,14 @@ def stage_description(stage: Stage) -> str:
     return f"{stage.description}\n\n{tables}"
 
 
-def feed_metadata(loaded: FeedLoad) -> Metadata:
+def feed_metadata(project: Project, loaded: FeedLoad) -> Metadata:
+    preview = {}
+    if loaded.parts:
+        feed = FEEDS[loaded.feed]
+        with project.connect() as db:
+            preview["preview"] = _preview(db, f"({rows_of(project, feed, loaded.parts[-1:], {})})", feed)
     return {
+        **preview,
         "dagster/row_count": sum(file.rows_loaded for file in loaded.files),
         "files": len(loaded.files),
         "rows rejected": sum(file.rows_rejected for file in loaded.files),

@@ -7,7 +7,7 @@ from pd_pipeline.months import month_end
 from pd_pipeline.settings.behaviour import BehaviourSettings
 from pd_pipeline.workspace import Workspace
 
-_MACROS = ("month_number", "month_start", "exact_sum", "row_stamp", "settles", "is_event")
+_MACROS = ("month_number", "month_start", "exact_sum", "storable_sum", "row_stamp", "settles", "is_event")
 
 
 def set_variables(workspace: Workspace, **values: object) -> None:

@@ -21,7 +21,7 @@ from pd_pipeline.feeds.workbooks import read_workbook
 from pd_pipeline.validation.suites import Suite
 
 
-def _open(db: Connection, path: Path, search: HeaderSearch, scratch: Path) -> Grid | None:
+def open_grid(db: Connection, path: Path, search: HeaderSearch, scratch: Path) -> Grid | None:
     """The content decides how a file is read, since systems write text under the name .xls, and the reverse."""
     with path.open("rb") as handle:
         start = handle.read(512)
@@ -45,7 +45,7 @@ def read_file(
 ) -> FileRecord:
     """Write the file's rows into `folder`, and return `load` with its counts. May raise FileRefusedError."""
     feed = search.feed
-    grid = _open(db, file.path, search, scratch)
+    grid = open_grid(db, file.path, search, scratch)
     if grid is None:
         return FileRecord(load=load, checks=[warning(feed.name, file.name, "not_empty", "the file is empty.")])
     set_margins_aside(db, feed, grid)

@@ -44,7 +44,7 @@ select
     cell,
     sum(n)::bigint as updates,
     sum(case when is_credit_event then n else 0 end)::bigint as events,
-    exact_sum(exposure) as update_exposure,
-    exact_sum(case when is_credit_event then exposure end) as event_exposure
+    coalesce(sum(exposure), 0)::varchar::double as update_exposure,
+    coalesce(sum(case when is_credit_event then exposure end), 0)::varchar::double as event_exposure
 from counted
 group by grid, month_no, cell

@@ -34,8 +34,8 @@ pooled as (
         windows.period_end,
         coalesce(sum(in_window.updates), 0)::bigint as updates,
         coalesce(sum(in_window.events), 0)::bigint as events,
-        exact_sum(in_window.update_exposure) as update_exposure,
-        exact_sum(in_window.event_exposure) as event_exposure
+        storable_sum(in_window.update_exposure) as update_exposure,
+        storable_sum(in_window.event_exposure) as event_exposure
     from month_grids
     inner join windows on month_grids.month = windows.month
     cross join cells

@@ -43,7 +43,7 @@ def test_without_the_bundled_model_there_is_a_reason():
 
 def test_each_bank_that_cannot_be_scored_keeps_its_row_with_a_reason():
     rows = edf(
-        "[edf]\nkinds = ['bank']",
+        "[edf]\nkinds = ['bank']\nmin_ratio_share = 0.5",
         entities=[{"entity_id": name, "kind": "bank"} for name in "abcdefg"],
         statements=statements(
             a={"equity": None},

@@ -45,7 +45,7 @@ def services(tmp_path, monkeypatch):
         (tmp_path / "home").mkdir()
         shutil.copy(Path(__file__).parents[2] / "docs/workers/dagster.yaml", tmp_path / "home")
         monkeypatch.setenv("DAGSTER_HOME", str(tmp_path / "home"))
-        monkeypatch.setenv("PD_PIPELINE_POSTGRES", f"postgresql://pd@127.0.0.1:{postgres}/postgres")
+        monkeypatch.setenv("PD_PIPELINE_POSTGRES", f"postgresql+psycopg2://pd@127.0.0.1:{postgres}/postgres")
         monkeypatch.setenv("PD_PIPELINE_BROKER", f"redis://127.0.0.1:{redis}/0")
         monkeypatch.setenv("PD_PIPELINE_REDELIVER_SECONDS", "20")
         yield stack.enter_context(dg.DagsterInstance.get())
