@@ -62,9 +62,8 @@ def explain(project: "Project", entity: str, month: date | None) -> None:
         sections = explaining.explain(db, entity, month)
     for title, blocks in sections:
         click.secho(printable(title), bold=True)
-        for block in blocks:
-            click.echo(indent(printable(block) if isinstance(block, str) else f"\n{render_table(*block)}\n", "  "))
-        click.echo()
+        parts = [printable(block) if isinstance(block, str) else f"\n{render_table(*block)}\n" for block in blocks]
+        click.echo(indent("\n".join(parts).replace("\n\n\n", "\n\n").rstrip(), "  ") + "\n")
 
 
 @click.command()

@@ -49,8 +49,10 @@ def _extremes(db: Connection, table: Table, rows: str) -> "pd.DataFrame":
         name = identifier(column.name)
         if column.values:
             values = f"list(distinct {name})"
-        elif column.type == "double" or column.required or (column.minimum, column.maximum) != (None, None):
+        elif column.type == "double" or (column.minimum, column.maximum) != (None, None):
             values = f"[min({name}), max({name}), if(count({name}) = count(*), min({name}), null)]"
+        elif column.required:
+            values = f"[if(count({name}) = count(*), any_value({name}), null)]"
         else:
             continue
         lists.append((name, values))

@@ -12,7 +12,7 @@ from pd_pipeline.feeds.grid import Grid
 from pd_pipeline.feeds.limits import FileRefusedError
 from pd_pipeline.feeds.tables import Feed
 
-_LAST_ROWS = 40
+_LAST_ROWS, _LAST_LINES = 40, 2000
 _TOTAL_WORDS = (
     "(?:grand |sub-? ?)?totals?|sum|summe|gesamt(?:summe)?|insgesamt|totale|totaal|totalt|summa|suma|razem|ogółem"
     "|celkem|spolu|összesen|ukupno|итого|всего|разом|всього|усього"
@@ -99,8 +99,10 @@ class _Ending:
 
 def _skip_ending(db: Connection, feed: Feed, grid: Grid) -> None:
     blank = {line for (line,) in db.execute("select line from set_aside order by line desc limit 1000").fetchall()}
+    kept = "cells anti join set_aside using (line)"
+    end = scalar(db, f"select coalesce(max(line), 0) from {kept}")
     last = db.execute(
-        f"select line, width, {', '.join(grid.columns)} from cells anti join set_aside using (line) "
+        f"select line, width, {', '.join(grid.columns)} from {kept} where line > {end - _LAST_LINES} "
         f"order by line desc limit {_LAST_ROWS}"
     ).fetchall()
     ending, found = _Ending(db, feed, grid), []

@@ -45,8 +45,10 @@ def _events(view: MonthView, overview: Sequence[Row]) -> Iterator[Finding]:
             yield Finding("amber", name, f"The mean calibrated PD rose from {percent(before)} to {percent(now)}.")
         if row["worse"] > max(2 * row["better"], 0.05 * row["scored"]):
             yield Finding("amber", name, f"{row['worse']:,} moved to a worse class, {row['better']:,} to a better.")
-        if row["unscored"] > 0.1 * (row["scored"] + row["unscored"]):
-            yield Finding("amber", name, f"{counted(row['unscored'], 'entity', 'entities')} could not be scored.")
+        if not row["scored"]:
+            yield Finding("red", name, "No entity could be scored; see Data quality.")
+        elif row["lost"] > 0.05 * row["scored"]:
+            yield Finding("amber", name, f"{counted(row['lost'], 'entity', 'entities')} can no longer be scored.")
 
 
 def _models(view: MonthView) -> Iterator[Finding]:
@@ -74,8 +76,8 @@ def _data(view: MonthView) -> Iterator[Finding]:
         "select (select count(*) from audit.rejected_rows) as rejected, count(*) as warnings from audit.checks "
         "where not passed and severity = 'warning' and coalesce(month = $month, true)"
     )
-    if counts["rejected"] or counts["warnings"]:
-        text = f"{counted(counts['rejected'], 'rejected row')} and {counted(counts['warnings'], 'warning')}"
+    faults = {"rejected row": counts["rejected"], "warning": counts["warnings"]}
+    if text := " and ".join(counted(count, name) for name, count in faults.items() if count):
         yield Finding("amber", "Data", f"{text}; see Data quality.")
     if restated := [row["month"] for row in view.step("report/restated_months")]:
         yield Finding("amber", "Restated", f"Results published earlier have changed for {describe_months(restated)}.")

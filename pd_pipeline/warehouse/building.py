@@ -26,6 +26,13 @@ def input_tables(db: Connection) -> list[Table]:
     return tables
 
 
+def _stored_type(table: Table, column: Column) -> str:
+    """In the large tables, naming the compression spares DuckDB from trying every kind on each block."""
+    if "entity_id" not in table.names or column.type != "varchar":
+        return column.type
+    return f"varchar using compression {'fsst' if column.name in ('entity_id', 'facility_id') else 'dictionary'}"
+
+
 @dataclass(frozen=True)
 class Builder:
     """Writes to the database attached to `db` as `target`."""
@@ -34,7 +41,7 @@ class Builder:
 
     def create(self, schema: str, table: Table) -> str:
         name = f"target.{schema}.{identifier(table.name)}"
-        columns = ", ".join(f"{identifier(column.name)} {column.type}" for column in table.columns)
+        columns = ", ".join(f"{identifier(column.name)} {_stored_type(table, column)}" for column in table.columns)
         self.db.execute(
             f"create schema if not exists target.{schema}; create or replace table {name} ({columns});"
             f"comment on table {name} is {literal(table.comment)};"

@@ -24,11 +24,13 @@ select
     avg(latest.calibrated_pd) as mean_pd,
     any_value(earlier_means.mean_pd) as previous_mean_pd,
     count(earlier.pd) as compared,
+    count(*) filter (latest.pd is null and earlier.pd is not null) as lost,
     count(*) filter (latest.method_grade <> earlier.method_grade and latest.pd > earlier.pd) as worse,
     count(*) filter (latest.method_grade <> earlier.method_grade and latest.pd < earlier.pd) as better,
-    max(latest.basis) as basis
+    if(max(latest.basis) = 'fitted' and any_value(pd_calibrations.slope) = 0, 'flat', max(latest.basis)) as basis
 from latest
 left join earlier on latest.entity_id = earlier.entity_id and latest.method = earlier.method
 left join earlier_means on latest.method = earlier_means.method
+left join pd_calibrations on latest.method = pd_calibrations.method and pd_calibrations.month = $month
 group by latest.method
 order by list_position(['segments', 'behaviour', 'pca', 'edf'], latest.method)

@@ -1,28 +1,49 @@
-with ranked as not materialized (
-    select pd_summary.* exclude (position)  -- noqa: RF02
+with ranked as (
+    select pd_summary.*
     from pd_summary
     semi join months on pd_summary.month = months.month
-    where pd_summary.percentile is not null
+    where $compare and pd_summary.percentile is not null
 ),
 
 -- Customers of one score band share a PD, so the latest payers come first. Ids settle every other tie.
+firsts as (
+    select
+        scores.month,
+        scores.method,
+        min((-scores.pd, -coalesce(arrears.days_late, 0), scores.entity_id, scores.method_grade), $size) as entities
+    from scores
+    semi join months on scores.month = months.month
+    left join arrears on scores.entity_id = arrears.entity_id and scores.month = arrears.month
+    where scores.pd is not null and not scores.in_default
+    group by scores.month, scores.method
+),
+
+listed as (
+    select
+        month,
+        method,
+        unnest(entities) as entity,
+        generate_subscripts(entities, 1) as position
+    from firsts
+),
+
 riskiest as (
     select
-        ranked.month,
-        ranked.method,
-        ranked.entity_id,
-        ranked.pd,
-        ranked.calibrated_pd,
-        ranked.grade,
-        ranked.method_grade,
-        arrears.days_late,
-        row_number() over (
-            partition by ranked.month, ranked.method
-            order by ranked.pd desc, coalesce(arrears.days_late, 0) desc, ranked.entity_id asc
-        ) as position
-    from ranked
-    left join arrears on ranked.entity_id = arrears.entity_id and ranked.month = arrears.month
-    qualify position <= $size
+        listed.month,
+        listed.method,
+        listed.entity[3] as entity_id,
+        graded_levels.pd,
+        graded_levels.calibrated_pd,
+        graded_levels.grade,
+        listed.entity[4] as method_grade,
+        nullif(-listed.entity[2], 0) as days_late,
+        listed.position
+    from listed
+    inner join graded_levels
+        on
+            listed.month = graded_levels.month
+            and listed.method = graded_levels.method
+            and -listed.entity[1] = graded_levels.pd
 ),
 
 extremes as (
@@ -33,7 +54,6 @@ extremes as (
             as worst,
         min({ 'percentile': percentile, 'method': method }) as best
     from ranked
-    where $compare
     group by month, entity_id
     having max(percentile) - min(percentile) >= $disagreement
 ),
@@ -51,7 +71,7 @@ lists as (
         concat_ws(
             ', ',
             case method when 'segments' then 'class ' when 'behaviour' then 'score ' else 'own rating ' end
-            || method_grade,
+            || nullif(method_grade, 'all'),
             days_late || ' days late'
         ) as detail
     from riskiest
@@ -94,7 +114,10 @@ lists as (
         worst['grade'] as grade,
         format(
             'riskier than {:.0f}% of peers by {}, {:.0f}% by {}',
-            floor(100 * worst['percentile']), worst['method'], floor(100 * best['percentile']), best['method']
+            floor(100 * worst['percentile']),
+            if(worst['method'] in ('edf', 'pca'), upper(worst['method']), worst['method']),
+            floor(100 * best['percentile']),
+            if(best['method'] in ('edf', 'pca'), upper(best['method']), best['method'])
         ) as detail
     from extremes
 )
