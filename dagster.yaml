@@ -1,4 +1,7 @@
 # `dagster dev` reads this when DAGSTER_HOME is not set. This is bank data, so no usage data leaves the machine.
+nux:
+  enabled: false
+
 telemetry:
   enabled: false
 

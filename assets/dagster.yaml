@@ -1,4 +1,7 @@
 # Dagster's settings for this project. pd-pipeline writes this file once; changes to it are kept.
+nux:
+  enabled: false
+
 telemetry:
   enabled: false
 

@@ -4,6 +4,9 @@ storage:
     postgres_url:
       env: PD_PIPELINE_POSTGRES
 
+nux:
+  enabled: false
+
 telemetry:
   enabled: false
 
