@@ -36,7 +36,7 @@ reigns as (
 )
 
 select
-    dated.*,
+    dated.*,  -- noqa: AM04
     reigns.statement_id,
     reigns.superseded_date,
     case when reigns.becomes_latest then date_trunc('month', reigns.known_date)::date end as latest_from,
