@@ -18,7 +18,7 @@ demo: .venv/.installed
 	$(BIN)/pd-pipeline demo demo
 
 test: .venv/.installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder
 
 lint: .venv/.installed-dev .venv/.installed-celery
 	$(BIN)/ruff check .

@@ -15,6 +15,8 @@ def pytest_collection_modifyitems(items):
     """A module's tests share a process, and so do all that need the demo, so that none waits while another makes it."""
     for item in items:
         item.add_marker(pytest.mark.xdist_group("demo" if "demo" in item.fixturenames else item.path.stem))
+    # The longest groups start first, so that no process is left working alone at the end.
+    items.sort(key=lambda item: not ("demo" in item.fixturenames or item.path.parent.name == "operations"))
 
 
 @pytest.fixture(autouse=True, scope="session")

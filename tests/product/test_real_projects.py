@@ -60,7 +60,7 @@ def test_us_call_reports_ranks_next_years_failures_first(tmp_path):
 def test_us_bank_capital_runs_with_pca_too(tmp_path):
     copy_real_project("us_bank_capital", tmp_path)
     settings = (tmp_path / "pd.toml").read_text().replace('methods = ["edf"]', 'methods = ["edf", "pca"]')
-    (tmp_path / "pd.toml").write_text(settings)
+    (tmp_path / "pd.toml").write_text(f"{settings}\n[summary]\ncalibration_years = 1\n")
     cli("run", tmp_path, "--month", "2009-12")
     loaded = query(tmp_path, "select count(*), count(distinct entity_id) from input.statements")
     assert loaded.iloc[0].tolist() == [855_963, 16_522]
