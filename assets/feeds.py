@@ -36,7 +36,8 @@ def feed_asset(feed: Feed) -> dg.AssetsDefinition:
             loaded = inputs.load(step.store, feed.name, step.progress)
             if loaded.blocked:
                 record_failure(step.store, step.run, describe(loaded.checks))
-            metadata = feed_metadata(step.store.project, loaded)
+            else:
+                metadata = feed_metadata(step.store.project, loaded)
         if not loaded.blocked:
             yield dg.MaterializeResult(metadata=metadata, data_version=dg.DataVersion(loaded.fingerprint))
         yield evaluation(key, loaded.checks, loaded.blocked)

@@ -78,9 +78,12 @@ class Inputs:
         return [*_CHECKS.validate_json(self.warnings_path.read_bytes()), *stray_files(self.store.project)]
 
     @property
+    def fingerprint(self) -> str:
+        return fingerprint(code_version(), [loaded.fingerprint for loaded in self.loads.values()])
+
+    @property
     def warnings_path(self) -> Path:
-        feeds = [loaded.fingerprint for loaded in self.loads.values()]
-        return self.store.root / "plans" / f"warnings-{fingerprint(code_version(), feeds)}.json"
+        return self.store.root / "plans" / f"warnings-{self.fingerprint}.json"
 
     @contextmanager
     def connect(self) -> Iterator[Connection]:

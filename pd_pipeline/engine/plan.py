@@ -51,8 +51,7 @@ class Plan:
 
     @cached_property
     def survey_path(self) -> Path:
-        feeds = [loaded.fingerprint for loaded in self.inputs.loads.values()]
-        return self.store.root / "plans" / f"{fingerprint(code_version(), self.settings.model_dump(), feeds)}.json"
+        return self.store.root / "plans" / f"{fingerprint(self.inputs.fingerprint, self.settings.model_dump())}.json"
 
     @cached_property
     def survey(self) -> Survey:

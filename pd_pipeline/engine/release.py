@@ -8,6 +8,7 @@ from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.stages import STAGES
 from pd_pipeline.warehouse.contents import Contents
 from pd_pipeline.warehouse.history import Run, restore_history
+from pd_pipeline.warehouse.month_view import published_months
 from pd_pipeline.warehouse.publishing import publish, stamp
 from pd_pipeline.warehouse.reading import open_warehouse
 from pd_pipeline.warehouse.records import Publication
@@ -24,7 +25,7 @@ def last_publication(store: Store) -> Publication:
         if last := store.publication():
             return last
         with open_warehouse(store.project) as db:
-            months = [row[0] for row in db.execute("select distinct month from audit.months order by 1").fetchall()]
+            months = published_months(db)
             restore_history(store, db)
         recovered = Publication(months=months)
         store.save_publication(recovered)

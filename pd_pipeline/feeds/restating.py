@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import TypeAdapter
 
 from pd_pipeline.atomic import commit_folder, scratch
-from pd_pipeline.database import Connection, literal, parquet_scan, scalar
+from pd_pipeline.database import PARQUET_OPTIONS, Connection, literal, parquet_scan, scalar
 from pd_pipeline.feeds.profiles import profile
 from pd_pipeline.feeds.records import FileRecord, Part
 from pd_pipeline.feeds.tables import STATEMENTS, Feed
@@ -83,7 +83,7 @@ def _settle(
     if scalar(db, "select bool_or(is_version) from restated"):
         queries["versions"] = f"{rows} semi join (from restated where is_version) using (source_file, source_line)"
     for name, query in queries.items():
-        db.execute(f"copy ({query}) to {literal(str(staged / f'{name}.parquet'))} (format parquet)")
+        db.execute(f"copy ({query}) to {literal(str(staged / f'{name}.parquet'))} ({PARQUET_OPTIONS})")
     rest = Part(
         folder=folder,
         tokens={name: fingerprint(token, losses[name]) for part in cut for name, token in part.tokens.items()},

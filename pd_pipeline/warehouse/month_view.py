@@ -12,9 +12,13 @@ from pd_pipeline.months import add_months, describe_months, label, month_end
 Row = dict[str, Any]
 
 
+def published_months(db: Connection) -> list[date]:
+    return [row[0] for row in db.execute("select distinct month from audit.months order by 1").fetchall()]
+
+
 def published_month(db: Connection, month: date | None) -> date:
     """The month, by default the latest, if the warehouse holds it."""
-    months: list[date] = [row[0] for row in db.execute("select distinct month from audit.months order by 1").fetchall()]
+    months = published_months(db)
     if not months:
         raise InputError("The warehouse holds no results yet.")
     if month and month not in months:
