@@ -23,7 +23,7 @@ def connect(memory_limit: str | None = None, spill_to: Path | None = None) -> Co
     if memory_limit:
         config["memory_limit"] = memory_limit
     db = duckdb.connect(config=config)
-    db.execute("set enable_progress_bar = false; set TimeZone = 'UTC'")
+    db.execute("set enable_progress_bar = false; set global TimeZone = 'UTC'")
     return db
 
 

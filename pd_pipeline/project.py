@@ -57,7 +57,9 @@ class Project:
         return self.store / "tmp"
 
     @contextmanager
-    def connect(self) -> Iterator[Connection]:
-        """A private database within the project's memory limit."""
+    def connect(self, one_of: int = 1) -> Iterator[Connection]:
+        """A private database within the project's memory limit. Several that work at once share the cores."""
         with scratch(self.staging) as folder, closing(connect(self.settings.memory_limit, folder / "spill")) as db:
+            if one_of > 1:
+                db.execute(f"set threads = greatest(1, current_setting('threads') // {one_of})")
             yield db

@@ -17,8 +17,8 @@ from pd_pipeline.settings.feeds import FileSettings
 
 _SPACE = literal(" \t\r\n\u00a0\u202f\u2009\u200b\ufeff")
 # As text, NA is Namibia and None may be a category. Where a number or a date belongs they are missing values.
-_MISSING_TEXT = ("", "n/a", "#n/a", "null", "(null)", "<na>", "-", "–", "—", "\\n")
-_MISSING_VALUE = (*_MISSING_TEXT, "na", "n.a.", "n.a", "nan", "nat", "none", "--", ".", "..", "...", "0000-00-00")
+MISSING_TEXT = ("", "n/a", "#n/a", "null", "(null)", "<na>", "-", "–", "—", "\\n")
+_MISSING_VALUE = (*MISSING_TEXT, "na", "n.a.", "n.a", "nan", "nat", "none", "--", ".", "..", "...", "0000-00-00")
 _TRUE = (
     "true",
     "t",
@@ -83,7 +83,7 @@ class Typer:
     notes: list[tuple[str, str]] = field(default_factory=list)
 
     def make_typed(self) -> dict[str, str]:
-        """Make the tables `typed` and `faults` from the view `body`; return the type of each column in the file."""
+        """Make the table `typed` from the view `body`, and fill `faults`. Return the types of the file's columns."""
         columns = self._columns()
         self._read_numbers([column for column in columns if column.kind in ("double", "integer", None)])
         self._read_dates([column for column in columns if column.kind in ("date", None)])
@@ -126,7 +126,7 @@ class Typer:
             text = f"regexp_replace({text}, '^(-?\\d+\\.\\d+){EXACT.replace('+', '[+]')}$', '\\1')"
         if any(declared.name == column.name and declared.values for declared in self.feed.columns):
             text = f"regexp_replace(lower({text}), '[ -]+', '_', 'g')"
-        return f"case when not {self._missing(text, _MISSING_TEXT)} then {text} end"
+        return f"case when not {self._missing(text, MISSING_TEXT)} then {text} end"
 
     def _spellings(self, column: _Column, text: str | None = None) -> str:
         """A query for a column's distinct cells, as `cell`, and those trimmed, as `text`, apart from missing values."""
@@ -313,10 +313,6 @@ class Typer:
         looked_up = [column for column in columns if column.joined_on]
         joins = " ".join(f"left join {c.lookup} on {c.joined_on} = {c.lookup}.cell" for c in looked_up)
         self.db.execute(f"create or replace table typed as select line, {', '.join(values + absent)} from body {joins}")
-        self.db.execute(
-            "create or replace table faults "
-            "(line bigint, rule varchar, column_name varchar, value varchar, cause varchar)"
-        )
         for column in looked_up:
             if scalar(self.db, f"select count(cause) from {column.lookup}"):
                 self.db.execute(

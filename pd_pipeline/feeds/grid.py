@@ -1,6 +1,6 @@
 """A file's cells, as the view `cells` with the columns line, width, c0, c1 and so on."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -15,6 +15,7 @@ class Grid:
     """`above` are the lines and text of the rows over the header; `delimiter` is None unless the file is text.
 
     In a `typed` file the columns have types of their own and there are no titles or totals.
+    A plain file has come straight to the view `typed`; it has `cells` only once `split_plain` is called.
     """
 
     header: Header
@@ -23,6 +24,7 @@ class Grid:
     ends_its_last_line: bool = True
     typed: bool = False
     notes: Sequence[str] = field(default_factory=list)
+    split_plain: Callable[[], None] | None = None
 
     @property
     def columns(self) -> list[str]:

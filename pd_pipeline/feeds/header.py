@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import lru_cache
 
 from pd_pipeline.errors import suggestion
 from pd_pipeline.feeds.limits import FileRefusedError, check_columns
@@ -24,6 +25,7 @@ def plain_name(header: str) -> str:
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", header).lower()).strip("_")
 
 
+@lru_cache(maxsize=4096)
 def match_key(header: str) -> str:
     return plain_name(header).replace("_", "") or header.strip()
 

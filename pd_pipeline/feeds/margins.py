@@ -145,8 +145,7 @@ def _reject_misaligned(db: Connection, grid: Grid) -> None:
 
 
 def set_margins_aside(db: Connection, feed: Feed, grid: Grid) -> None:
-    """Make the table `set_aside` (line, outcome, cause) and the view `body` of the other cells."""
-    db.execute("create or replace table set_aside (line bigint, outcome varchar, cause varchar)")
+    """Fill the table `set_aside`, and make the view `body` of the other cells."""
     if not grid.typed:
         _skip_blank_and_repeated(db, feed, grid)
         _skip_ending(db, feed, grid)
@@ -155,10 +154,14 @@ def set_margins_aside(db: Connection, feed: Feed, grid: Grid) -> None:
     db.execute("create or replace view body as from cells anti join set_aside using (line)")
 
 
+def may_label_a_sum(name: str | None) -> bool:
+    return name is None or bool(_TOTAL.fullmatch(name))
+
+
 def skip_sum_row(db: Connection, feed: Feed, grid: Grid, columns: dict[str, str]) -> None:
     """Skip a last row that has no id, or the id "Total", if one of its figures is the sum of the column above it."""
     last = db.execute(f"select line, {feed.key[0]} from typed order by line desc limit 1").fetchall()
-    if grid.typed or not last or not ((name := last[0][1]) is None or _TOTAL.fullmatch(name)):
+    if grid.typed or not last or not may_label_a_sum(last[0][1]):
         return
     sums = [
         f"(count({name}) > 2 and sum({name}) <> 0 and abs(2 * arg_max({name}, line) / sum({name}) - 1) < 0.0005)"

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from pd_pipeline.database import PARQUET_OPTIONS, Connection, identifier, literal, parquet_scan, read_sql, scalar
+from pd_pipeline.database import PARQUET_OPTIONS, Connection, identifier, literal, read_sql, scalar
 from pd_pipeline.feeds.cells import Typer
 from pd_pipeline.feeds.grid import Grid
 from pd_pipeline.feeds.header import HeaderSearch
@@ -48,14 +48,11 @@ def read_file(
     grid = open_grid(db, file.path, search, scratch)
     if grid is None:
         return FileRecord(load=load, checks=[warning(feed.name, file.name, "not_empty", "the file is empty.")])
-    set_margins_aside(db, feed, grid)
-    typer = Typer(db, feed, search.settings, grid)
-    columns = typer.make_typed()
-    skip_sum_row(db, feed, grid, columns)
+    columns, notes = _make_typed(db, search, grid)
     checks = [
         warning(feed.name, file.name, "reading", note) for note in (*grid.notes, *search.near_misses(grid.header))
     ]
-    checks += [warning(feed.name, file.name, "reading", note, column) for column, note in typer.notes]
+    checks += [warning(feed.name, file.name, "reading", note, column) for column, note in notes]
     checks += check_rows(db, feed, file.name, grid.header, suites, columns)
     further = {name: kind for name, kind in columns.items() if name not in feed.names}
     names = [*feed.names, *further]
@@ -65,7 +62,7 @@ def read_file(
         f"from ({rows})) to {literal(str(folder / 'rows.parquet'))} ({PARQUET_OPTIONS})"
     )
     counts = _write_left_out(db, grid, folder / "rejected.parquet")
-    read = scalar(db, "select count(*) from cells") + len(grid.above)
+    read = scalar(db, f"select count(*) from {'typed' if grid.split_plain else 'cells'}") + len(grid.above)
     load = load.model_copy(
         update={"rows_read": read, "rows_loaded": read - sum(counts.values())}
         | {f"rows_{k}": n for k, n in counts.items()}
@@ -74,15 +71,31 @@ def read_file(
     if not grid.ends_its_last_line and load.rows_loaded:
         cause = "the last line has no line end. If the file was cut off, its last value may be too."
         checks.append(warning(feed.name, file.name, "complete", cause))
-    return FileRecord(
-        load=load, checks=checks, profile=profile(db, feed, parquet_scan([folder / "rows.parquet"]), further)
+    return FileRecord(load=load, checks=checks, profile=profile(db, feed, f"({rows})", further))
+
+
+def _make_typed(db: Connection, search: HeaderSearch, grid: Grid) -> tuple[dict[str, str], list[tuple[str, str]]]:
+    """Make `typed`, `set_aside` and `faults`. Return the type of each column in the file, and notes on columns."""
+    feed = search.feed
+    db.execute(
+        "create table set_aside (line bigint, outcome varchar, cause varchar);"
+        "create table faults (line bigint, rule varchar, column_name varchar, value varchar, cause varchar)"
     )
+    if grid.split_plain:
+        return {name: feed.types[name] for name in grid.header.positions}, []
+    set_margins_aside(db, feed, grid)
+    typer = Typer(db, feed, search.settings, grid)
+    columns = typer.make_typed()
+    skip_sum_row(db, feed, grid, columns)
+    return columns, typer.notes
 
 
 def _write_left_out(db: Connection, grid: Grid, target: Path) -> dict[str, int]:
     """Write every row that is not loaded, and count them by outcome."""
     if not grid.above and not scalar(db, "from set_aside select 1 union all from faults select 1 limit 1"):
         return {}
+    if grid.split_plain:
+        grid.split_plain()
     cells = ", ".join(f"coalesce({name}::varchar, '')" for name in grid.columns)
     joined = f"concat_ws({literal(grid.delimiter or ',')}, {cells}, overflow)"
     db.execute(f"create or replace view raw_rows as select line, {joined} as raw_row from cells")

@@ -1,11 +1,10 @@
 """Reading a feed's files into the store. Each is read and validated once, and kept under its fingerprint."""
 
-import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from pd_pipeline.atomic import commit_folder, scratch
+from pd_pipeline.database import Connection
 from pd_pipeline.feeds import inbox
 from pd_pipeline.feeds.header import HeaderSearch
 from pd_pipeline.feeds.inbox import InboxFile
@@ -14,6 +13,7 @@ from pd_pipeline.feeds.problems import error
 from pd_pipeline.feeds.reading import read_file
 from pd_pipeline.feeds.records import FileLoad, FileRecord
 from pd_pipeline.fingerprint import code_version, fingerprint
+from pd_pipeline.parallel import share_out, thread_count
 from pd_pipeline.project import Project
 from pd_pipeline.validation.suites import Suite
 
@@ -21,7 +21,6 @@ BEING_WRITTEN = "it is still being written. Run again when it is complete."
 _RECORD = "file.json"
 # DuckDB cannot keep every core busy on a small file, so several are read at once, up to this many bytes together.
 _BYTES_AT_ONCE = 100_000_000
-_MOST_AT_ONCE = 4
 
 
 @dataclass(frozen=True)
@@ -32,32 +31,45 @@ class StoredFiles:
 
     def records(self, files: Sequence[tuple[InboxFile, HeaderSearch]]) -> list[FileRecord]:
         """A record per file, from the store if it was read before."""
-        largest = max((file.stamp[0] for file, _ in files), default=0)
-        pool = ThreadPoolExecutor(max(1, min(_MOST_AT_ONCE, os.cpu_count() or 1, _BYTES_AT_ONCE // (largest + 1))))
-        try:
-            return list(pool.map(lambda n: self._record(*files[n], f"{n + 1} of {len(files)}"), range(len(files))))
-        finally:
-            pool.shutdown(cancel_futures=True)
+        loads = [self._load(file, search) for file, search in files]
+        records = {n: record for n, load in enumerate(loads) if (record := self._stored(load))}
 
-    def _record(self, file: InboxFile, search: HeaderSearch, place: str) -> FileRecord:
-        """A refusal is not kept, since it may be a passing one."""
+        def read(db: Connection, n: int) -> None:
+            file, search = files[n]
+            self.progress(f"{search.feed.name}: reading {file.name} ({n + 1} of {len(files)})")
+            records[n] = self._record(db, file, search, loads[n])
+
+        unread = [n for n in range(len(files)) if n not in records]
+        largest = max((loads[n].size_bytes for n in unread), default=0)
+        readers = thread_count(len(unread), _BYTES_AT_ONCE // (largest + 1))
+        share_out(read, unread, lambda: self.project.connect(one_of=readers), readers)
+        return [records[n] for n in range(len(files))]
+
+    def _load(self, file: InboxFile, search: HeaderSearch) -> FileLoad:
         feed, settings = search.feed.name, search.settings.model_dump(exclude={"max_rejected_share"})
         token = fingerprint(code_version(), file.name, file.sha256, settings, [s.expectations for s in self.suites])
-        load = FileLoad(file=file.name, sha256=file.sha256, size_bytes=file.stamp[0], folder=f"feeds/{feed}/{token}")
-        if (stored := self.project.store / load.folder / _RECORD).exists():
-            return FileRecord.model_validate_json(stored.read_bytes())
-        self.progress(f"{feed}: reading {file.name} ({place})")
-        try:
-            return self._read(file, search, load)
-        except FileRefusedError as refusal:
-            check = error(feed, file.name, "readable", str(refusal), refusal.column)
-            return FileRecord(load=load, refused=True, checks=[check])
+        return FileLoad(file=file.name, sha256=file.sha256, size_bytes=file.stamp[0], folder=f"feeds/{feed}/{token}")
 
-    def _read(self, file: InboxFile, search: HeaderSearch, load: FileLoad) -> FileRecord:
+    def _stored(self, load: FileLoad) -> FileRecord | None:
+        path = self.project.store / load.folder / _RECORD
+        return FileRecord.model_validate_json(path.read_bytes()) if path.exists() else None
+
+    def _record(self, db: Connection, file: InboxFile, search: HeaderSearch, load: FileLoad) -> FileRecord:
+        """A refusal is not kept, since it may be a passing one."""
+        db.execute("attach ':memory:' as one_file; use one_file")
+        try:
+            record = self._read(db, file, search, load)
+        except FileRefusedError as refusal:
+            check = error(search.feed.name, file.name, "readable", str(refusal), refusal.column)
+            record = FileRecord(load=load, refused=True, checks=[check])
+        db.execute("use memory; detach one_file")
+        return record
+
+    def _read(self, db: Connection, file: InboxFile, search: HeaderSearch, load: FileLoad) -> FileRecord:
         if file.name.lower().endswith((".csv", ".tsv", ".txt")) and inbox.is_open_for_writing(file.path):
             raise FileRefusedError("another program has it open for writing. Close it there, or wait for it.")
         project = self.project
-        with scratch(project.staging) as staged, scratch(project.staging) as spare, project.connect() as db:
+        with scratch(project.staging) as staged, scratch(project.staging) as spare:
             try:
                 record = read_file(db, file, load, search, self.suites, staged, spare)
             finally:

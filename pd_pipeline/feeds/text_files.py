@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from pd_pipeline.feeds.decoding import Text, as_utf8
 from pd_pipeline.feeds.grid import Grid, put_rows, rows_above
 from pd_pipeline.feeds.header import SEARCHED_ROWS, Header, HeaderSearch
 from pd_pipeline.feeds.limits import MAX_LINE_BYTES, FileRefusedError
+from pd_pipeline.feeds.plain_text import read_plain
 
 _DELIMITERS = ",;\t|"
 # A line after the file's last. It comes back as a row of its own unless a quote is still open.
@@ -96,7 +98,14 @@ def read_text(db: Connection, path: Path, search: HeaderSearch, folder: Path) ->
     header = search.find(rows, lines)
     first_line = lines[header.index] + 1 + sum(cell.count("\n") for cell in header.cells)
     plain_top = first_line == header.index + 2 and all(rows[: header.index])
-    if not (plain_top and _read_natively(db, text, delimiter, header, first_line)):
-        put_rows(db, (row for _, row in _rows(text, delimiter, first_line - 1)), header, first_line, in_text=True)
+
+    def split() -> None:
+        if not (plain_top and _read_natively(db, text, delimiter, header, first_line)):
+            put_rows(db, (row for _, row in _rows(text, delimiter, first_line - 1)), header, first_line, in_text=True)
+
     notes = [text.note] if text.note else []
-    return Grid(header, rows_above(header, rows, lines), delimiter, text.ends_its_last_line, notes=notes)
+    grid = Grid(header, rows_above(header, rows, lines), delimiter, text.ends_its_last_line, notes=notes)
+    if plain_top and read_plain(db, text.path, search, header, delimiter, first_line, rows[header.index + 1 :]):
+        return replace(grid, split_plain=split)
+    split()
+    return grid
