@@ -13,6 +13,7 @@ from filelock import FileLock, Timeout
 from pd_pipeline.engine.failures import explain_failure
 from pd_pipeline.engine.inputs import Progress
 from pd_pipeline.project import Project
+from pd_pipeline.tuning import tune_process
 from pd_pipeline.warehouse.history import Run, now, record_failure
 from pd_pipeline.warehouse.store import Store
 
@@ -46,6 +47,7 @@ class ProjectResource(dg.ConfigurableResource["ProjectResource"]):
         if not context.run:
             yield self
             return
+        tune_process()
         lock = run_lock(self.open_store(), context.run.run_id)
         with suppress(Timeout):  # Where steps run side by side, another of this run's has it.
             lock.acquire(blocking=False)

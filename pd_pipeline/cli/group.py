@@ -13,6 +13,7 @@ import click
 from pd_pipeline import __version__
 from pd_pipeline.errors import InputError
 from pd_pipeline.months import parse_month
+from pd_pipeline.tuning import tune_process
 
 if TYPE_CHECKING:
     from pd_pipeline.project import Project
@@ -33,6 +34,7 @@ class _Group(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         log.handlers, log.propagate = [_StandardError()], False
         log.setLevel(logging.INFO)
+        tune_process()
         if isinstance(sys.stdout, io.TextIOWrapper):  # A console's encoding may lack a name's letters.
             sys.stdout.reconfigure(errors="backslashreplace")
         try:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 Expectation = dict[str, Any]
 # Great Expectations keeps the frame under test in its context.
 _ONE_AT_A_TIME = threading.Lock()
+_FEW_ROWS = 20_000
 
 
 @dataclass(frozen=True)
@@ -75,14 +76,22 @@ class Suite:
     def run(self, frame: "pd.DataFrame") -> list[Outcome]:
         """An outcome per expectation, in order. Only those that fail are run again for their rows."""
         with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
-            results = self._validate(frame, range(len(self.expectations)), "BOOLEAN_ONLY")
+            results: dict[int, Any] = {}
+            for columns, positions in self._views(frame).items():
+                results |= self._validate(frame[list(columns)] if columns else frame, positions, "BOOLEAN_ONLY")
             if failed := [position for position, result in results.items() if not result.success]:
                 results |= self._validate(frame, failed, "COMPLETE")
         return [_outcome(expectation, results[position]) for position, expectation in enumerate(self.expectations)]
 
+    def _views(self, frame: "pd.DataFrame") -> dict[tuple[str, ...], list[int]]:
+        """The expectations by the columns to show them, none for all. A row condition copies every column it sees."""
+        views: dict[tuple[str, ...], list[int]] = {}
+        for position, one in enumerate(self.expectations):
+            needs = one.get("meta", {}).get("needs") if self.packaged and len(frame) > _FEW_ROWS else None
+            views.setdefault((*_columns(one), *needs) if needs else (), []).append(position)
+        return views
+
     def _validate(self, frame: "pd.DataFrame", positions: Collection[int], detail: str) -> dict[int, Any]:
-        if not positions:
-            return {}
         batch = _batches().get_batch({"dataframe": frame})
         import great_expectations as gx
         from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
