@@ -2,6 +2,7 @@
 
 from pd_pipeline.behaviour import rules
 from pd_pipeline.behaviour.periods import Span, month_number, month_start, plan
+from pd_pipeline.behaviour.stepping import step_through_months
 from pd_pipeline.database import read_sql, scalar
 from pd_pipeline.months import month_end
 from pd_pipeline.settings.behaviour import BehaviourSettings
@@ -35,8 +36,10 @@ def create_updates(workspace: Workspace, reuse: bool = True) -> Span:
     earliest = scalar(workspace.db, read_sql("behaviour/earliest_month"), {"kinds": kinds})
     span = plan(workspace, month_number(last) + 1 if earliest is None else earliest, reuse)
 
-    _create_facility_months(workspace, span, kinds)
-    workspace.create("behaviour/customer_months")
+    _view_observations(workspace, span, kinds)
+    step_through_months(workspace, span)
+    for table in ("ledger", "statuses", "split_entries", "open_instalments"):
+        workspace.db.execute(f"drop table {table}")
     workspace.create("behaviour/customers", kinds=kinds)
     workspace.create("behaviour/absences", inactive_months=settings.inactive_months, last_month=span.last)
     for step in ("customer_scope", "credit_updates", "monthly_updates"):
@@ -48,14 +51,13 @@ def create_updates(workspace: Workspace, reuse: bool = True) -> Span:
     return span
 
 
-def _create_facility_months(workspace: Workspace, span: Span, kinds: list[str] | None) -> None:
+def _view_observations(workspace: Workspace, span: Span, kinds: list[str] | None) -> None:
     settings = workspace.settings.behaviour
     last_day = month_end(month_start(span.last))
     anchor_day = month_start(max(span.first - settings.period_months, 12))
     set_variables(
         workspace,
         earliest_month=span.earliest,
-        last_month=span.last,
         month_ends=[month_end(month_start(number)) for number in range(span.earliest, span.last)] + [last_day],
         ranks=rules.rank_list(settings),
         days_cap=rules.days_cap(settings),
@@ -72,7 +74,9 @@ def _create_facility_months(workspace: Workspace, span: Span, kinds: list[str] |
     workspace.create("behaviour/statuses", last_day=last_day)
     workspace.create("behaviour/split_instalments")
     workspace.create("behaviour/split_entries")
+    workspace.db.execute(read_sql("behaviour/drop_split_rows"))
     workspace.view("behaviour/entries")
+    workspace.create("behaviour/open_instalments", last_month=span.last)
     workspace.create("behaviour/facility_spells")
     workspace.create(
         "behaviour/exceptions",
@@ -80,12 +84,3 @@ def _create_facility_months(workspace: Workspace, span: Span, kinds: list[str] |
         has_non_funded_rules=settings.non_funded_rules is not None,
     )
     workspace.view("behaviour/observations")
-    workspace.create(
-        "behaviour/earlier_observations",
-        earliest_month=span.earliest,
-        first_month=span.first,
-        period_months=settings.period_months,
-    )
-    workspace.create("behaviour/facility_months", first_month=span.first)
-    for table in ("ledger", "statuses", "split_entries", "earlier_observations"):
-        workspace.db.execute(f"drop table {table}")

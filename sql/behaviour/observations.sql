@@ -1,33 +1,26 @@
 -- What each month saw of each facility: a row per live instalment, delinquency row and event, with the most severe rank
--- that it meets. A row that is not `active` only reports a balance.
-with spans as not materialized (
-    select
-        *,
-        least(
-            until_month,
-            case when settled_date is not null then month_number(greatest(settled_date, due_date)) end,
-            getvariable('last_month')
-        ) as last_live_month
-    from entries
-    where known_month <= getvariable('last_month')
-),
-
-instalment_months as (
+-- that it meets. A row that is not `active` only reports a balance. `known_date` lies in the row's month, and a filter
+-- on it reaches the tables.
+with dated as (
     select
         facility,
+        known_date,
         known_month as month_no,
-        last_live_month >= known_month as active,
+        getvariable('month_ends')[known_month - getvariable('earliest_month') + 1] as month_end,
+        active,
         stamp,
         due_date,
         settled_date,
         first_receipt_date,
         amount_due,
         amount_outstanding
-    from spans
+    from entries
     union all
     select
         facility,
-        unnest(generate_series(known_month + 1, last_live_month))::integer as month_no,
+        month_end as known_date,
+        month_no,
+        month_end,
         true as active,
         null as stamp,
         due_date,
@@ -35,20 +28,13 @@ instalment_months as (
         first_receipt_date,
         amount_due,
         null as amount_outstanding
-    from spans
-    where last_live_month > known_month
-),
-
-dated as (
-    select
-        *,
-        getvariable('month_ends')[month_no - getvariable('earliest_month') + 1] as month_end
-    from instalment_months
+    from open_instalments
 ),
 
 seen as (
     select
         facility,
+        known_date,
         month_no,
         active,
         stamp,
@@ -60,6 +46,7 @@ seen as (
     union all
     select
         facility,
+        known_date,
         month_no,
         true as active,
         row_stamp(month_no, day_of_month, 8589934592) as stamp,
@@ -72,6 +59,7 @@ seen as (
 
 select
     seen.facility,
+    seen.known_date,
     seen.month_no,
     seen.active,
     case

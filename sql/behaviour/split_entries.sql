@@ -55,8 +55,11 @@ select
     facility,
     variant,
     due_date,
+    known_date,
     known_month,
     until_month,
+    coalesce(until_month >= known_month, true)
+    and (settled_date is null or month_number(greatest(settled_date, due_date)) >= known_month) as active,
     row_stamp(
         known_month,
         case when month_number(speaks_of) = known_month then day(speaks_of) else 0 end,
@@ -67,3 +70,4 @@ select
     amount_due,
     amount_outstanding
 from dated
+order by known_month

@@ -1,7 +1,16 @@
--- The instalments with more than one row. Only these need sorting.
+-- The instalments with more than one row. Only these need sorting, and only a facility with more rows than months can
+-- have one.
+with crowded as (
+    select facility
+    from ledger
+    group by facility
+    having count(*) > bit_count(bit_or(1::ubigint << (month_number(due_date) % 64)::ubigint))
+)
+
 select
-    facility,
-    due_date
+    ledger.facility,
+    ledger.due_date
 from ledger
-group by facility, due_date
+semi join crowded on ledger.facility = crowded.facility
+group by ledger.facility, ledger.due_date
 having count(*) > 1

@@ -3,6 +3,7 @@
 select
     variants.facility,
     variants.variant,
+    delinquency.as_of_date as known_date,
     month_number(delinquency.as_of_date) as month_no,
     day(delinquency.as_of_date)::tinyint as day_of_month,
     0::tinyint as circumstance,
@@ -20,6 +21,7 @@ union all
 select
     variants.facility,
     variants.variant,
+    facility_events.event_date as known_date,
     month_number(facility_events.event_date) as month_no,
     day(facility_events.event_date)::tinyint as day_of_month,
     case facility_events.event when 'covenant_breach' then 2 else 3 end::tinyint as circumstance,

@@ -44,6 +44,7 @@ seen as (
         facility_type,
         funded,
         month_number(min(known_date)) as first_month,
+        month_number(max(known_date)) as last_month,
         case
             when
                 $prune
@@ -64,6 +65,7 @@ numbered as (
         facility_type,
         funded,
         first_month,
+        last_month,
         keep_from,
         row_number() over ()::integer as variant
     from seen
@@ -81,6 +83,7 @@ select
     facility_type,
     funded,
     first_month,
+    last_month,
     variant,
     min(variant) over (partition by entity_id, facility_id) as facility,
     min(variant) over (partition by entity_id) as customer,
