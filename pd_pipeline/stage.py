@@ -15,6 +15,7 @@ class Stage:
     other months and undeclared columns are ignored. It may read only `feeds`, the top-level settings, its own section
     of them and the results of the `upstream` stages, because a month is computed again only when those change.
     Heavy libraries are imported inside `compute`, so that declaring a stage stays cheap.
+    `large_tables` may have millions of rows, and a query for one month of them does not read the others.
     """
 
     name: str
@@ -25,6 +26,7 @@ class Stage:
     compute: Callable[[Workspace], None]
     upstream: tuple[str, ...] = ()
     months_per_batch: int = 60
+    large_tables: tuple[str, ...] = ()
 
     def table(self, name: str) -> Table:
         return {table.name: table for table in self.tables}[name]

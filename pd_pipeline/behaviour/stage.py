@@ -35,4 +35,5 @@ STAGE = Stage(
     tables=TABLES,
     has_inputs=has_inputs,
     compute=compute,
+    large_tables=("credit_updates", "customer_scores"),
 )

@@ -129,6 +129,7 @@ CUSTOMER_SCORES = Table(
         probability("pd_by_count", "The band's events ÷ updates, a rate per period."),
         probability("pd_by_exposure", "The same by exposure; NULL where the band had no exposure."),
         probability("pd_one_year", "pd_by_count compounded over a year's periods."),
+        Column("days_late", "integer", "As in the customer's credit update, if the month has one.", minimum=0),
         REASON,
     ),
 )

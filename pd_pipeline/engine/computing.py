@@ -2,21 +2,22 @@
 
 from collections.abc import Iterable
 from datetime import date
-from pathlib import Path
 
 from pd_pipeline.atomic import commit_folder, scratch
-from pd_pipeline.database import PARQUET_OPTIONS, Connection, declared_columns, identifier, literal
 from pd_pipeline.engine.inputs import Progress
 from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.result_checks import ResultsRefusedError, check_results
+from pd_pipeline.engine.result_files import write_table
 from pd_pipeline.engine.stages import METHODS, STAGES
 from pd_pipeline.months import describe_months
-from pd_pipeline.schema import Table
 from pd_pipeline.stage import Stage
 from pd_pipeline.warehouse.history import now
 from pd_pipeline.warehouse.records import MonthResult
 from pd_pipeline.warehouse.store import RESULT_RECORD
 from pd_pipeline.workspace import Workspace
+
+# With fewer rows in the inbox, a query per month costs more than it saves.
+_MANY_ROWS = 500_000
 
 
 class Computer:
@@ -63,7 +64,8 @@ class Computer:
         project = self.store.project
         with scratch(project.staging) as folder, self.plan.inputs.connect() as db:
             stage.compute(Workspace(db, project.settings, months, self))
-            files = {table.name: _write(db, table, months, folder) for table in stage.tables}
+            large = stage.large_tables if self.plan.inputs.rows >= _MANY_ROWS else ()
+            files = {table.name: write_table(db, table, months, folder, table.name in large) for table in stage.tables}
             checked = {table.name: check_results(db, project, table, files[table.name]) for table in stage.tables}
             failures = {}
             for month in months:
@@ -76,7 +78,9 @@ class Computer:
                     computed_at=now(),
                     rows={name: by_month[month].rows for name, by_month in checked.items() if month in by_month},
                     files={
-                        name: [path.name for path in paths[month]] for name, paths in files.items() if month in paths
+                        name: [file.path.name for file in files[name] if file.month == month]
+                        for name, by_month in checked.items()
+                        if month in by_month
                     },
                     checks=[c for by_month in checked.values() if month in by_month for c in by_month[month].checks],
                 )
@@ -89,19 +93,3 @@ class Computer:
                 commit_folder(staged, self.store.result_folder(stage.name, month, result.fingerprint))
             if failures:
                 raise ResultsRefusedError(stage.name, failures)
-
-
-def _write(db: Connection, table: Table, months: list[date], folder: Path) -> dict[date, list[Path]]:
-    """Write a table's months as Parquet files in `folder/<month>/`; a month without rows has none."""
-    parts = folder / f"{table.name}.parts"
-    db.execute(
-        f"copy (select {declared_columns(table)} from {identifier(table.name)} "
-        f"where month in ({', '.join(f'date {literal(str(month))}' for month in months)})) "
-        f"to {literal(str(parts))} (partition_by (month), write_partition_columns, {PARQUET_OPTIONS})"
-    )
-    files: dict[date, list[Path]] = {}
-    for path in sorted(parts.glob("month=*/*.parquet")):
-        month = date.fromisoformat(path.parent.name.removeprefix("month="))
-        (folder / str(month)).mkdir(exist_ok=True)
-        files.setdefault(month, []).append(path.rename(folder / str(month) / f"{table.name}.{path.name}"))
-    return files

@@ -66,6 +66,10 @@ class Inputs:
     def blocked(self) -> bool:
         return any(loaded.blocked for loaded in self.loads.values())
 
+    @property
+    def rows(self) -> int:
+        return sum(file.rows_loaded for loaded in self.loads.values() for file in loaded.files)
+
     def problems(self) -> str:
         """Every failed check, for a person."""
         return describe([*(check for loaded in self.loads.values() for check in loaded.checks), *self.warnings()])

@@ -1,12 +1,16 @@
 """Checking a stage's tables before they are stored."""
 
+import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import cycle, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pd_pipeline.database import Connection, identifier, parquet_scan
+from pd_pipeline.engine.result_files import ResultFile
 from pd_pipeline.errors import InputError, RunError
 from pd_pipeline.feeds.problems import EXAMPLES, describe, shown
 from pd_pipeline.feeds.records import Check
@@ -19,6 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _OWN = "project suite: "
+_NUMBERS = ("integer", "bigint", "double")
 
 
 @dataclass(frozen=True)
@@ -39,35 +44,51 @@ class ResultsRefusedError(Exception):
         self.__cause__ = InputError(message) if own else RunError(f"{message}\nThis is a fault in pd-pipeline.")
 
 
-def _extremes(db: Connection, table: Table, rows: str) -> "pd.DataFrame":
-    """A few rows per month that hold each column's least and greatest value, each listed value, and NULL if any is.
+def _listed_values(db: Connection, table: Table, files: Sequence[ResultFile]) -> dict[tuple[date, str], list[object]]:
+    """By month, the distinct values of each column that has a list of allowed ones."""
+    rows = parquet_scan([file.path for file in files])
+    return {
+        (month, column.name): values
+        for column in table.columns
+        if column.values
+        for month, values in db.execute(
+            f"select month, list(value) from (select distinct month, {identifier(column.name)} as value from {rows}) "
+            "group by month"
+        ).fetchall()
+    }
+
+
+def _extremes(db: Connection, table: Table, files: Sequence[ResultFile]) -> "pd.DataFrame":
+    """A few rows per file that hold each column's least and greatest value, each listed value, and NULL if any is.
 
     The packaged expectations are on bounds, sets and NULLs, so they hold for these exactly if they do for every row.
     """
-    lists = []
-    for column in (column for column in table.columns if column.name != "month"):
-        name = identifier(column.name)
-        if column.values:
-            values = f"list(distinct {name})"
-        elif column.type == "double" or (column.minimum, column.maximum) != (None, None):
-            values = f"[min({name}), max({name}), if(count({name}) = count(*), min({name}), null)]"
-        elif column.required:
-            values = f"[if(count({name}) = count(*), any_value({name}), null)]"
-        else:
-            continue
-        lists.append((name, values))
-    picked = "".join(f", {name}[1 + _turn % len({name})] as {name}" for name, _ in lists)
-    # pandas cannot tell NaN from NULL, so DuckDB looks for it. It sorts above every number.
-    picked += "".join(
-        f", coalesce(not isfinite({identifier(c.name)}[1]) or not isfinite({identifier(c.name)}[2]), false) "
-        f"as {identifier(f'{c.name} is wild')}"
-        for c in table.columns
-        if c.type == "double"
-    )
-    longest = max(3, *(len(column.values) + 2 for column in table.columns))
-    listed = "".join(f", {values} as {name}" for name, values in lists)
-    monthly = f"select month, count(*) as row_count{listed} from {rows} group by month"
-    return db.execute(f"select month, row_count{picked} from ({monthly}), range({longest}) as turns (_turn)").df()
+    import pandas as pd
+
+    listed = _listed_values(db, table, files)
+    frame: dict[str, list[object]] = {name: [] for name in table.names}
+    for file in files:
+        found: dict[str, list[object]] = {}
+        for column in table.columns:
+            seen = file.statistics[identifier(column.name)]
+            nulls = int(seen["null_count"])
+            ends = [seen[end] for end in ("min", "max") if end in seen]
+            if column.values:
+                found[column.name] = listed[file.month, column.name]
+            elif column.type in _NUMBERS:
+                found[column.name] = [*map(float, ends), *([math.nan] if nulls or not ends else [])]
+            else:
+                found[column.name] = [None if nulls else "given"]
+        found["month"] = [file.month]
+        for name, values in found.items():
+            frame[name] += islice(cycle(values), max(map(len, found.values())))
+    return pd.DataFrame(frame)
+
+
+def _is_wild(file: ResultFile, column: str) -> bool:
+    """pandas cannot tell NaN from NULL, so no expectation can look for it."""
+    seen = file.statistics[identifier(column)]
+    return seen["has_nan"] != "false" or not all(math.isfinite(float(seen.get(end, 0))) for end in ("min", "max"))
 
 
 def _check(table: Table, outcome: Outcome, name: str, passed: bool) -> Check:
@@ -91,28 +112,30 @@ def _own_checks(db: Connection, table: Table, suite: Suite, paths: Sequence[Path
     return checks
 
 
-def check_results(
-    db: Connection, project: Project, table: Table, files: Mapping[date, list[Path]]
-) -> dict[date, Checked]:
+def check_results(db: Connection, project: Project, table: Table, files: Sequence[ResultFile]) -> dict[date, Checked]:
     """The number of rows and the outcome of every check, for each month that has rows."""
     if not files:
         return {}
     packaged, *own = suites_for(project, "results", table.name)
-    extremes = _extremes(db, table, parquet_scan([path for paths in files.values() for path in paths]))
-    months = extremes["month"].dt.date
-    checked = {month: Checked(int(rows)) for month, rows in zip(months, extremes["row_count"], strict=True)}
+    extremes = _extremes(db, table, files)
+    months = extremes["month"]
+    row_counts: Counter[date] = Counter()
+    for file in files:
+        row_counts[file.month] += file.rows
+    checked = {month: Checked(rows) for month, rows in row_counts.items()}
     # One line per month stands for the expectations that held, which would otherwise fill the audit.
     for month in checked:
         checked[month].checks.append(Check(subject=table.name, name="packaged suite", severity="error", passed=True))
     failures = [(outcome, set(months[outcome.rows])) for outcome in packaged.run(extremes) if not outcome.passed]
     for name in (column.name for column in table.columns if column.type == "double"):
-        if wild := set(months[extremes[f"{name} is wild"]]):
+        if wild := {file.month for file in files if _is_wild(file, name)}:
             failures.append((Outcome("finite", name, "error", False, "not a finite number", []), wild))
     for outcome, failing in failures:
         for month in failing:
             checks = checked[month].checks
             checks[:] = [*(check for check in checks if not check.passed), _check(table, outcome, outcome.name, False)]
     for suite in own:
-        for month, paths in files.items():
+        for month in checked:
+            paths = [file.path for file in files if file.month == month]
             checked[month].checks.extend(_own_checks(db, table, suite, paths))
     return checked

@@ -10,15 +10,14 @@ RESULT_TABLES = {"segments": "segment_ranks", "behaviour": "customer_scores", "p
 
 
 def create_scores(workspace: Workspace, months: Iterable[date]) -> None:
-    """Make the view `scores` for these months, and the tables `arrears` and `default_months` for all between them."""
+    """Make the view `scores` for these months, and the table `default_months` for all between them."""
     wanted = sorted(set(months))
+    settings = workspace.settings.summary
+    workspace.view_results("behaviour", "customer_scores", month_range(wanted[0], wanted[-1]))
+    workspace.create("summary/default_months", days_late=settings.default_days_late)
     for method, table in RESULT_TABLES.items():
         workspace.view_results(method, table, wanted)
-    workspace.view_results("behaviour", "credit_updates", month_range(wanted[0], wanted[-1]))
-    settings = workspace.settings.summary
-    workspace.create("summary/options", edf_mode=settings.edf_mode)
-    workspace.create("summary/arrears")
-    workspace.create("summary/default_months", days_late=settings.default_days_late)
+    workspace.create("summary/options", edf_mode=settings.edf_mode, default_days_late=settings.default_days_late)
     workspace.view("summary/scores")
 
 

@@ -23,4 +23,5 @@ STAGE = Stage(
     tables=TABLES,
     has_inputs=has_inputs,
     compute=_compute,
+    large_tables=("pd_summary",),
 )

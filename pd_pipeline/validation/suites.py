@@ -1,5 +1,6 @@
 """Great Expectations suites: the packaged one of a table, and the project's own."""
 
+import gc
 import json
 import os
 import threading
@@ -81,6 +82,8 @@ class Suite:
                 results |= self._validate(frame[list(columns)] if columns else frame, positions, "BOOLEAN_ONLY")
             if failed := [position for position, result in results.items() if not result.success]:
                 results |= self._validate(frame, failed, "COMPLETE")
+            if len(frame) > _FEW_ROWS:
+                gc.collect(1)  # Its copies of the frame are held in cycles.
         return [_outcome(expectation, results[position]) for position, expectation in enumerate(self.expectations)]
 
     def _views(self, frame: "pd.DataFrame") -> dict[tuple[str, ...], list[int]]:

@@ -11,6 +11,8 @@ from pd_pipeline.schema import Column, SqlType, Table
 
 # Sorting makes a table pleasant to browse, but beyond this many rows it costs more than it is worth.
 _SORT_UP_TO = 200_000
+# By a column's name, else by its type.
+_COMPRESSIONS = {"entity_id": "fsst", "facility_id": "fsst", "month": "rle", "varchar": "dictionary", "boolean": "rle"}
 
 
 def input_tables(db: Connection) -> list[Table]:
@@ -28,9 +30,8 @@ def input_tables(db: Connection) -> list[Table]:
 
 def _stored_type(table: Table, column: Column) -> str:
     """In the large tables, naming the compression spares DuckDB from trying every kind on each block."""
-    if "entity_id" not in table.names or column.type != "varchar":
-        return column.type
-    return f"varchar using compression {'fsst' if column.name in ('entity_id', 'facility_id') else 'dictionary'}"
+    kind = _COMPRESSIONS.get(column.name) or _COMPRESSIONS.get(column.type)
+    return f"{column.type} using compression {kind}" if kind and "entity_id" in table.names else column.type
 
 
 @dataclass(frozen=True)

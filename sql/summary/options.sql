@@ -1,1 +1,3 @@
-select $edf_mode::varchar as edf_mode
+select
+    $edf_mode::varchar as edf_mode,
+    $default_days_late::integer as default_days_late

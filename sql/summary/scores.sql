@@ -7,6 +7,7 @@ with own as (
         pd,
         pd as one_year_pd,
         segment_class::varchar as method_grade,
+        null::integer as days_late,
         false as is_probability,
         false as is_bundled,
         reason
@@ -19,6 +20,7 @@ with own as (
         pd_by_count as pd,
         pd_one_year as one_year_pd,
         score_band as method_grade,
+        days_late,
         false as is_probability,
         false as is_bundled,
         reason
@@ -31,6 +33,7 @@ with own as (
         pd,
         pd as one_year_pd,
         rating as method_grade,
+        null as days_late,
         false as is_probability,
         false as is_bundled,
         reason
@@ -43,6 +46,7 @@ with own as (
         edf_1y as pd,
         edf_1y as one_year_pd,
         implied_rating as method_grade,
+        null as days_late,
         coalesce(not starts_with(model_id, 'bundled'), false) as is_probability,
         coalesce(starts_with(model_id, 'bundled'), false) as is_bundled,
         reason
@@ -58,13 +62,13 @@ for_ever as (
     where is_for_every_method
 ),
 
-for_the_month as (
-    select
+written_off as (
+    select distinct
         entity_id,
-        month,
+        date_trunc('month', event_date)::date as month,
         'behaviour' as method
-    from default_months
-    where not is_for_every_method
+    from input.facility_events
+    where event = 'write_off'
 )
 
 select
@@ -74,11 +78,15 @@ select
     own.pd,
     own.one_year_pd,
     own.method_grade,
+    own.days_late,
     own.is_probability,
     own.is_bundled,
     own.reason,
-    coalesce(for_ever.month <= own.month, false) or for_the_month.month is not null as in_default
+    coalesce(
+        for_ever.month <= own.month or own.days_late > options.default_days_late or written_off.month is not null, false
+    ) as in_default
 from own
+cross join options
 left join for_ever on own.entity_id = for_ever.entity_id
-left join for_the_month
-    on own.entity_id = for_the_month.entity_id and own.month = for_the_month.month and own.method = for_the_month.method
+left join written_off
+    on own.entity_id = written_off.entity_id and own.month = written_off.month and own.method = written_off.method

@@ -5,12 +5,25 @@ with ranked as (
     where $compare and pd_summary.percentile is not null
 ),
 
+-- For the other methods; behaviour's scores have their days late with them.
+arrears as (
+    select
+        month,
+        entity_id,
+        days_late
+    from customer_scores
+    where $compare and days_late > 0
+),
+
 -- Customers of one score band share a PD, so the latest payers come first. Ids settle every other tie.
 firsts as (
     select
         scores.month,
         scores.method,
-        min((-scores.pd, -coalesce(arrears.days_late, 0), scores.entity_id, scores.method_grade), $size) as entities
+        min(
+            (-scores.pd, -coalesce(scores.days_late, arrears.days_late, 0), scores.entity_id, scores.method_grade),
+            $size
+        ) as entities
     from scores
     semi join months on scores.month = months.month
     left join arrears on scores.entity_id = arrears.entity_id and scores.month = arrears.month
