@@ -56,7 +56,7 @@ def _gather(workspace: Workspace) -> None:
     year_ago = [add_months(month, -12) for month in workspace.months]
     five_years_ago = [add_months(month, -60) for month in workspace.months]
     create_scores(workspace, [*year_ago, *workspace.months])
-    create_outcomes(workspace, [*year_ago, *five_years_ago])
+    create_outcomes(workspace, year_ago)
     workspace.view_results("summary", "pd_summary", [*year_ago, *workspace.months])
     workspace.view_results("edf", "edf", [*five_years_ago, *year_ago, *workspace.months])
     # EDF publishes its own benchmark, region and size, which spares a project of EDF alone the statements.

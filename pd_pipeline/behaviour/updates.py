@@ -55,13 +55,8 @@ def _view_observations(workspace: Workspace, span: Span, kinds: list[str] | None
     settings = workspace.settings.behaviour
     last_day = month_end(month_start(span.last))
     anchor_day = month_start(max(span.first - settings.period_months, 12))
-    set_variables(
-        workspace,
-        earliest_month=span.earliest,
-        month_ends=[month_end(month_start(number)) for number in range(span.earliest, span.last)] + [last_day],
-        ranks=rules.rank_list(settings),
-        days_cap=rules.days_cap(settings),
-    )
+    set_variables(workspace, days_cap=rules.days_cap(settings))
+    workspace.create("behaviour/ranks", ranks=rules.rank_list(settings))
     workspace.create(
         "behaviour/variants",
         prune=span.first > span.earliest and rules.ranks_every_instalment(settings),

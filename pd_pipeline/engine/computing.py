@@ -1,13 +1,16 @@
 """Computing stages' months into the store, each month once."""
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from pathlib import Path
 
 from pd_pipeline.atomic import commit_folder, scratch
+from pd_pipeline.database import Connection
 from pd_pipeline.engine.inputs import Progress
 from pd_pipeline.engine.plan import Plan
-from pd_pipeline.engine.result_checks import ResultsRefusedError, check_results
-from pd_pipeline.engine.result_files import write_table
+from pd_pipeline.engine.result_checks import Checked, ResultsRefusedError, check_results
+from pd_pipeline.engine.result_files import ResultFile, write_table
 from pd_pipeline.engine.stages import METHODS, STAGES
 from pd_pipeline.months import describe_months
 from pd_pipeline.stage import Stage
@@ -60,13 +63,23 @@ class Computer:
             self._compute(stage, batch)
         return self.found(name, wanted)
 
+    def _write_and_check(
+        self, db: Connection, stage: Stage, months: list[date], folder: Path
+    ) -> tuple[dict[str, list[ResultFile]], dict[str, dict[date, Checked]]]:
+        """Python checks the small tables while DuckDB writes the large."""
+        large = stage.large_tables if self.plan.inputs.rows >= _MANY_ROWS else ()
+        files, checks = {}, {}
+        with db.cursor() as reader, ThreadPoolExecutor(1) as checker:
+            for table in sorted(stage.tables, key=lambda table: table.name in large):
+                files[table.name] = write_table(db, table, months, folder, singly=table.name in large)
+                checks[table.name] = checker.submit(check_results, reader, self.store.project, table, files[table.name])
+        return files, {table.name: checks[table.name].result() for table in stage.tables}
+
     def _compute(self, stage: Stage, months: list[date]) -> None:
         project = self.store.project
         with scratch(project.staging) as folder, self.plan.inputs.connect() as db:
             stage.compute(Workspace(db, project.settings, months, self))
-            large = stage.large_tables if self.plan.inputs.rows >= _MANY_ROWS else ()
-            files = {table.name: write_table(db, table, months, folder, table.name in large) for table in stage.tables}
-            checked = {table.name: check_results(db, project, table, files[table.name]) for table in stage.tables}
+            files, checked = self._write_and_check(db, stage, months, folder)
             failures = {}
             for month in months:
                 result = MonthResult(

@@ -83,7 +83,8 @@ def read_plain(
     try:
         db.execute(
             f"create table plain as select {values} from read_csv(?, columns = ?, delim = ?, skip = ?, header = false, "
-            """auto_detect = false, quote = '"', escape = '"', compression = 'none', hive_partitioning = false)""",
+            """auto_detect = false, quote = '"', escape = '"', compression = 'none', hive_partitioning = false, """
+            "dateformat = '%Y-%m-%d')",
             [exact_path(path), types, delimiter, first_line - 1],
         )
     except (duckdb.InvalidInputException, duckdb.ConversionException):  # Such as 30 February.

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 
+from pd_pipeline.database import read_sql
 from pd_pipeline.months import month_range
 from pd_pipeline.workspace import Workspace
 
@@ -22,8 +23,9 @@ def create_scores(workspace: Workspace, months: Iterable[date]) -> None:
 
 
 def create_outcomes(workspace: Workspace, cohorts: Iterable[date]) -> None:
-    """Make the table `outcomes`, for cohorts of these months."""
-    workspace.create("summary/outcomes", cohorts=sorted(set(cohorts)))
+    """Make the table `outcomes`, for cohorts of these months, and the macro `defaulted`."""
+    workspace.db.execute(read_sql("summary/defaulted"))
+    workspace.create("summary/outcomes", years=sorted({month.year for month in cohorts}))
 
 
 def first_known_default(workspace: Workspace) -> date:

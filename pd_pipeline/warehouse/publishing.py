@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from pd_pipeline.atomic import flush, scratch
@@ -40,10 +41,13 @@ def publish(db: Connection, store: Store, contents: Contents, last: Publication,
         covered=contents.covered,
         layout=fingerprint(code_version(), input_tables(db)),
     )
-    changes = [{"run_id": run.id, **row} for row in _restatements(db, store, contents, last)]
     with scratch(project.staging) as folder:
         staged = folder / "warehouse.duckdb"
-        base = last if _copy_if_useful(project.warehouse, staged, last, new) else None
+        with ThreadPoolExecutor(1) as copier:
+            copied = copier.submit(_copy_if_useful, project.warehouse, staged, last, new)
+            changes = [{"run_id": run.id, **row} for row in _restatements(db, store, contents, last)]
+        base = last if copied.result() else None
+        db.execute("set fsync_mode = 'none'")  # Not after every statement: the file counts only once it is flushed.
         db.execute(f"attach {literal(str(staged))} as target (storage_version {literal(_STORAGE_VERSION)})")
         builder = Builder(db)
         _write_inputs(builder, new, base)
@@ -77,7 +81,9 @@ def _copy_if_useful(warehouse: Path, staged: Path, last: Publication, new: Publi
     shutil.copyfile(warehouse, staged)
     if last.stamp != stamp(warehouse):
         staged.unlink()
-    return staged.exists()
+        return False
+    flush(staged)
+    return True
 
 
 def _write_inputs(builder: Builder, new: Publication, base: Publication | None) -> None:

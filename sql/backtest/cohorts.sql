@@ -10,10 +10,17 @@ with indices as (
         scores.pd as level,
         profiles.benchmark_risk,
         profiles.total_assets,
-        coalesce(entities.region, entities.country) as region
+        coalesce(entities.region, entities.country) as region,
+        defaulted(outcomes.cohorts, scores.month) as defaulted
     from scores
+    left join outcomes
+        on
+            scores.entity_id = outcomes.entity_id
+            and year(scores.month) = outcomes.cohort_year
+            and (scores.method = 'behaviour') = outcomes.is_behaviour
     left join profiles on scores.entity_id = profiles.entity_id and scores.month = profiles.month
     left join input.entities as entities on scores.entity_id = entities.entity_id
+    semi join months on scores.month = (months.month - interval 1 year)::date
     where scores.method <> 'edf' and scores.pd is not null and not scores.in_default
 ),
 
@@ -27,9 +34,12 @@ edfs as (
         if(horizons.years = 1, edf.edf_1y, null) as level,
         if(edf.benchmark_direction = 'rises', 1, -1) * edf.benchmark_value as benchmark_risk,
         edf.total_assets,
-        coalesce(edf.region, edf.country) as region
+        coalesce(edf.region, edf.country) as region,
+        coalesce(date_diff('month', edf.month, default_months.month) between 1 and 12 * horizons.years, false)
+            as defaulted
     from edf
     cross join (values (1), (5)) as horizons (years)
+    left join default_months on edf.entity_id = default_months.entity_id and default_months.is_for_every_method
     where
         edf.mode = (select options.edf_mode from options)
         and edf.edf_1y is not null
@@ -53,11 +63,6 @@ select
     members.benchmark_risk,
     members.total_assets,
     members.region,
-    coalesce(outcomes.months_to_default <= 12 * members.horizon_years, false) as defaulted
+    members.defaulted
 from members
 inner join months on (members.cohort_month + to_years(members.horizon_years))::date = months.month
-left join outcomes
-    on
-        members.entity_id = outcomes.entity_id
-        and members.cohort_month = outcomes.month
-        and members.method = outcomes.method

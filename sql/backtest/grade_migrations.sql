@@ -1,4 +1,4 @@
-with graded as (
+with graded as not materialized (
     select
         pd_summary.month,
         pd_summary.method,
@@ -27,7 +27,7 @@ moves as (
         year_ago.month,
         year_ago.method,
         year_ago.position as from_position,
-        coalesce(outcomes.months_to_default <= 12, false) as defaulted,
+        defaulted(outcomes.cohorts, year_ago.cohort_month) as defaulted,
         if(defaulted, null, graded.position) as to_position,
         count(*) as entities
     from year_ago
@@ -36,8 +36,8 @@ moves as (
     left join outcomes
         on
             year_ago.entity_id = outcomes.entity_id
-            and year_ago.cohort_month = outcomes.month
-            and year_ago.method = outcomes.method
+            and year(year_ago.cohort_month) = outcomes.cohort_year
+            and (year_ago.method = 'behaviour') = outcomes.is_behaviour
     group by all
 )
 

@@ -6,7 +6,7 @@ with dated as (
         facility,
         known_date,
         known_month as month_no,
-        getvariable('month_ends')[known_month - getvariable('earliest_month') + 1] as month_end,
+        last_day(known_date) as month_end,
         active,
         stamp,
         due_date,
@@ -62,13 +62,7 @@ select
     seen.known_date,
     seen.month_no,
     seen.active,
-    case
-        when seen.active
-            then getvariable('ranks')[
-                least(coalesce(seen.days_late, 0), getvariable('days_cap')) * 8
-                + case when not exceptions.funded then 4 else 0 end + seen.circumstance + 1
-            ]
-    end::smallint as update_rank,
+    case when seen.active then ranks.update_rank end as update_rank,
     seen.days_late,
     seen.amount_due,
     seen.amount_outstanding,
@@ -79,4 +73,8 @@ left join exceptions
         seen.facility = exceptions.facility
         and seen.month_no >= exceptions.from_month
         and seen.month_no < exceptions.until_month
+inner join ranks
+    on
+        least(coalesce(seen.days_late, 0), getvariable('days_cap')) * 8
+        + case when not exceptions.funded then 4 else 0 end + seen.circumstance = ranks.place
 where exceptions.closed_month is null or seen.month_no <= exceptions.closed_month

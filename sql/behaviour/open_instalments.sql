@@ -27,7 +27,7 @@ spread as (
 select
     facility,
     month_no,
-    getvariable('month_ends')[month_no - getvariable('earliest_month') + 1] as month_end,
+    last_day(month_start(month_no)) as month_end,
     due_date,
     settled_date,
     first_receipt_date,

@@ -5,9 +5,12 @@ select
     scores.pd,
     scores.is_probability,
     count(*) as entities,
-    count(*) filter (outcomes.months_to_default <= 12) as defaults
+    count(*) filter (defaulted(outcomes.cohorts, scores.month)) as defaults
 from scores
 left join outcomes
-    on scores.entity_id = outcomes.entity_id and scores.month = outcomes.month and scores.method = outcomes.method
+    on
+        scores.entity_id = outcomes.entity_id
+        and year(scores.month) = outcomes.cohort_year
+        and (scores.method = 'behaviour') = outcomes.is_behaviour
 where scores.pd is not null and not scores.in_default
 group by scores.month, scores.method, scores.pd, scores.is_probability

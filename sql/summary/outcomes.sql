@@ -1,53 +1,41 @@
--- For each cohort and method, the entities that default after it, and how many months after: up to a year for
--- behaviour, five for the others. A default is the next one for every cohort since the default before.
+-- Per entity and year, the cohorts within twelve months of which it defaults: a bit per month, January's the lowest.
+-- `is_behaviour` tells behaviour's defaults from the other methods'. The macro `defaulted` reads a bit.
 with kinds as (
-    select distinct
+    select
         entity_id,
         month,
-        'behaviour' as method,
-        12 as horizon
+        true as is_behaviour
     from default_months
     union all
     select
         entity_id,
         month,
-        unnest(['segments', 'pca', 'edf']) as method,
-        60 as horizon
+        false as is_behaviour
     from default_months
     where is_for_every_method
 ),
 
-reaches as (
+reached as (
     select
         entity_id,
-        month,
-        method,
-        least(horizon, date_diff('month', lag(month) over (partition by entity_id, method order by month), month))
-            as reach
+        is_behaviour,
+        year(month) as cohort_year,
+        (1 << (month(month) - 1)) - 1 as cohorts
     from kinds
-),
-
-spread as (
+    union all
     select
         entity_id,
-        method,
-        month as default_month,
-        unnest(generate_series(1, reach))::integer as months_to_default
-    from reaches
-),
-
-cohorts as (
-    select
-        month,
-        year(month) * 12 + month(month) as month_number
-    from unnest($cohorts::date[]) as listed (month)
+        is_behaviour,
+        year(month) - 1 as cohort_year,
+        4096 - (1 << (month(month) - 1)) as cohorts
+    from kinds
 )
 
 select
-    cohorts.month,
-    spread.entity_id,
-    spread.method,
-    spread.months_to_default
-from spread
-inner join cohorts
-    on year(spread.default_month) * 12 + month(spread.default_month) - spread.months_to_default = cohorts.month_number
+    entity_id,
+    is_behaviour,
+    cohort_year,
+    bit_or(cohorts) as cohorts
+from reached
+where cohorts > 0 and list_contains($years::bigint[], cohort_year)
+group by entity_id, is_behaviour, cohort_year
