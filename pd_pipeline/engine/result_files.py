@@ -12,7 +12,7 @@ from pd_pipeline.schema import Table
 
 @dataclass(frozen=True)
 class ResultFile:
-    """`statistics` are what DuckDB's writer saw in each column, under its quoted name: min, max, null_count, has_nan."""
+    """`statistics` are what the writer saw in each column, by its quoted name: min, max, null_count, has_nan."""
 
     month: date
     path: Path

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from pd_pipeline.errors import InputError, RunError, suggestion
 from pd_pipeline.project import Project
+from pd_pipeline.validation import sidecar
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,7 +43,8 @@ def _columns(expectation: Expectation) -> list[str]:
 
 
 @cache
-def _batches() -> Any:
+def open_context() -> Any:
+    """Import and set up Great Expectations. Return what makes a batch of a frame."""
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
     import great_expectations as gx
     from great_expectations.data_context.types import base
@@ -76,7 +78,11 @@ class Suite:
 
     def run(self, frame: "pd.DataFrame") -> list[Outcome]:
         """An outcome per expectation, in order. Only those that fail are run again for their rows."""
-        with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
+        with _ONE_AT_A_TIME:
+            return sidecar.call(self._run, frame)
+
+    def _run(self, frame: "pd.DataFrame") -> list[Outcome]:
+        with warnings.catch_warnings(action="ignore"):
             results: dict[int, Any] = {}
             for columns, positions in self._views(frame).items():
                 results |= self._validate(frame[list(columns)] if columns else frame, positions, "BOOLEAN_ONLY")
@@ -95,7 +101,7 @@ class Suite:
         return views
 
     def _validate(self, frame: "pd.DataFrame", positions: Collection[int], detail: str) -> dict[int, Any]:
-        batch = _batches().get_batch({"dataframe": frame})
+        batch = open_context().get_batch({"dataframe": frame})
         import great_expectations as gx
         from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 

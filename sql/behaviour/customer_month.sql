@@ -3,14 +3,14 @@ with seen as (
     select
         variants.customer,
         true as active,
-        facility_month.update_rank,
-        case when facility_month.update_rank is not null then facility_month.days_late end as days_late,
-        case when facility_month.update_rank is not null then facility_month.exposure end as exposure,
+        facility_months.update_rank,
+        case when facility_months.update_rank is not null then facility_months.days_late end as days_late,
+        case when facility_months.update_rank is not null then facility_months.exposure end as exposure,
         null::integer as last_update,
         null::integer as last_active_month
-    from facility_month
-    inner join variants on facility_month.facility = variants.variant
-    where facility_month.active
+    from facility_months
+    inner join variants on facility_months.facility = variants.variant
+    where facility_months.month_no = $month_no
     union all
     select
         customer,

@@ -16,7 +16,8 @@ MONTHS = [date(2024, 1, 1), date(2024, 2, 1), date(2024, 3, 1)]
 SOUND = """
 create table credit_updates as
 select
-    if(range % 2 = 0, date '2024-01-01', date '2024-02-01') as month, if(range % 3 = 0, 'customer', 'facility') as level,
+    if(range % 2 = 0, date '2024-01-01', date '2024-02-01') as month,
+    if(range % 3 = 0, 'customer', 'facility') as level,
     'E' || range as entity_id, null::varchar as facility_id, null::varchar as facility_type, null::boolean as funded,
     6 as update_rank, null::integer as previous_rank, nullif(range % 5, 0) as days_late,
     range::double as amount_outstanding, false as is_credit_event
