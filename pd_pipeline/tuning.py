@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 from functools import cache
 
@@ -14,6 +15,8 @@ def tune_process() -> None:
     # The libraries make millions of objects that live to the end, which Python would search for cycles again and again.
     gc.set_threshold(100_000, 20, 20)
     atexit.register(gc.freeze)
+    # DuckDB's allocator reads this when DuckDB is imported. By default it gives freed memory back after a second.
+    os.environ.setdefault("DUCKDB_JE_MALLOC_CONF", "dirty_decay_ms:10000")
     if sys.platform == "linux":
         import ctypes
 

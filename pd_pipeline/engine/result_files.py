@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from pd_pipeline.atomic import flush
 from pd_pipeline.database import PARQUET_OPTIONS, Connection, declared_columns, identifier, literal
 from pd_pipeline.parallel import share_out
 from pd_pipeline.schema import Table
@@ -43,6 +44,8 @@ def write_table(db: Connection, table: Table, months: Sequence[date], folder: Pa
             month = date.fromisoformat(path.parent.name.removeprefix("month="))
             (folder / str(month)).mkdir(exist_ok=True)
             placed = path.rename(folder / str(month) / f"{table.name}.{path.name}")
+            if singly:
+                flush(placed)  # While other months are being written, rather than after them all.
             written.append(ResultFile(month, placed, rows, statistics))
 
     if singly:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from pd_pipeline.atomic import write_text
@@ -17,6 +18,7 @@ from pd_pipeline.feeds.stored_files import BEING_WRITTEN, StoredFiles
 from pd_pipeline.feeds.tables import FEEDS, Feed
 from pd_pipeline.feeds.views import merged_columns
 from pd_pipeline.fingerprint import fingerprint
+from pd_pipeline.parallel import thread_count
 from pd_pipeline.project import Project
 from pd_pipeline.settings.feeds import FeedSettings, FileSettings
 from pd_pipeline.validation.suites import suites_for
@@ -51,7 +53,7 @@ def _verdict(feed: Feed, record: FileRecord, allowed: float) -> list[Check]:
 
 def _look_at(project: Project, feed: Feed, seen: Mapping[str, Any]) -> tuple[list[InboxFile], list[Check]]:
     """The files to read, and what is to be said of the others."""
-    files, checks = [], []
+    readable, checks = {}, []
     for path in inbox.files_in(project.inbox / feed.name):
         name = inbox.shown_name(path, project.root)
         if name.lower().endswith(inbox.UNFINISHED_SUFFIXES):
@@ -62,10 +64,15 @@ def _look_at(project: Project, feed: Feed, seen: Mapping[str, Any]) -> tuple[lis
         elif not path.is_file():
             checks.append(error(feed.name, name, "readable", "it is a broken link, or not a regular file."))
         else:
-            try:
-                files.append(InboxFile.look_at(path, name, seen.get(name)))
-            except (PermissionError, FileNotFoundError) as failure:
-                checks.append(error(feed.name, name, "readable", f"it cannot be opened: {failure.strerror}."))
+            readable[name] = path
+    with ThreadPoolExecutor(thread_count(len(readable))) as pool:
+        looks = {name: pool.submit(InboxFile.look_at, path, name, seen.get(name)) for name, path in readable.items()}
+    files = []
+    for name, look in looks.items():
+        try:
+            files.append(look.result())
+        except (PermissionError, FileNotFoundError) as failure:
+            checks.append(error(feed.name, name, "readable", f"it cannot be opened: {failure.strerror}."))
     return files, checks
 
 

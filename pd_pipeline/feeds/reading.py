@@ -57,8 +57,9 @@ def read_file(
     further = {name: kind for name, kind in columns.items() if name not in feed.names}
     names = [*feed.names, *further]
     rows = settle_keys(db, feed, names)
+    source = f"{literal(file.name)}::enum({literal(file.name)})"  # It is read back as text, and is quicker to write.
     db.execute(
-        f"copy (select {', '.join(map(identifier, names))}, {literal(file.name)} as source_file, line as source_line "
+        f"copy (select {', '.join(map(identifier, names))}, {source} as source_file, line as source_line "
         f"from ({rows})) to {literal(str(folder / 'rows.parquet'))} ({PARQUET_OPTIONS})"
     )
     counts = _write_left_out(db, grid, folder / "rejected.parquet")
