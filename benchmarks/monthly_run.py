@@ -1,23 +1,28 @@
 """The whole run on a synthetic ledger, beside bare DuckDB on the same files.
 
     python benchmarks/monthly_run.py                           # 1 and 10 million instalments
-    python benchmarks/monthly_run.py --millions 100 --cold-only
+    python benchmarks/monthly_run.py --millions 100 --cold-only --repeats 1
 
-Every figure is of a process of its own, imports included. The ledger is written to a temporary folder.
+Every figure is of a command of its own, imports included, and is the median of the repeats. Its memory is the sum of
+its processes' peaks, which takes Linux. The ledger is written to a temporary folder.
 """
 
 import argparse
 import os
+import re
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 import duckdb
 
 MONTHS = 36
+COLD = "cold backfill"
 # Two facilities for every other customer. 6% of instalments are 31 to 120 days late, and 0.2% are never paid.
 LEDGER = """
 copy (
@@ -59,13 +64,26 @@ class Cost:
     gigabytes: float
 
 
+def child_peaks(parent: int) -> dict[str, int]:
+    """The most kilobytes that each child has held so far."""
+    peaks = {}
+    for child in Path(f"/proc/{parent}/task/{parent}/children").read_text().split():
+        with suppress(OSError):
+            if peak := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{child}/status").read_text()):
+                peaks[child] = int(peak[1])
+    return peaks
+
+
 def measure(*arguments: str | Path) -> Cost:
     start = time.perf_counter()
     process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    children: dict[str, int] = {}
+    while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+        children |= child_peaks(process.pid)
+        time.sleep(0.02)
+    if ended[1]:
         sys.exit(f"failed: {arguments}")
-    return Cost(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9)
+    return Cost(time.perf_counter() - start, (ended[2].ru_maxrss + sum(children.values())) * 1024 / 1e9)
 
 
 def write_month(project: Path, month: int, facilities: int) -> None:
@@ -80,7 +98,7 @@ def benchmark(project: Path, millions: float, cold_only: bool) -> dict[str, Cost
         write_month(project, month, facilities)
     (project / "pd.toml").write_text('methods = ["behaviour"]\n')
     run = ("-m", "pd_pipeline", "run", project, "--from", "2021-01", "--to")
-    costs = {"floor": measure("-c", FLOOR, project), "cold backfill": measure(*run, "2023-12")}
+    costs = {"floor": measure("-c", FLOOR, project), COLD: measure(*run, "2023-12")}
     if not cold_only:
         write_month(project, MONTHS, facilities)
         costs["one more month"] = measure(*run, "2024-01")
@@ -90,20 +108,30 @@ def benchmark(project: Path, millions: float, cold_only: bool) -> dict[str, Cost
     return costs
 
 
+def show(millions: float, runs: list[dict[str, Cost]]) -> None:
+    print(f"\n{millions:g} million instalments    seconds  × floor   × cold  peak GB   × floor in each repeat")
+    for work in runs[0]:
+        seconds = median(run[work].seconds for run in runs)
+        to_floor, to_cold = ([run[work].seconds / run[base].seconds for run in runs] for base in ("floor", COLD))
+        peak = max(run[work].gigabytes for run in runs)
+        each = " ".join(f"{ratio:.2f}" for ratio in to_floor)
+        print(f"{work:<24}{seconds:9.1f}{median(to_floor):9.2f}{median(to_cold):9.3f}{peak:9.2f}   {each}", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--millions", type=float, nargs="+", default=[1, 10], help="the ledgers' sizes")
     parser.add_argument("--cold-only", action="store_true")
+    parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
     cold = {}
     for millions in options.millions:
-        with tempfile.TemporaryDirectory() as folder:
-            costs = benchmark(Path(folder), millions, options.cold_only)
-        cold[millions] = costs["cold backfill"].seconds
-        print(f"\n{millions:g} million instalments    seconds  × floor   × cold  peak GB")
-        for work, cost in costs.items():
-            ratios = f"{cost.seconds / costs['floor'].seconds:9.2f}{cost.seconds / cold[millions]:9.3f}"
-            print(f"{work:<24}{cost.seconds:9.1f}{ratios}{cost.gigabytes:9.2f}", flush=True)
+        runs = []
+        for _ in range(options.repeats):
+            with tempfile.TemporaryDirectory() as folder:
+                runs.append(benchmark(Path(folder), millions, options.cold_only))
+        cold[millions] = median(run[COLD].seconds for run in runs)
+        show(millions, runs)
     if len(cold) > 1:
         print(f"\n{max(cold):g} against {min(cold):g} million: {cold[max(cold)] / cold[min(cold)]:.1f} × the time")
 

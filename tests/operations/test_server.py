@@ -1,14 +1,18 @@
-"""Backfills and the sensor, against a real web server and daemon."""
+"""Backfills, the sensor and the schedule, against a real web server and daemon."""
 
 import os
+from datetime import datetime, timedelta
 from itertools import combinations
+from zoneinfo import ZoneInfo
 
 import dagster as dg
 import pytest
 
+from pd_pipeline.months import add_months
+
 from servers import dagster_ui, sql_client, wait_for
-from small_project import MONTHS, assert_same, contents, restate
-from support import cli
+from small_project import MONTHS, SETTINGS, assert_same, contents, restate
+from support import cli, query
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX process groups")
 
@@ -69,3 +73,36 @@ def test_the_ui_shows_the_commands_months_and_the_sensor_runs_what_a_new_file_af
         "2023-12-01",
     ]
     assert "-999" in cli("sql", published, "select min(net_cash_flow) from segment_ranks").stdout
+
+
+def test_after_downtime_the_daemon_runs_every_month_that_the_schedule_missed(published):
+    zone = "Pacific/Auckland"
+    (published / "pd.toml").write_text(
+        SETTINGS.replace("sensor_seconds = 1", f"sensor_seconds = 3600\ntimezone = '{zone}'\nhour = 0")
+    )
+    today = datetime.now(ZoneInfo(zone))
+    last_run, *missed = [str(add_months(today.date(), -back)) for back in (3, 2, 1)]
+    by_schedule = {"dagster/schedule_name": "month_end"}
+    with dg.DagsterInstance.from_config(str(published / ".store")) as instance:
+
+        def schedule_state():
+            return [state for state in instance.all_instigator_state() if state.instigator_name == "month_end"]
+
+        with dagster_ui(published):
+            (state,) = wait_for(schedule_state, "the daemon to take up the schedule")
+        # What the daemon would have left if it had stopped ten weeks ago.
+        stopped = (today - timedelta(weeks=10)).timestamp()
+        data = state.instigator_data._replace(start_timestamp=stopped, last_iteration_timestamp=stopped)
+        instance.update_instigator_state(state.with_data(data))
+        tags = by_schedule | {"dagster/partition": last_run}
+        instance.add_run(dg.DagsterRun(job_name="monthly", tags=tags, status=dg.DagsterRunStatus.SUCCESS))
+
+        def finished():
+            runs = [run for run in instance.get_runs(dg.RunsFilter(tags=by_schedule)) if run.is_finished]
+            return len(runs) == 3 and runs
+
+        with dagster_ui(published):
+            runs = wait_for(finished, "the scheduled runs")
+    assert sorted(run.tags["dagster/partition"] for run in runs if run.is_success) == [last_run, *missed]
+    months = query(published, "select distinct month::varchar as month from audit.months order by 1")
+    assert months["month"].tolist() == MONTHS + missed

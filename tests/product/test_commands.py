@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import subprocess
 import sys
 
@@ -142,20 +143,20 @@ def test_help_and_sql_import_no_heavy_library(reference, arguments):
     assert not imported & {"dagster", "great_expectations", "pandas", "scipy"}
 
 
-def test_a_run_makes_no_network_call(fresh):
-    """Python's audit hook sees, and refuses, every name look-up and connection that a library tries."""
-    script = """if True:
-        import sys
-        from pd_pipeline.cli import main
-        calls = []
+def test_a_run_makes_no_network_call(fresh, tmp_path):
+    """In each of the run's processes, Python's audit hook sees and refuses every name look-up and connection."""
+    hook = """if True:
+        import os, sys
         def refuse(event, arguments):
+            if event == "import" and arguments[0] in ("dagster", "great_expectations"):
+                print(arguments[0], file=log, flush=True)
             if event in ("socket.connect", "socket.getaddrinfo", "socket.gethostbyname", "socket.sendto"):
-                calls.append((event, arguments))
+                print(event, arguments, file=log, flush=True)
                 raise OSError("no network")
+        log = open(os.path.join(os.path.dirname(__file__), "seen.txt"), "a")
         sys.addaudithook(refuse)
-        main(["run", sys.argv[1], "--month", "2023-12"], standalone_mode=False)
-        print("calls:", calls)
     """
-    output = subprocess.run([sys.executable, "-c", script, fresh], capture_output=True, text=True, check=True).stdout
+    (tmp_path / "sitecustomize.py").write_text(hook)
+    output = cli_process("run", fresh, "--month", "2023-12", env=os.environ | {"PYTHONPATH": str(tmp_path)}).stdout
     assert "Published 2023-12" in output
-    assert "calls: []" in output
+    assert sorted((tmp_path / "seen.txt").read_text().splitlines()) == ["dagster", "great_expectations"]
