@@ -17,7 +17,7 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 
 import duckdb
 
@@ -98,7 +98,11 @@ def benchmark(project: Path, millions: float, cold_only: bool) -> dict[str, Cost
         write_month(project, month, facilities)
     (project / "pd.toml").write_text('methods = ["behaviour"]\n')
     run = ("-m", "pd_pipeline", "run", project, "--from", "2021-01", "--to")
-    costs = {"floor": measure("-c", FLOOR, project), COLD: measure(*run, "2023-12")}
+    # A shared machine's speed drifts, so the floor is the mean of runs on both sides of the cold one.
+    floors = [measure("-c", FLOOR, project) for _ in range(2)]
+    cold = measure(*run, "2023-12")
+    floors += [measure("-c", FLOOR, project) for _ in range(2)]
+    costs = {"floor": Cost(mean(floor.seconds for floor in floors), floors[0].gigabytes), COLD: cold}
     if not cold_only:
         write_month(project, MONTHS, facilities)
         costs["one more month"] = measure(*run, "2024-01")

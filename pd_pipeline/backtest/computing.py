@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 
 import pandas as pd
@@ -24,10 +25,37 @@ _TABLES = [table for table in tables.TABLES if table is not tables.GRADE_MIGRATI
 def compute(workspace: Workspace) -> None:
     _gather(workspace)
     believed_from = first_known_default(workspace)
-    classes = workspace.frame("backtest/class_counts")
-    migrations = workspace.db.execute(f"from {tables.GRADE_MIGRATIONS.name} order by all").df()
+    groups = workspace.frame("backtest/cohort_groups")
+    with ThreadPoolExecutor(1) as beside:  # DuckDB counts the moves while Python tests the cohorts.
+        moves = beside.submit(_count_moves, workspace)
+        tested = list(_test_cohorts(groups, believed_from, workspace.settings))
     records: dict[str, list[Record]] = defaultdict(list)
-    for _, cohort in workspace.frame("backtest/cohort_groups").groupby(["month", "method", "horizon_years"]):
+    for key, found in tested:
+        if key["horizon_years"] == 1:
+            ended, method = pd.Timestamp(key["month"]), key["method"]
+            own = [frame[(frame["month"] == ended) & (frame["method"] == method)] for frame in moves.result()]
+            found[tables.BACKTEST.name] += [
+                metric._asdict() for metric in _stability(own[0], own[1], workspace.settings)
+            ]
+        for name, rows in found.items():
+            records[name] += [key | row for row in rows]
+    moves.result()
+    for table in _TABLES:
+        workspace.put_records(table, records[table.name])
+
+
+def _count_moves(workspace: Workspace) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Make the table `grade_migrations`. Return the counts per class, and that table."""
+    workspace.create("backtest/grade_migrations")
+    classes = workspace.frame("backtest/class_counts")
+    return classes, workspace.db.execute(f"from {tables.GRADE_MIGRATIONS.name} order by all").df()
+
+
+def _test_cohorts(
+    groups: pd.DataFrame, believed_from: date, settings: Settings
+) -> Iterator[tuple[Record, dict[str, list[Record]]]]:
+    """Each cohort's key, and its rows by table."""
+    for _, cohort in groups.groupby(["month", "method", "horizon_years"]):
         ended, method, years = (cohort[name].iloc[0] for name in ("month", "method", "horizon_years"))
         month: date = ended.date()
         key = {
@@ -37,22 +65,13 @@ def compute(workspace: Workspace) -> None:
             "cohort_month": add_months(month, -12 * int(years)),
         }
         if method != "behaviour" and month < believed_from:
-            found = {tables.BACKTEST.name: [Metric("defaults", float("nan"), None, NO_DEFAULTS)._asdict()]}
+            yield key, {tables.BACKTEST.name: [Metric("defaults", float("nan"), None, NO_DEFAULTS)._asdict()]}
         else:
-            found = _test(cohort, workspace.settings)
-        if years == 1:
-            own = [frame[(frame["month"] == ended) & (frame["method"] == method)] for frame in (classes, migrations)]
-            found[tables.BACKTEST.name] += [
-                metric._asdict() for metric in _stability(own[0], own[1], workspace.settings)
-            ]
-        for name, rows in found.items():
-            records[name] += [key | row for row in rows]
-    for table in _TABLES:
-        workspace.put_records(table, records[table.name])
+            yield key, _test(cohort, settings)
 
 
 def _gather(workspace: Workspace) -> None:
-    """Make the tables `cohorts` and `grade_migrations`, and what the queries on them need."""
+    """Make the view `cohorts`, and what the other queries need."""
     year_ago = [add_months(month, -12) for month in workspace.months]
     five_years_ago = [add_months(month, -60) for month in workspace.months]
     create_scores(workspace, [*year_ago, *workspace.months])
@@ -68,7 +87,6 @@ def _gather(workspace: Workspace) -> None:
         raise InputError(str(error).replace(f"ratios.{_BENCHMARK}", "backtest.benchmark")) from None
     workspace.create("backtest/profiles")
     workspace.view("backtest/cohorts")
-    workspace.create("backtest/grade_migrations")
 
 
 def _records(frame: pd.DataFrame) -> list[Record]:

@@ -8,14 +8,13 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
 from pd_pipeline.behaviour.periods import Span, month_start
+from pd_pipeline.database import read_sql
 from pd_pipeline.months import month_end
 from pd_pipeline.workspace import Workspace
 
-_KEPT = "month_no, update_rank, previous_rank, after_gap, days_late, exposure"
-
 
 def step_through_months(workspace: Workspace, span: Span) -> None:
-    """Make `facility_months` and `customer_months`, with a row per active month, from the view `observations`."""
+    """Make `facility_months` and `customer_months` from `observations` and `customers`."""
     first = min(max(span.first, span.earliest), span.last)
     period_months = workspace.settings.behaviour.period_months
     workspace.create("behaviour/facility_pasts", first_day=month_start(first), period_months=period_months)
@@ -37,18 +36,18 @@ def step_through_months(workspace: Workspace, span: Span) -> None:
 def _step_facilities(workspace: Workspace, number: int, is_first: bool) -> None:
     first_day = month_start(number)
     workspace.create("behaviour/facility_month", month_no=number, first_day=first_day, last_day=month_end(first_day))
-    _keep(workspace, "facility", _KEPT, is_first)
+    _keep(workspace, "facility_months", is_first)
     if is_first:
         workspace.view("behaviour/facility_state")
 
 
 def _step_customers(workspace: Workspace, number: int, is_first: bool) -> None:
     workspace.create("behaviour/customer_month", month_no=number)
-    _keep(workspace, "customer", f"{_KEPT}, previous_active_month", is_first)
+    _keep(workspace, "customer_months", is_first, inactive_months=workspace.settings.behaviour.inactive_months)
     if is_first:
         workspace.db.execute("create or replace view customer_state as from customer_month")
 
 
-def _keep(workspace: Workspace, level: str, columns: str, is_first: bool) -> None:
-    command = f"create table {level}_months as" if is_first else f"insert into {level}_months"
-    workspace.db.execute(f"{command} select {level}, {columns} from {level}_month where active")
+def _keep(workspace: Workspace, table: str, is_first: bool, **parameters: object) -> None:
+    command = f"create table {table} as" if is_first else f"insert into {table}"
+    workspace.db.execute(f"{command} {read_sql(f'behaviour/{table}')}", parameters)

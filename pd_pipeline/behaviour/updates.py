@@ -37,11 +37,10 @@ def create_updates(workspace: Workspace, reuse: bool = True) -> Span:
     span = plan(workspace, month_number(last) + 1 if earliest is None else earliest, reuse)
 
     _view_observations(workspace, span, kinds)
+    workspace.create("behaviour/customers", kinds=kinds)
     step_through_months(workspace, span)
     for table in ("ledger", "statuses", "split_entries", "open_instalments"):
         workspace.db.execute(f"drop table {table}")
-    workspace.create("behaviour/customers", kinds=kinds)
-    workspace.create("behaviour/absences", inactive_months=settings.inactive_months, last_month=span.last)
     for step in ("customer_scope", "credit_updates", "monthly_updates"):
         workspace.view(f"behaviour/{step}")
     if settings.period_months == 1:

@@ -26,7 +26,8 @@ def start() -> None:
     with suppress(OSError):
         # -P: no file in the working folder may stand in for a library.
         command = [sys.executable, "-P", "-m", __name__]
-        _process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        pipe = subprocess.PIPE
+        _process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, pipesize=1 << 20)
         atexit.register(stop)
 
 

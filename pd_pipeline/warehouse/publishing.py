@@ -48,6 +48,7 @@ def publish(db: Connection, store: Store, contents: Contents, last: Publication,
             changes = [{"run_id": run.id, **row} for row in _restatements(db, store, contents, last)]
         base = last if copied.result() else None
         db.execute("set fsync_mode = 'none'")  # Not after every statement: the file counts only once it is flushed.
+        db.execute("set write_buffer_row_group_count = 1")  # Rows are compressed while the processor still has them.
         db.execute(f"attach {literal(str(staged))} as target (storage_version {literal(_STORAGE_VERSION)})")
         builder = Builder(db)
         _write_inputs(builder, new, base)

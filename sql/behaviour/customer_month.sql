@@ -2,19 +2,17 @@
 with seen as (
     select
         variants.customer,
-        true as active,
         facility_months.update_rank,
         case when facility_months.update_rank is not null then facility_months.days_late end as days_late,
         case when facility_months.update_rank is not null then facility_months.exposure end as exposure,
         null::integer as last_update,
-        null::integer as last_active_month
+        facility_months.month_no as last_active_month
     from facility_months
     inner join variants on facility_months.facility = variants.variant
     where facility_months.month_no = $month_no
     union all
     select
         customer,
-        false as active,
         null as update_rank,
         null as days_late,
         null as exposure,
@@ -26,12 +24,11 @@ with seen as (
 monthly as (
     select
         customer,
-        bool_or(active) as active,
         min(update_rank) as update_rank,
         max(days_late) as days_late,
         exact_sum(exposure) as exposure,
         max(last_update) as previous,
-        max(last_active_month) as previous_active_month
+        max(last_active_month) as last_active_month
     from seen
     group by customer
 )
@@ -39,13 +36,11 @@ monthly as (
 select
     customer,
     $month_no::integer as month_no,
-    active,
     update_rank,
     (999 - previous % 1000)::smallint as previous_rank,
     previous // 1000 < month_no - 1 as after_gap,
     days_late,
     exposure,
-    previous_active_month,
     coalesce(month_no * 1000 + 999 - update_rank, previous) as last_update,
-    if(active, month_no, previous_active_month) as last_active_month
+    last_active_month
 from monthly

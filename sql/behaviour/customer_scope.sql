@@ -3,12 +3,8 @@ select
     wanted_months.month_no,
     customers.customer,
     customers.entity_id,
-    customers.sector
-from customers
-cross join wanted_months
-anti join absences
-    on
-        customers.customer = absences.customer
-        and wanted_months.month_no >= absences.from_month
-        and wanted_months.month_no <= absences.to_month
-where customers.from_month <= wanted_months.month_no
+    customers.sector,
+    customer_months.days_late
+from customer_months
+inner join wanted_months on customer_months.month_no = wanted_months.month_no
+inner join customers on customer_months.customer = customers.customer

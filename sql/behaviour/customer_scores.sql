@@ -8,10 +8,8 @@ select
     band_totals.pd_by_count,
     band_totals.pd_by_exposure,
     band_totals.pd_one_year,
-    updates.days_late,
+    customer_scope.days_late,
     band_totals.reason
 from customer_scope
 left join scores on customer_scope.customer = scores.customer and customer_scope.month_no = scores.month_no
-left join customer_months as updates
-    on customer_scope.customer = updates.customer and customer_scope.month_no = updates.month_no
 inner join band_totals on customer_scope.month_no = band_totals.month_no and coalesce(scores.cell, 0) = band_totals.cell

@@ -1,0 +1,10 @@
+select
+    facility,
+    month_no,
+    update_rank,
+    previous_rank,
+    after_gap,
+    days_late,
+    exposure
+from facility_month
+where active
