@@ -1,7 +1,6 @@
 """An asset per method, and per step that builds on the methods."""
 
 from collections.abc import Iterator, Sequence
-from importlib import import_module
 from typing import Any
 
 import dagster as dg
@@ -16,11 +15,6 @@ from .checks import checked, evaluation, suite_spec
 from .feeds import feed_key
 from .metadata import month_metadata, stage_description, stage_preview
 from .resources import ProjectResource
-
-
-def _import_for_later_steps() -> None:
-    for name in ("pd_pipeline.report.canvas", "matplotlib.backends.backend_agg", "sklearn.linear_model"):
-        import_module(name)
 
 
 def stage_asset(
@@ -40,8 +34,7 @@ def stage_asset(
     )
     def stage_months(context: dg.AssetExecutionContext, project: ProjectResource) -> Iterator[Any]:
         with project.step(context) as step:
-            plan = Plan(Inputs.valid(step.store, step.progress))
-            computer = Computer(plan, step.run.id, step.progress, meanwhile=_import_for_later_steps)
+            computer = Computer(Plan(Inputs.valid(step.store, step.progress)), step.run.id, step.progress)
             try:
                 results = {result.month: result for result in computer.ensure(stage.name, step.run.months)}
             except ResultsRefusedError as refusal:

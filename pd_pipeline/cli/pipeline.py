@@ -56,7 +56,7 @@ def check(project: "Project") -> None:
 
 
 def run_project(project: "Project", first: date | None, last: date | None) -> None:
-    from pd_pipeline.validation import sidecar
+    from pd_pipeline.cli.warming import warm_up
     from pd_pipeline.warehouse.reading import open_warehouse
 
     current = project.settings.schedule.current_month()
@@ -67,7 +67,7 @@ def run_project(project: "Project", first: date | None, last: date | None) -> No
             raise InputError(f"{label(month)} is before 1900.")
     if first and last and first > last:
         raise InputError(f"--from {label(first)} is after --to {label(last)}.")
-    sidecar.start()
+    warm_up(project)
     months = import_module("pd_pipeline.assets.launch").run_months(project, first, last)
     with open_warehouse(project) as db:
         stale = db.execute("select distinct month from audit.months where status = 'stale' order by month").fetchall()

@@ -1,6 +1,6 @@
 """Computing stages' months into the store, each month once."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
@@ -26,11 +26,7 @@ _MANY_ROWS = 500_000
 class Computer:
     """Also the `History` that stages see."""
 
-    def __init__(
-        self, plan: Plan, run_id: str, progress: Progress, meanwhile: Callable[[], None] | None = None
-    ) -> None:
-        """`meanwhile` is work for Python while DuckDB writes large tables; without any it is not called."""
-        self.meanwhile = meanwhile
+    def __init__(self, plan: Plan, run_id: str, progress: Progress) -> None:
         self.plan = plan
         self.store = plan.store
         self.run_id = run_id
@@ -75,8 +71,6 @@ class Computer:
         files, checks = {}, {}
         with db.cursor() as reader, ThreadPoolExecutor(1) as checker:
             for table in sorted(stage.tables, key=lambda table: table.name in large):
-                if table.name in large and self.meanwhile:
-                    checker.submit(self.meanwhile)
                 files[table.name] = write_table(db, table, months, folder, singly=table.name in large)
                 checks[table.name] = checker.submit(check_results, reader, self.store.project, table, files[table.name])
         return files, {table.name: checks[table.name].result() for table in stage.tables}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from importlib import import_module
 
 from pd_pipeline.atomic import commit_folder, scratch
 from pd_pipeline.database import Connection
@@ -40,6 +41,8 @@ class StoredFiles:
             records[n] = self._record(db, file, search, loads[n])
 
         unread = [n for n in range(len(files)) if n not in records]
+        if unread:
+            import_module("pandas")  # Two threads that import one package by different parts of it can deadlock.
         largest = max((loads[n].size_bytes for n in unread), default=0)
         readers = thread_count(len(unread), _BYTES_AT_ONCE // (largest + 1))
         share_out(read, unread, lambda: self.project.connect(one_of=readers), readers)

@@ -18,17 +18,18 @@ _Result = TypeVar("_Result")
 _process: "subprocess.Popen[bytes] | None" = None
 
 
-def start() -> None:
-    """It lives until this process ends, however that ends."""
+def start() -> bool:
+    """Start it if that is of use, and say whether it was. It lives until this process ends, however that ends."""
     global _process
     if _process or "great_expectations" in sys.modules or (os.cpu_count() or 1) < 2:
-        return
+        return False
     with suppress(OSError):
         # -P: no file in the working folder may stand in for a library.
         command = [sys.executable, "-P", "-m", __name__]
         pipe = subprocess.PIPE
         _process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, pipesize=1 << 20)
         atexit.register(stop)
+    return _process is not None
 
 
 def stop() -> None:
