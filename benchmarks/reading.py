@@ -2,8 +2,8 @@
 
     python benchmarks/reading.py [--millions 5]
 
-Imports are paid before the clock starts. "Splitting" is the part that DuckDB's own reader does for us; the rest is
-typing, validation and the search for repeated keys.
+Imports are paid before the clock starts. "Splitting" is the part that DuckDB's own reader does for us, which for
+plain text includes typing; the rest is typing, validation and the search for repeated keys.
 """
 
 import argparse
