@@ -75,6 +75,7 @@ def child_peaks(parent: int) -> dict[str, int]:
 
 
 def measure(*arguments: str | Path) -> Cost:
+    os.sync()  # No command pays for flushing what the one before wrote.
     start = time.perf_counter()
     process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
     children: dict[str, int] = {}
