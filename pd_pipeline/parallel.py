@@ -24,10 +24,10 @@ def share_out(
 
     def take_turns() -> None:
         with connect() as db:
-            while waiting:
+            while True:
                 try:
                     job = waiting.popleft()
-                except IndexError:  # Another thread took the last.
+                except IndexError:
                     return
                 work(db, job)
 

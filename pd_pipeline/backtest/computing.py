@@ -29,17 +29,17 @@ def compute(workspace: Workspace) -> None:
     with ThreadPoolExecutor(1) as beside:  # DuckDB counts the moves while Python tests the cohorts.
         moves = beside.submit(_count_moves, workspace)
         tested = list(_test_cohorts(groups, believed_from, workspace.settings))
+    classes, migrations = moves.result()
     records: dict[str, list[Record]] = defaultdict(list)
     for key, found in tested:
         if key["horizon_years"] == 1:
             ended, method = pd.Timestamp(key["month"]), key["method"]
-            own = [frame[(frame["month"] == ended) & (frame["method"] == method)] for frame in moves.result()]
+            own = [frame[(frame["month"] == ended) & (frame["method"] == method)] for frame in (classes, migrations)]
             found[tables.BACKTEST.name] += [
                 metric._asdict() for metric in _stability(own[0], own[1], workspace.settings)
             ]
         for name, rows in found.items():
             records[name] += [key | row for row in rows]
-    moves.result()
     for table in _TABLES:
         workspace.put_records(table, records[table.name])
 

@@ -1,4 +1,4 @@
--- The same per customer, over the facilities that have an update.
+-- As `facility_month`, per customer, over the facilities that have an update.
 with seen as (
     select
         variants.customer,

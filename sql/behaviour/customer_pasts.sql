@@ -1,4 +1,4 @@
--- The same for every customer, also one without a past.
+-- As `facility_pasts`, for every customer, also one without a past.
 with pasts as (
     select
         variants.customer,

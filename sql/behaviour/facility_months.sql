@@ -1,3 +1,4 @@
+-- What is kept of `facility_month`: a row per active facility.
 select
     facility,
     month_no,

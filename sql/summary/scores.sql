@@ -1,4 +1,5 @@
 -- The methods' results in one shape. one_year_pd is the method's own claim about a year, which the backtest tests.
+-- in_default repeats behaviour's rules in `default_months`, which spares a large join: keep them alike.
 with own as (
     select
         month,
