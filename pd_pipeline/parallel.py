@@ -2,12 +2,12 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager
 from typing import TypeVar
 
-from pd_pipeline.database import Connection
+from pd_pipeline.database import Connection, scalar
 
 _Job = TypeVar("_Job")
 _MOST_AT_ONCE = 4
@@ -38,6 +38,18 @@ def share_out(
                 thread.result()
         finally:
             waiting.clear()
+
+
+@contextmanager
+def one_thread_a_query(db: Connection) -> Iterator[None]:
+    """Where cores are few, run each query on its caller's thread alone. The caller keeps them busy with several.
+
+    Grouping one table then takes less than half the work, since DuckDB has no partial groups to merge.
+    """
+    threads = scalar(db, "select current_setting('threads')")
+    db.execute(f"set threads = {1 if threads <= _MOST_AT_ONCE else threads}")
+    yield
+    db.execute(f"set threads = {threads}")
 
 
 def thread_count(jobs: int, at_once: int = _MOST_AT_ONCE) -> int:

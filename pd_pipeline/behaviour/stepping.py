@@ -1,7 +1,8 @@
 """Following facilities and customers from month to month.
 
 A month's rows take little memory, and the tables come out in the order of their months, so that one month can be read
-without the others. Each month's customers are worked out beside the next month's facilities.
+without the others. Each month's customers are worked out beside the next month's facilities. A month's rows are
+put in one table before they are grouped, since DuckDB would group the parts of a union apart and merge them.
 """
 
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -10,6 +11,7 @@ from dataclasses import replace
 from pd_pipeline.behaviour.periods import Span, month_start
 from pd_pipeline.database import read_sql
 from pd_pipeline.months import month_end
+from pd_pipeline.parallel import one_thread_a_query
 from pd_pipeline.workspace import Workspace
 
 
@@ -21,7 +23,7 @@ def step_through_months(workspace: Workspace, span: Span) -> None:
     workspace.create("behaviour/customer_pasts")
     for level in ("facility", "customer"):
         workspace.db.execute(f"create view {level}_state as from {level}_pasts")
-    with workspace.db.cursor() as cursor, ThreadPoolExecutor(1) as beside:
+    with one_thread_a_query(workspace.db), workspace.db.cursor() as cursor, ThreadPoolExecutor(1) as beside:
         second = replace(workspace, db=cursor)
         customers: Future[None] | None = None
         for number in range(first, span.last + 1):
@@ -35,13 +37,15 @@ def step_through_months(workspace: Workspace, span: Span) -> None:
 
 def _step_facilities(workspace: Workspace, number: int, is_first: bool) -> None:
     first_day = month_start(number)
-    workspace.create("behaviour/facility_month", month_no=number, first_day=first_day, last_day=month_end(first_day))
+    workspace.create("behaviour/facility_rows", first_day=first_day, last_day=month_end(first_day))
+    workspace.create("behaviour/facility_month", month_no=number)
     _keep(workspace, "facility_months", is_first)
     if is_first:
         workspace.view("behaviour/facility_state")
 
 
 def _step_customers(workspace: Workspace, number: int, is_first: bool) -> None:
+    workspace.create("behaviour/customer_rows", month_no=number)
     workspace.create("behaviour/customer_month", month_no=number)
     _keep(workspace, "customer_months", is_first, inactive_months=workspace.settings.behaviour.inactive_months)
     if is_first:

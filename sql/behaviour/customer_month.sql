@@ -1,27 +1,5 @@
 -- As `facility_month`, per customer, over the facilities that have an update.
-with seen as (
-    select
-        variants.customer,
-        facility_months.update_rank,
-        case when facility_months.update_rank is not null then facility_months.days_late end as days_late,
-        case when facility_months.update_rank is not null then facility_months.exposure end as exposure,
-        null::integer as last_update,
-        facility_months.month_no as last_active_month
-    from facility_months
-    inner join variants on facility_months.facility = variants.variant
-    where facility_months.month_no = $month_no
-    union all
-    select
-        customer,
-        null as update_rank,
-        null as days_late,
-        null as exposure,
-        last_update,
-        last_active_month
-    from customer_state
-),
-
-monthly as (
+with monthly as (
     select
         customer,
         min(update_rank) as update_rank,
@@ -29,7 +7,7 @@ monthly as (
         exact_sum(exposure) as exposure,
         max(last_update) as previous,
         max(last_active_month) as last_active_month
-    from seen
+    from customer_rows
     group by customer
 )
 

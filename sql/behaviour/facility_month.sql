@@ -1,31 +1,5 @@
--- Each facility in one month, from what the month saw and what `facility_state` holds of the months before. update_rank
--- is NULL where no rule was met. `last_update` is packed as in `facility_pasts`.
-with seen as (
-    select
-        facility,
-        active,
-        update_rank,
-        days_late,
-        amount_due,
-        amount_outstanding,
-        stamp,
-        null::integer as last_update
-    from observations
-    where known_date between $first_day and $last_day
-    union all
-    select
-        facility,
-        false as active,
-        null as update_rank,
-        null as days_late,
-        null as amount_due,
-        balance as amount_outstanding,
-        0 as stamp,
-        last_update
-    from facility_state
-),
-
-monthly as (
+-- Each facility in one month. update_rank is NULL where no rule was met; `facility_pasts` explains `last_update`.
+with monthly as (
     select
         facility,
         bool_or(active) as active,
@@ -34,7 +8,7 @@ monthly as (
         exact_sum(amount_due) as amount_due,
         arg_max(amount_outstanding, stamp) as balance,
         max(last_update) as previous
-    from seen
+    from facility_rows
     group by facility
 )
 

@@ -1,5 +1,6 @@
 -- Whole numbers stand in for the text keys in every heavy step. A variant is a facility with one pair of type and
 -- funding; most facilities have one variant. The numbers depend on the rows present, so no result may depend on them.
+-- They follow the ids, as most extracts do, so that neighbouring rows look up neighbouring numbers.
 --
 -- Rows due before `keep_from` cannot change any month from `first_day` on, and are not read again. That holds where the
 -- facility has an update, and its balance if it ever had one, in the period before `first_day`, which starts at
@@ -67,7 +68,7 @@ numbered as (
         first_month,
         last_month,
         keep_from,
-        row_number() over ()::integer as variant
+        row_number() over (order by entity_id, facility_id)::integer as variant
     from seen
     where
         $kinds::varchar[] is null
