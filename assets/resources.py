@@ -9,8 +9,10 @@ from pathlib import Path
 
 import dagster as dg
 from filelock import FileLock, Timeout
+from pydantic import PrivateAttr
 
 from pd_pipeline.engine.failures import explain_failure
+from pd_pipeline.engine.head_start import HeadStart
 from pd_pipeline.engine.inputs import Progress
 from pd_pipeline.project import Project
 from pd_pipeline.tuning import tune_process
@@ -38,6 +40,12 @@ class ProjectResource(dg.ConfigurableResource["ProjectResource"]):
     """The project folder."""
 
     folder: str
+    _head_start: HeadStart = PrivateAttr(default_factory=HeadStart)
+
+    @property
+    def head_start(self) -> HeadStart:
+        """Shared by the steps that run in one process."""
+        return self._head_start
 
     def open_store(self) -> Store:
         return Store.open(Project(Path(self.folder)))
@@ -54,6 +62,7 @@ class ProjectResource(dg.ConfigurableResource["ProjectResource"]):
         try:
             yield self
         finally:
+            self._head_start.close()
             lock.release()
 
     @contextmanager

@@ -13,8 +13,10 @@ from pd_pipeline.stage import Stage
 
 from .checks import checked, evaluation, suite_spec
 from .feeds import feed_key
+from .jobs import on_workers
 from .metadata import month_metadata, stage_description, stage_preview
 from .resources import ProjectResource
+from .warehouse import WAREHOUSE
 
 
 def stage_asset(
@@ -35,6 +37,8 @@ def stage_asset(
     def stage_months(context: dg.AssetExecutionContext, project: ProjectResource) -> Iterator[Any]:
         with project.step(context) as step:
             computer = Computer(Plan(Inputs.valid(step.store, step.progress)), step.run.id, step.progress)
+            if not on_workers() and WAREHOUSE in context.job_def.asset_layer.selected_asset_keys:
+                project.head_start.begin(computer, step.run.months)
             try:
                 results = {result.month: result for result in computer.ensure(stage.name, step.run.months)}
             except ResultsRefusedError as refusal:

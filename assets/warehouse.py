@@ -1,6 +1,7 @@
 """The asset that publishes."""
 
 from collections.abc import Sequence
+from contextlib import closing
 
 import dagster as dg
 
@@ -28,8 +29,8 @@ def warehouse_asset(
         backfill_policy=policy,
     )
     def warehouse(context: dg.AssetExecutionContext, project: ProjectResource) -> dg.MaterializeResult[None]:
-        with project.step(context) as step:
-            contents = release(step.store, step.run, step.progress)
+        with project.step(context) as step, closing(project.head_start) as head_start:
+            contents = release(step.store, step.run, step.progress, head_start.take())
         tidy(step.store)
         return dg.MaterializeResult(metadata=warehouse_metadata(step.store, contents))
 

@@ -19,7 +19,7 @@ from pd_pipeline.warehouse.records import MonthResult
 from pd_pipeline.warehouse.store import RESULT_RECORD
 from pd_pipeline.workspace import Workspace
 
-# With fewer rows in the inbox, a query per month costs more than it saves.
+# With fewer rows in the inbox, a query per month or a head start on the warehouse costs more than it saves.
 _MANY_ROWS = 500_000
 
 
@@ -35,6 +35,10 @@ class Computer:
     @property
     def methods(self) -> list[str]:
         return [name for name in self.plan.stages if name in METHODS]
+
+    @property
+    def has_many_rows(self) -> bool:
+        return self.plan.inputs.rows >= _MANY_ROWS
 
     def results(self, stage: str, table: str, months: Iterable[date]) -> str:
         covered = self.plan.survey.covered
@@ -67,7 +71,7 @@ class Computer:
         self, db: Connection, stage: Stage, months: list[date], folder: Path
     ) -> tuple[dict[str, list[ResultFile]], dict[str, dict[date, Checked]]]:
         """Python checks the small tables while DuckDB writes the large."""
-        large = stage.large_tables if self.plan.inputs.rows >= _MANY_ROWS else ()
+        large = stage.large_tables if self.has_many_rows else ()
         files, checks = {}, {}
         with db.cursor() as reader, ThreadPoolExecutor(1) as checker:
             for table in sorted(stage.tables, key=lambda table: table.name in large):

@@ -90,8 +90,8 @@ class Inputs:
         return self.store.root / "plans" / f"warnings-{self.fingerprint}.json"
 
     @contextmanager
-    def connect(self) -> Iterator[Connection]:
-        with self.store.project.connect() as db:
+    def connect(self, one_of: int = 1) -> Iterator[Connection]:
+        with self.store.project.connect(one_of) as db:
             attach_inputs(db, self.store.project, self.loads)
             yield db
 

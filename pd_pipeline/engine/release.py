@@ -7,9 +7,10 @@ from pd_pipeline.engine.inputs import Inputs, Progress
 from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.stages import STAGES
 from pd_pipeline.warehouse.contents import Contents
+from pd_pipeline.warehouse.draft import Draft, stamp
 from pd_pipeline.warehouse.history import Run, restore_history
 from pd_pipeline.warehouse.month_view import published_months
-from pd_pipeline.warehouse.publishing import publish, stamp
+from pd_pipeline.warehouse.publishing import publish
 from pd_pipeline.warehouse.reading import open_warehouse
 from pd_pipeline.warehouse.records import Publication
 from pd_pipeline.warehouse.restatements import what_changed
@@ -32,7 +33,7 @@ def last_publication(store: Store) -> Publication:
         return recovered
 
 
-def release(store: Store, run: Run, progress: Progress) -> Contents:
+def release(store: Store, run: Run, progress: Progress, draft: Draft | None = None) -> Contents:
     """Publish the run's months beside those published before."""
     with store.publishing():
         # Read under the lock, so that of two runs the later never publishes older inputs.
@@ -41,7 +42,7 @@ def release(store: Store, run: Run, progress: Progress) -> Contents:
         contents = _contents(Computer(plan, run.id, progress), last, run.months)
         progress("warehouse: publishing")
         with plan.inputs.connect() as db:
-            publish(db, store, contents, last, run)
+            publish(db, store, contents, last, run, draft)
     return contents
 
 

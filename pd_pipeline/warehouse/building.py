@@ -50,27 +50,23 @@ class Builder:
         )
         return name
 
-    def fill_results(self, table: Table, outdated: list[date], rows: str, row_count: int) -> None:
-        """Swap the outdated months for the rows of a query."""
-        name = f"target.main.{identifier(table.name)}"
-        if outdated:
-            self.db.execute(f"delete from {name} where month in (select unnest(?::date[]))", [outdated])
+    def drop_months(self, table: Table, months: list[date]) -> None:
+        if months:
+            name = f"target.main.{identifier(table.name)}"
+            self.db.execute(f"delete from {name} where month in (select unnest(?::date[]))", [months])
+
+    def add_results(self, table: Table, rows: str, row_count: int) -> None:
         if row_count:
             order = f"order by {', '.join(map(identifier, table.key))}" if row_count <= _SORT_UP_TO else ""
-            self.db.execute(f"insert into {name} select * from ({rows}) {order}")
+            self.db.execute(f"insert into target.main.{identifier(table.name)} select * from ({rows}) {order}")
 
-    def fill_input(self, feed: str, before: Mapping[str, str], after: Mapping[str, str]) -> None:
-        """Bring a feed from the files `before` to those `after`; each maps a file to a token of its rows."""
-        for file in before:
-            if before[file] != after.get(file):
-                self.db.execute(f"delete from target.input.{feed} where source_file = ?", [file])
-        insert = f"insert into target.input.{feed} select * from input.{feed}"
-        new = [file for file in after if after[file] != before.get(file)]
-        if len(new) < len(after):
-            for file in new:
-                self.db.execute(f"{insert} where source_file = ?", [file])
-        elif new:
-            self.db.execute(insert)
+    def drop_files(self, feed: str, files: list[str]) -> None:
+        for file in files:
+            self.db.execute(f"delete from target.input.{feed} where source_file = ?", [file])
+
+    def add_input(self, feed: str, rows: str, but_files: list[str]) -> None:
+        unless = f"where source_file not in ({', '.join(map(literal, but_files))})" if but_files else ""
+        self.db.execute(f"insert into target.input.{feed} select * from ({rows}) {unless}")
 
     def fill_audit(self, table: Table, rows: Iterable[Mapping[str, object]]) -> None:
         import pyarrow as pa
