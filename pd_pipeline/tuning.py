@@ -17,6 +17,8 @@ def tune_process() -> None:
     atexit.register(gc.freeze)
     # DuckDB's allocator reads this when DuckDB is imported. By default it gives freed memory back after a second.
     os.environ.setdefault("DUCKDB_JE_MALLOC_CONF", "dirty_decay_ms:10000")
+    # OpenBLAS reads this when NumPy is imported. By default its idle threads spin for a while, on cores that have work.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "12")
     if sys.platform == "linux":
         import ctypes
 

@@ -9,7 +9,7 @@ _RECEIPT = ("amount_paid", "amount_outstanding")
 def settle_keys(db: Connection, feed: Feed, columns: list[str]) -> str:
     """Add disagreeing rows to `faults` and repeated ones to `set_aside`. Return a query for the rows that load."""
     key, everything = (", ".join(map(identifier, names)) for names in (feed.key, columns))
-    valid = "from typed anti join faults using (line)"
+    valid = "from typed anti join faults using (line)" if scalar(db, "select count(*) from faults") else "from typed"
     if not scalar(db, f"select count(*) - count(distinct hash({key})) {valid}"):
         return valid
     agreed = everything

@@ -7,13 +7,12 @@ cells as it splits them. Any other file takes the general way, which gives the s
 import re
 from pathlib import Path
 
-import duckdb
-
-from pd_pipeline.database import Connection, exact_path, identifier, literal, scalar
+from pd_pipeline.database import Connection, identifier, literal, scalar
 from pd_pipeline.feeds.cells import MISSING_TEXT
 from pd_pipeline.feeds.dates import FIRST_YEAR, LAST_YEAR
 from pd_pipeline.feeds.header import Header, HeaderSearch, Rows
 from pd_pipeline.feeds.margins import may_label_a_sum
+from pd_pipeline.feeds.splitting import split_natively
 from pd_pipeline.schema import Column
 
 _CHUNK = 1 << 22
@@ -79,18 +78,8 @@ def read_plain(
     types = {f"c{place}": "varchar" for place in range(len(header.cells))}
     types |= {f"c{place}": feed.types[name] for name, place in places.items()}
     values = ", ".join(f"c{place} as {identifier(name)}" for name, place in places.items())
-    db.execute("set preserve_insertion_order = true")
-    try:
-        db.execute(
-            f"create table plain as select {values} from read_csv(?, columns = ?, delim = ?, skip = ?, header = false, "
-            """auto_detect = false, quote = '"', escape = '"', compression = 'none', hive_partitioning = false, """
-            "dateformat = '%Y-%m-%d')",
-            [exact_path(path), types, delimiter, first_line - 1],
-        )
-    except (duckdb.InvalidInputException, duckdb.ConversionException):  # Such as 30 February.
+    if not split_natively(db, "plain", path, types, delimiter, first_line, values):  # Such as for 30 February.
         return False
-    finally:
-        db.execute("set preserve_insertion_order = false")
     if _needs_a_closer_look(db, search, header):
         db.execute("drop table plain")
         return False

@@ -14,12 +14,13 @@ def profile(db: Connection, feed: Feed, rows: str, further: Mapping[str, str]) -
     listed = ", ".join(feed.dates) or "null::date"
     key_date = feed.dates[0] if feed.dates else "null::date"
     months = db.execute(
-        f"""select coalesce(strftime(month, '%Y-%m'), ''), columns(* exclude (month)) from (
-            select date_trunc('month', least({listed})) as month, count(*) as n, sum({row_hash}) as digest,
-                min({key_date}) as first_key, max({key_date}) as last_key,
-                min(least({listed})) as first_date, max(greatest({listed})) as last_date
+        f"""select coalesce(strftime(day, '%Y-%m'), ''), sum(n), sum(digest),
+            min(first_key), max(last_key), min(day), max(last_date)
+        from (
+            select least({listed}) as day, count(*) as n, sum({row_hash}) as digest,
+                min({key_date}) as first_key, max({key_date}) as last_key, max(greatest({listed})) as last_date
             from {rows} group by all having n > 0
-        ) order by 1"""
+        ) group by all order by 1"""
     ).fetchall()
     dated = [month for month in months if month[0]]
     return Profile(

@@ -8,14 +8,13 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-import duckdb
-
-from pd_pipeline.database import Connection, exact_path, scalar
+from pd_pipeline.database import Connection, scalar
 from pd_pipeline.feeds.decoding import Text, as_utf8
 from pd_pipeline.feeds.grid import Grid, put_rows, rows_above
 from pd_pipeline.feeds.header import SEARCHED_ROWS, Header, HeaderSearch
 from pd_pipeline.feeds.limits import MAX_LINE_BYTES, FileRefusedError
 from pd_pipeline.feeds.plain_text import read_plain
+from pd_pipeline.feeds.splitting import split_natively
 
 _DELIMITERS = ",;\t|"
 # A line after the file's last. It comes back as a row of its own unless a quote is still open.
@@ -54,17 +53,8 @@ def _first_rows(text: Text, delimiter: str) -> tuple[list[int], list[list[str]]]
 def _read_natively(db: Connection, text: Text, delimiter: str, header: Header, first_line: int) -> bool:
     """Read at DuckDB's own speed, and say whether that worked: each line must be one row as wide as the header."""
     columns = {f"c{place}": "varchar" for place in range(len(header.cells))}
-    db.execute("set preserve_insertion_order = true")
-    try:
-        db.execute(
-            "create or replace table all_cells as from read_csv(?, columns = ?, delim = ?, skip = ?, header = false, "
-            """auto_detect = false, quote = '"', escape = '"', compression = 'none', hive_partitioning = false)""",
-            [exact_path(text.path), columns, delimiter, first_line - 1],
-        )
-    except (duckdb.InvalidInputException, duckdb.ConversionException):
+    if not split_natively(db, "all_cells", text.path, columns, delimiter, first_line):
         return False
-    finally:
-        db.execute("set preserve_insertion_order = false")
     db.execute(
         f"create or replace view cells as select rowid + {first_line} as line, {len(columns)} as width, "
         "null::varchar as overflow, * from all_cells"
