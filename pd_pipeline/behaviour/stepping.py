@@ -22,7 +22,7 @@ def step_through_months(workspace: Workspace, span: Span) -> None:
     workspace.create("behaviour/facility_pasts", first_day=month_start(first), period_months=period_months)
     workspace.create("behaviour/customer_pasts")
     for level in ("facility", "customer"):
-        workspace.db.execute(f"create view {level}_state as from {level}_pasts")
+        workspace.db.execute(read_sql(f"behaviour/{level}_months"))
     with one_thread_a_query(workspace.db), workspace.db.cursor() as cursor, ThreadPoolExecutor(1) as beside:
         second = replace(workspace, db=cursor)
         customers: Future[None] | None = None
@@ -36,22 +36,15 @@ def step_through_months(workspace: Workspace, span: Span) -> None:
 
 
 def _step_facilities(workspace: Workspace, number: int, is_first: bool) -> None:
-    first_day = month_start(number)
-    workspace.create("behaviour/facility_rows", first_day=first_day, last_day=month_end(first_day))
-    workspace.create("behaviour/facility_month", month_no=number)
-    _keep(workspace, "facility_months", is_first)
-    if is_first:
-        workspace.view("behaviour/facility_state")
+    days = {"first_day": month_start(number), "last_day": month_end(month_start(number))}
+    workspace.create("behaviour/facility_rows", month_no=number, is_first=is_first, **days)
+    _add_month(workspace, "facility", month_no=number)
 
 
 def _step_customers(workspace: Workspace, number: int, is_first: bool) -> None:
-    workspace.create("behaviour/customer_rows", month_no=number)
-    workspace.create("behaviour/customer_month", month_no=number)
-    _keep(workspace, "customer_months", is_first, inactive_months=workspace.settings.behaviour.inactive_months)
-    if is_first:
-        workspace.db.execute("create or replace view customer_state as from customer_month")
+    workspace.create("behaviour/customer_rows", month_no=number, is_first=is_first)
+    _add_month(workspace, "customer", month_no=number, inactive_months=workspace.settings.behaviour.inactive_months)
 
 
-def _keep(workspace: Workspace, table: str, is_first: bool, **parameters: object) -> None:
-    command = f"create table {table} as" if is_first else f"insert into {table}"
-    workspace.db.execute(f"{command} {read_sql(f'behaviour/{table}')}", parameters)
+def _add_month(workspace: Workspace, level: str, **parameters: object) -> None:
+    workspace.db.execute(f"insert into {level}_months by name {read_sql(f'behaviour/{level}_month')}", parameters)

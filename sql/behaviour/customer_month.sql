@@ -1,4 +1,5 @@
--- As `facility_month`, per customer, over the facilities that have an update.
+-- As `facility_month`, per customer, over the facilities that have an update. A customer is scored while it is
+-- `in_scope`: until it has been inactive for too long.
 with monthly as (
     select
         customer,
@@ -20,5 +21,6 @@ select
     days_late,
     exposure,
     coalesce(month_no * 1000 + 999 - update_rank, previous) as last_update,
-    last_active_month
+    last_active_month,
+    coalesce(month_no - last_active_month <= $inactive_months, true) as in_scope
 from monthly

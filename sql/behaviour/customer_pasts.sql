@@ -12,6 +12,7 @@ with pasts as (
 
 select
     customers.customer,
+    customers.from_month,
     pasts.last_update,
     pasts.last_period,
     pasts.last_active_month

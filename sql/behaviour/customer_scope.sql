@@ -8,3 +8,4 @@ select
 from customer_months
 inner join wanted_months on customer_months.month_no = wanted_months.month_no
 inner join customers on customer_months.customer = customers.customer
+where customer_months.in_scope

@@ -5,7 +5,8 @@ with known as (
     select
         entity_id,
         customer,
-        min(first_month) as first_month
+        min(first_month) as first_month,
+        max(last_month) as last_month
     from variants
     group by entity_id, customer
 ),
@@ -15,6 +16,7 @@ everyone as (
         coalesce(known.entity_id, entities.entity_id) as entity_id,
         coalesce(known.customer, -row_number() over ())::integer as customer,
         known.first_month,
+        known.last_month,
         entities.entity_id is not null as is_listed,
         lower(entities.kind) as kind,
         lower(trim(entities.sector)) as sector
@@ -36,6 +38,7 @@ select
     entity_id,
     customer,
     sector,
+    last_month,
     case
         when not is_listed then first_month
         when $kinds::varchar[] is null and kind is not null and any_kind_month = book_month then kind_month
@@ -43,3 +46,4 @@ select
     end as from_month
 from starts
 where from_month is not null
+order by customer

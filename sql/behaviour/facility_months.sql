@@ -1,11 +1,12 @@
--- What is kept of `facility_month`: a row per active facility.
-select
-    facility,
-    month_no,
-    update_rank,
-    previous_rank,
-    after_gap,
-    days_late,
-    exposure
-from facility_month
-where active
+create table facility_months (
+    facility integer,
+    month_no integer,
+    active boolean,
+    update_rank smallint,
+    previous_rank smallint,
+    after_gap boolean,
+    days_late integer,
+    exposure double,
+    balance double,
+    last_update integer
+)

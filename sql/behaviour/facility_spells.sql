@@ -93,3 +93,4 @@ select
     end as grid
 from spells
 inner join variants on spells.facility = variants.variant
+order by spells.facility
