@@ -1,5 +1,6 @@
 """DuckDB connections, SQL files and safe names."""
 
+from collections.abc import Collection
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -58,9 +59,10 @@ def empty_rows(table: Table) -> str:
     return "select " + ", ".join(f"null::{c.type} as {identifier(c.name)}" for c in table.columns) + " where false"
 
 
-def declared_columns(table: Table) -> str:
+def declared_columns(table: Table, as_they_are: Collection[str] = ()) -> str:
     """A select list that gives the table's columns in their declared order and types."""
-    return ", ".join(f"{identifier(c.name)}::{c.type} as {identifier(c.name)}" for c in table.columns)
+    casts = {c.name: "" if c.name in as_they_are else f"::{c.type}" for c in table.columns}
+    return ", ".join(f"{identifier(name)}{cast} as {identifier(name)}" for name, cast in casts.items())
 
 
 def column_types(db: Connection, relation: str) -> dict[str, str]:

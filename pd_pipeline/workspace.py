@@ -57,6 +57,16 @@ class Workspace:
         """Like `create`, but nothing is held in memory. A view takes no parameters: it reads them from tables."""
         self.db.execute(f"create or replace view {identifier(name or step.rpartition('/')[2])} as {read_sql(step)}")
 
+    def encode(self, table: str, *columns: str) -> None:
+        """Make ENUMs of a small table's text columns. Joined to many rows, they are then much the quicker to store."""
+        for column in columns:
+            kind = identifier(f"{table}_{column}")
+            values = f"select distinct coalesce({identifier(column)}, '') from {identifier(table)} union select ''"
+            self.db.execute(
+                f"create type {kind} as enum ({values} order by 1);"
+                f"alter table {identifier(table)} alter {identifier(column)} type {kind}"
+            )
+
     def frame(self, step: str, /, **parameters: object) -> "pd.DataFrame":
         return self.db.execute(read_sql(step), parameters).df()
 

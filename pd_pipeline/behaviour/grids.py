@@ -22,6 +22,7 @@ def create_grids(workspace: Workspace, span: Span) -> None:
     workspace.db.execute(read_sql("behaviour/stored_cell_counts"), {"period_months": settings.period_months})
     workspace.create("behaviour/grids", period_months=settings.period_months)
     workspace.create("behaviour/band_totals")
+    workspace.encode("band_totals", "score_band", "reason")
     for step in ("behaviour_pd", "element_pd", "customer_scores"):
         workspace.view(f"behaviour/{step}")
     workspace.put(ELEMENT_POWER.name, _powers(workspace) if settings.scorecards else [], ELEMENT_POWER.types)

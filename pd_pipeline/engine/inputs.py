@@ -92,6 +92,7 @@ class Inputs:
     @contextmanager
     def connect(self, one_of: int = 1) -> Iterator[Connection]:
         with self.store.project.connect(one_of) as db:
+            db.execute("set global parquet_metadata_cache = true")  # A stored file never changes.
             attach_inputs(db, self.store.project, self.loads)
             yield db
 

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from pd_pipeline.atomic import flush
-from pd_pipeline.database import PARQUET_OPTIONS, Connection, declared_columns, identifier, literal
+from pd_pipeline.database import PARQUET_OPTIONS, Connection, column_types, declared_columns, identifier, literal
 from pd_pipeline.parallel import share_out
 from pd_pipeline.schema import Table
 
@@ -27,6 +27,8 @@ def write_table(db: Connection, table: Table, months: Sequence[date], folder: Pa
     Sorting rows into months costs as much as writing them. `singly` spares that with a query per month.
     """
     parts = folder / f"{table.name}.parts"
+    # An ENUM is read back as text, so it need not be cast.
+    enums = {name for name, kind in column_types(db, identifier(table.name)).items() if kind.startswith("enum")}
     written: list[ResultFile] = []
 
     def write(writer: Connection, wanted: Sequence[date]) -> None:
@@ -35,7 +37,7 @@ def write_table(db: Connection, table: Table, months: Sequence[date], folder: Pa
             target, options = parts / f"month={wanted[0]}" / "data_0.parquet", ""
             target.parent.mkdir(parents=True)
         reports = writer.execute(
-            f"copy (select {declared_columns(table)} from {identifier(table.name)} "
+            f"copy (select {declared_columns(table, as_they_are=enums)} from {identifier(table.name)} "
             f"where month in ({', '.join(f'date {literal(str(month))}' for month in wanted)})) "
             f"to {literal(str(target))} ({PARQUET_OPTIONS}, return_stats{options})"
         ).fetchall()

@@ -23,6 +23,7 @@ def compute(workspace: Workspace) -> None:
     workspace.create("summary/levels")
     _calibrate_levels(workspace, cohorts)
     workspace.create("summary/graded_levels")
+    workspace.encode("graded_levels", "grade", "basis")
     workspace.view("summary/pd_summary")
     workspace.create("summary/grades")
     workspace.create("summary/moves")

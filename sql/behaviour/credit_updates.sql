@@ -1,6 +1,7 @@
+-- An ENUM is quicker to store than text, and is read back as text.
 select
     wanted_months.month,
-    'facility' as level,
+    'facility'::enum('customer', 'facility') as level,
     facility_spells.entity_id,
     facility_spells.facility_id,
     facility_spells.facility_type,
@@ -21,7 +22,7 @@ where facility_months.update_rank is not null
 union all
 select
     wanted_months.month,
-    'customer' as level,
+    'customer'::enum('customer', 'facility') as level,
     customers.entity_id,
     null as facility_id,
     null as facility_type,
