@@ -16,6 +16,8 @@ Connection = duckdb.DuckDBPyConnection
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 # Stored files are read whole, and a dictionary of ids costs more to build than it saves.
 PARQUET_OPTIONS = "format parquet, parquet_version v2, dictionary_size_limit 2000, write_bloom_filter false"
+# What joins the two parts of a table that is stored so.
+KEY_NO = "key_no"
 
 
 def connect(memory_limit: str | None = None, spill_to: Path | None = None) -> Connection:
@@ -52,6 +54,14 @@ def parquet_scan(paths: list[Path], union_by_name: bool = False) -> str:
     """A table expression over exactly these Parquet files."""
     listed = ", ".join(literal(exact_path(path)) for path in paths)
     return f"read_parquet([{listed}], hive_partitioning = false, union_by_name = {union_by_name})"
+
+
+def stored_rows(paths: list[Path], keys: Path | None, union_by_name: bool = False) -> str:
+    """A query for the rows in a table's files, which are joined to `keys` if it is stored in two parts."""
+    facts = parquet_scan(paths, union_by_name)
+    if not keys:
+        return f"select * from {facts}"
+    return f"select * exclude ({KEY_NO}) from {facts} as facts join {parquet_scan([keys])} as keys using ({KEY_NO})"
 
 
 def empty_rows(table: Table) -> str:

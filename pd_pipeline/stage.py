@@ -15,7 +15,9 @@ class Stage:
     other months and undeclared columns are ignored. It may read only `feeds`, the top-level settings, its own section
     of them and the results of the `upstream` stages, because a month is computed again only when those change.
     Heavy libraries are imported inside `compute`, so that declaring a stage stays cheap.
-    `large_tables` may have millions of rows, and a query for one month of them does not read the others.
+    `large_tables` may have millions of rows, and a query for one month of them does not read the others. Those
+    that are `two_part_tables` are also there as `<table>_keys`, with the columns that every month repeats, and
+    `<table>_facts`, with the rest; both have a column `key_no`, by which they join.
     """
 
     name: str
@@ -27,6 +29,7 @@ class Stage:
     upstream: tuple[str, ...] = ()
     months_per_batch: int = 60
     large_tables: tuple[str, ...] = ()
+    two_part_tables: tuple[str, ...] = ()
 
     def table(self, name: str) -> Table:
         return {table.name: table for table in self.tables}[name]

@@ -36,4 +36,5 @@ STAGE = Stage(
     has_inputs=has_inputs,
     compute=compute,
     large_tables=("credit_updates", "customer_scores"),
+    two_part_tables=("credit_updates",),
 )

@@ -41,8 +41,9 @@ def create_updates(workspace: Workspace, reuse: bool = True) -> Span:
     step_through_months(workspace, span)
     for table in ("ledger", "statuses", "split_entries", "open_instalments"):
         workspace.db.execute(f"drop table {table}")
-    for step in ("customer_scope", "credit_updates", "monthly_updates"):
+    for step in ("customer_scope", "credit_updates_keys", "credit_updates_facts", "monthly_updates"):
         workspace.view(f"behaviour/{step}")
+    workspace.db.execute("create view credit_updates as from credit_updates_facts natural join credit_updates_keys")
     if settings.period_months == 1:
         workspace.view("behaviour/monthly_updates", "period_updates")
     else:
@@ -72,6 +73,7 @@ def _view_observations(workspace: Workspace, span: Span, kinds: list[str] | None
     workspace.view("behaviour/entries")
     workspace.create("behaviour/open_instalments", last_month=span.last)
     workspace.create("behaviour/facility_spells")
+    workspace.db.execute("create table later_spells as from facility_spells where from_month > 0")
     workspace.create(
         "behaviour/exceptions",
         close_on_write_off=settings.close_on_write_off,

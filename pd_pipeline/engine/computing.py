@@ -10,7 +10,7 @@ from pd_pipeline.database import Connection
 from pd_pipeline.engine.inputs import Progress
 from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.result_checks import Checked, ResultsRefusedError, check_results
-from pd_pipeline.engine.result_files import ResultFile, write_table
+from pd_pipeline.engine.result_files import ResultFile, write_in_two_parts, write_table
 from pd_pipeline.engine.stages import METHODS, STAGES
 from pd_pipeline.months import describe_months
 from pd_pipeline.stage import Stage
@@ -21,6 +21,8 @@ from pd_pipeline.workspace import Workspace
 
 # With fewer rows in the inbox, a query per month or a head start on the warehouse costs more than it saves.
 _MANY_ROWS = 500_000
+# With fewer months to share a table's keys, so does storing them apart.
+_MANY_MONTHS = 6
 
 
 class Computer:
@@ -75,7 +77,10 @@ class Computer:
         files, checks = {}, {}
         with db.cursor() as reader, ThreadPoolExecutor(1) as checker:
             for table in sorted(stage.tables, key=lambda table: table.name in large):
-                files[table.name] = write_table(db, table, months, folder, singly=table.name in large)
+                if table.name in large and table.name in stage.two_part_tables and len(months) >= _MANY_MONTHS:
+                    files[table.name] = write_in_two_parts(db, table, months, folder)
+                else:
+                    files[table.name] = write_table(db, table, months, folder, singly=table.name in large)
                 checks[table.name] = checker.submit(check_results, reader, self.store.project, table, files[table.name])
         return files, {table.name: checks[table.name].result() for table in stage.tables}
 
@@ -99,6 +104,7 @@ class Computer:
                         for name, by_month in checked.items()
                         if month in by_month
                     },
+                    key_files={name: own[0].keys.name for name, own in files.items() if own and own[0].keys},
                     checks=[c for by_month in checked.values() if month in by_month for c in by_month[month].checks],
                 )
                 if failed := [check for check in result.checks if check.severity == "error" and not check.passed]:

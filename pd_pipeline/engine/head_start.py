@@ -20,7 +20,7 @@ from pd_pipeline.warehouse.draft import Draft, layout
 from pd_pipeline.warehouse.records import Publication
 
 # Publishing waits for the piece in hand.
-_PIECE_ROWS = 800_000
+_PIECE_ROWS = 1_200_000
 _POLL_SECONDS = 0.2
 _NICENESS = 10
 

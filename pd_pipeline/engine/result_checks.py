@@ -6,10 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import cycle, islice
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pd_pipeline.database import Connection, identifier, parquet_scan
+from pd_pipeline.database import Connection, column_types, declared_columns, identifier, parquet_scan, stored_rows
 from pd_pipeline.engine.result_files import ResultFile
 from pd_pipeline.errors import InputError, RunError
 from pd_pipeline.feeds.problems import EXAMPLES, describe, shown
@@ -47,15 +46,17 @@ class ResultsRefusedError(Exception):
 def _listed_values(db: Connection, table: Table, files: Sequence[ResultFile]) -> dict[tuple[date, str], list[object]]:
     """By month, the distinct values of each column that has a list of allowed ones."""
     rows = parquet_scan([file.path for file in files])
-    return {
-        (month, column.name): values
-        for column in table.columns
-        if column.values
-        for month, values in db.execute(
-            f"select month, list(value) from (select distinct month, {identifier(column.name)} as value from {rows}) "
-            "group by month"
-        ).fetchall()
-    }
+    keys = files[0].keys and parquet_scan([files[0].keys])
+    listed: dict[tuple[date, str], list[object]] = {}
+    for name in (column.name for column in table.columns if column.values):
+        if keys and name in column_types(db, keys):
+            values = [value for (value,) in db.execute(f"select distinct {identifier(name)} from {keys}").fetchall()]
+            listed |= {(file.month, name): values for file in files}
+        else:
+            pairs = f"select distinct month, {identifier(name)} as value from {rows}"
+            found = db.execute(f"select month, list(value) from ({pairs}) group by month").fetchall()
+            listed |= {(month, name): values for month, values in found}
+    return listed
 
 
 def _extremes(db: Connection, table: Table, files: Sequence[ResultFile]) -> "pd.DataFrame":
@@ -98,9 +99,10 @@ def _check(table: Table, outcome: Outcome, name: str, passed: bool) -> Check:
     )
 
 
-def _own_checks(db: Connection, table: Table, suite: Suite, paths: Sequence[Path]) -> list[Check]:
+def _own_checks(db: Connection, table: Table, suite: Suite, files: Sequence[ResultFile]) -> list[Check]:
     keys = [name for name in table.key if name != "month"]
-    frame = db.sql(f"from {parquet_scan(list(paths))} order by all").to_arrow_table().to_pandas()
+    rows = stored_rows([file.path for file in files], files[0].keys)
+    frame = db.sql(f"select {declared_columns(table)} from ({rows}) order by all").to_arrow_table().to_pandas()
     checks = []
     for outcome in suite.run(frame):
         examples = [
@@ -136,6 +138,5 @@ def check_results(db: Connection, project: Project, table: Table, files: Sequenc
             checks[:] = [*(check for check in checks if not check.passed), _check(table, outcome, outcome.name, False)]
     for suite in own:
         for month in checked:
-            paths = [file.path for file in files if file.month == month]
-            checked[month].checks.extend(_own_checks(db, table, suite, paths))
+            checked[month].checks.extend(_own_checks(db, table, suite, [f for f in files if f.month == month]))
     return checked

@@ -1,24 +1,40 @@
 """Writing a stage's table as Parquet files, month by month."""
 
+import shutil
+import uuid
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
 from pd_pipeline.atomic import flush
-from pd_pipeline.database import PARQUET_OPTIONS, Connection, column_types, declared_columns, identifier, literal
+from pd_pipeline.database import (
+    KEY_NO,
+    PARQUET_OPTIONS,
+    Connection,
+    column_types,
+    declared_columns,
+    identifier,
+    literal,
+)
 from pd_pipeline.parallel import share_out
 from pd_pipeline.schema import Table
+
+Statistics = Mapping[str, Mapping[str, str]]
 
 
 @dataclass(frozen=True)
 class ResultFile:
-    """`statistics` are what the writer saw in each column, by its quoted name: min, max, null_count, has_nan."""
+    """`statistics` are what the writer saw in each column, by its quoted name: min, max, null_count, has_nan.
+
+    If the table is stored in two parts, `path` holds the facts and `keys` the other columns, of all months written.
+    """
 
     month: date
     path: Path
     rows: int
-    statistics: Mapping[str, Mapping[str, str]]
+    statistics: Statistics
+    keys: Path | None = None
 
 
 def write_table(db: Connection, table: Table, months: Sequence[date], folder: Path, singly: bool) -> list[ResultFile]:
@@ -26,9 +42,37 @@ def write_table(db: Connection, table: Table, months: Sequence[date], folder: Pa
 
     Sorting rows into months costs as much as writing them. `singly` spares that with a query per month.
     """
+    return _write_months(db, table, _select(db, table, table.name), months, folder, singly)
+
+
+def write_in_two_parts(db: Connection, table: Table, months: Sequence[date], folder: Path) -> list[ResultFile]:
+    """Like `write_table`, but the keys are written once. Each month links to them, so that its folder stands alone."""
+    keys = folder / f"{table.name}.keys-{uuid.uuid4().hex}.parquet"
+    statistics = db.execute(
+        f"copy ({_select(db, table, f'{table.name}_keys')}) to {literal(str(keys))} ({PARQUET_OPTIONS}, return_stats)"
+    ).fetchall()[0][4]
+    files = _write_months(db, table, _select(db, table, f"{table.name}_facts"), months, folder, singly=True)
+    for file in files:
+        try:
+            file.path.with_name(keys.name).hardlink_to(keys)
+        except OSError:  # Not every file system has links.
+            shutil.copy(keys, file.path.parent)
+    return [replace(file, statistics={**statistics, **file.statistics}, keys=keys) for file in files]
+
+
+def _select(db: Connection, table: Table, relation: str) -> str:
+    """Those of the table's columns that the relation has. An ENUM is read back as text, so it need not be cast."""
+    found = column_types(db, identifier(relation))
+    if relation != table.name:
+        table = replace(table, columns=tuple(column for column in table.columns if column.name in found))
+    columns = declared_columns(table, as_they_are=[name for name, kind in found.items() if kind.startswith("enum")])
+    return f"select {columns}{'' if relation == table.name else f', {KEY_NO}'} from {identifier(relation)}"
+
+
+def _write_months(
+    db: Connection, table: Table, select: str, months: Sequence[date], folder: Path, singly: bool
+) -> list[ResultFile]:
     parts = folder / f"{table.name}.parts"
-    # An ENUM is read back as text, so it need not be cast.
-    enums = {name for name, kind in column_types(db, identifier(table.name)).items() if kind.startswith("enum")}
     written: list[ResultFile] = []
 
     def write(writer: Connection, wanted: Sequence[date]) -> None:
@@ -37,8 +81,7 @@ def write_table(db: Connection, table: Table, months: Sequence[date], folder: Pa
             target, options = parts / f"month={wanted[0]}" / "data_0.parquet", ""
             target.parent.mkdir(parents=True)
         reports = writer.execute(
-            f"copy (select {declared_columns(table, as_they_are=enums)} from {identifier(table.name)} "
-            f"where month in ({', '.join(f'date {literal(str(month))}' for month in wanted)})) "
+            f"copy ({select} where month in ({', '.join(f'date {literal(str(month))}' for month in wanted)})) "
             f"to {literal(str(target))} ({PARQUET_OPTIONS}, return_stats{options})"
         ).fetchall()
         for name, rows, _, _, statistics, *_ in (report for report in reports if report[1]):

@@ -11,7 +11,8 @@ class MonthResult(BaseModel):
     """One stage's tables for one month.
 
     `basis` holds a hash of each thing that they depend on (a feed, the settings, the code), and `fingerprint` is
-    the hash of those. `files` are in the result's folder.
+    the hash of those. `files` are in the result's folder, and so are the `key_files` of tables stored in two parts.
+    Those with one name are the same in every month's folder.
     """
 
     stage: str
@@ -22,6 +23,7 @@ class MonthResult(BaseModel):
     computed_at: datetime
     rows: dict[str, int]
     files: dict[str, list[str]]
+    key_files: dict[str, str] = {}
     checks: list[Check]
 
 

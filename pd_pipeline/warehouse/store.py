@@ -15,6 +15,7 @@ A folder named by a fingerprint never changes, so any number of processes can ad
 import json
 import shutil
 import uuid
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -24,7 +25,7 @@ from pathlib import Path
 from filelock import FileLock, ReadWriteLock, Timeout
 
 from pd_pipeline.atomic import write_text
-from pd_pipeline.database import declared_columns, empty_rows, parquet_scan
+from pd_pipeline.database import declared_columns, empty_rows, stored_rows
 from pd_pipeline.errors import InputError
 from pd_pipeline.months import label
 from pd_pipeline.project import Project
@@ -105,17 +106,18 @@ class Store:
 
     def rows(self, table: Table, results: Iterable[MonthResult], this_release: bool = True) -> str:
         """A query for a table's rows in these results. Columns that an earlier release did not write are NULL."""
-        paths = [
-            self.result_folder(result.stage, result.month, result.fingerprint) / name
-            for result in results
-            for name in result.files.get(table.name, [])
+        by_keys: dict[str | None, list[Path]] = defaultdict(list)
+        for result in results:
+            for name in result.files.get(table.name, []):
+                folder = self.result_folder(result.stage, result.month, result.fingerprint)
+                by_keys[result.key_files.get(table.name)].append(folder / name)
+        queries = [
+            stored_rows(paths, paths[0].with_name(keys) if keys else None, union_by_name=not this_release)
+            for keys, paths in by_keys.items()
         ]
-        if not paths:
-            return empty_rows(table)
-        if this_release:
-            return f"select * from {parquet_scan(paths)}"
-        stored = f"{empty_rows(table)} union all by name from {parquet_scan(paths, union_by_name=True)}"
-        return f"select {declared_columns(table)} from ({stored})"
+        if not queries or not this_release:
+            queries.insert(0, empty_rows(table))
+        return f"select {declared_columns(table)} from ({' union all by name '.join(queries)})"
 
     def sweep(self, keep: set[Path]) -> None:
         """Remove temporary files and every loaded file and result not in `keep`. Call this only when idle."""

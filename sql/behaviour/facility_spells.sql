@@ -1,4 +1,5 @@
--- A facility's latest known type and funding, for the months from_month <= month < until_month.
+-- A facility's latest known type and funding, for the months from_month <= month < until_month. Its first
+-- `spell` has the facility's number, and any later one a number that no facility has.
 with changing as (
     select
         variant,
@@ -65,7 +66,10 @@ spells as (
         facility_type,
         funded,
         from_month,
-        lead(from_month, 1, 999999) over (partition by facility order by from_month) as until_month
+        lead(from_month, 1, 999999) over (partition by facility order by from_month) as until_month,
+        case
+            when from_month = 0 then facility else (select max(variants.variant) from variants) + row_number() over ()
+        end::integer as spell
     from changes
     union all
     select
@@ -73,12 +77,14 @@ spells as (
         facility_type,
         coalesce(funded, true) as funded,
         0 as from_month,
-        999999 as until_month
+        999999 as until_month,
+        facility as spell
     from variants
     where not varies
 )
 
 select
+    spells.spell,
     spells.facility,
     variants.customer,
     variants.entity_id,
