@@ -1,7 +1,7 @@
 """A short cut for text as machines write it: ISO dates, a decimal point, tidy ids, and only rows below the header.
 
-One regular expression proves that every line is of that form. No cell can then be read in two ways, so DuckDB types the
-cells as it splits them. Any other file takes the general way, which gives the same rows for these.
+One regular expression proves that every line is of that form. No cell can then be read in two ways, so the cells are
+typed as they are split. Any other file takes the general way, which gives the same rows for these.
 """
 
 import re
@@ -12,7 +12,7 @@ from pd_pipeline.feeds.cells import MISSING_TEXT
 from pd_pipeline.feeds.dates import FIRST_YEAR, LAST_YEAR
 from pd_pipeline.feeds.header import Header, HeaderSearch, Rows
 from pd_pipeline.feeds.margins import may_label_a_sum
-from pd_pipeline.feeds.splitting import split_natively
+from pd_pipeline.feeds.splitting import split_regular
 from pd_pipeline.schema import Column
 
 _CHUNK = 1 << 22
@@ -77,14 +77,14 @@ def read_plain(
     feed, places = search.feed, header.positions
     types = {f"c{place}": "varchar" for place in range(len(header.cells))}
     types |= {f"c{place}": feed.types[name] for name, place in places.items()}
-    values = ", ".join(f"c{place} as {identifier(name)}" for name, place in places.items())
-    if not split_natively(db, "plain", path, types, delimiter, first_line, values):  # Such as for 30 February.
+    if not (rows := split_regular(db, path, types, delimiter, first_line)):  # Such as for 30 February.
         return False
+    values = [f"c{place} as {identifier(name)}" for name, place in places.items()]
+    values += [f"null::{c.type} as {identifier(c.name)}" for c in feed.columns if c.name not in places]
+    db.execute(f"create view typed as select line, {', '.join(values)} from ({rows})")
     if _needs_a_closer_look(db, search, header):
-        db.execute("drop table plain")
+        db.execute("drop view typed; drop table if exists plain")
         return False
-    absent = "".join(f", null::{c.type} as {identifier(c.name)}" for c in feed.columns if c.name not in places)
-    db.execute(f"create view typed as select rowid + {first_line} as line, *{absent} from plain")
     return True
 
 
@@ -96,5 +96,6 @@ def _needs_a_closer_look(db: Connection, search: HeaderSearch, header: Header) -
         "date": f"{{0}} not between date '{FIRST_YEAR}-01-01' and date '{LAST_YEAR}-12-31'",
     }
     tests = [odd[feed.types[name]].format(identifier(name)) for name in header.positions if feed.types[name] in odd]
-    last = scalar(db, f"select {feed.key[0]} from plain where rowid = (select count(*) - 1 from plain)")
-    return may_label_a_sum(last) or bool(scalar(db, f"select 1 from plain where {' or '.join(tests)} limit 1"))
+    is_odd, last = " or ".join(tests), scalar(db, "select max(line) from typed")
+    rows = db.execute(f"select {is_odd}, {feed.key[0]} from typed where {is_odd} or line = {last} limit 2").fetchall()
+    return any(has_odd_cell or may_label_a_sum(label) for has_odd_cell, label in rows)

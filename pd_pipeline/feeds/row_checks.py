@@ -21,9 +21,15 @@ def _frames(db: Connection, suite: Suite) -> Iterator["pd.DataFrame"]:
     if not suite.packaged:
         yield db.sql("from typed order by line").to_arrow_table().to_pandas().set_index("line").rename_axis(None)
         return
-    columns = ", ".join(map(identifier, ["line", *suite.columns]))
-    for start in range(0, scalar(db, "select max(line) from typed") + 1, _LINES_AT_ONCE):
-        part = db.sql(f"select {columns} from typed where line >= {start} and line < {start + _LINES_AT_ONCE}")
+    # Ids take long to hand over. Where all that matters is whether they are given, a number stands for each.
+    columns = ", ".join(
+        name if suite.tests_values_of(column) else f"if({name} is null, null, 0)::float as {name}"
+        for column, name in ((column, identifier(column)) for column in suite.columns)
+    )
+    last = scalar(db, "select max(line) from typed")
+    for start in range(0, last + 1, _LINES_AT_ONCE):
+        lines = f"where line >= {start} and line < {start + _LINES_AT_ONCE}" if last >= _LINES_AT_ONCE else ""
+        part = db.sql(f"select line, {columns} from typed {lines}")
         yield part.to_arrow_table().to_pandas(date_as_object=False).set_index("line").rename_axis(None)
 
 

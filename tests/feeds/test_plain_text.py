@@ -4,7 +4,7 @@ import duckdb
 import pytest
 from feeds.inbox import write
 
-from pd_pipeline.feeds import text_files
+from pd_pipeline.feeds import splitting, text_files
 from pd_pipeline.feeds.loading import load_feed
 from pd_pipeline.project import Project
 
@@ -23,6 +23,8 @@ PLAIN = {
     "a repeated row": HEADER + ROWS + "B,F 2,2024-01-31,,20,,FALSE\n",
     "two rows that disagree": HEADER + ROWS + "B,F 2,2024-01-31,,21.50,,FALSE\n",
     "two receipts on a day": HEADER + ROWS + "A,007,2024-01-05,2024-01-07,100.5,3,true\n",
+    "long decimals": HEADER + ROWS + "D,F4,2024-01-05,2024-01-05,0.1000000000000000055511,999999999999999.3,True\n",
+    "a column that is not read": HEADER.replace("\n", ",\n") + ROWS.replace("\n", ",\n"),
     "a negative amount": HEADER + ROWS + "D,F4,2024-01-05,,-7.00,,\n",
 }
 NOT_PLAIN = {
@@ -32,6 +34,7 @@ NOT_PLAIN = {
     "spaces around an id": HEADER + ROWS + " D ,F4,2024-01-05,,7,,\n",
     "30 February": HEADER + ROWS + "D,F4,2024-02-30,,7,,\n",
     "a date that stands for none": HEADER + ROWS + "D,F4,2024-01-05,9999-12-31,7,,\nE,F5,2024-01-05,1900-01-01,7,,\n",
+    "an id that means none, not last": HEADER + "NULL,F4,2024-01-05,,7,,\n" + ROWS,
     "a total": HEADER + ROWS + "Total,all,2024-02-29,,121.734,101.5,\n",
     "a blank line": HEADER + "\n" + ROWS,
     "the header again": HEADER + ROWS + HEADER,
@@ -53,6 +56,8 @@ def test_the_short_cut_changes_nothing(tmp_path, monkeypatch, case):
     text, read_plain, taken = (PLAIN | NOT_PLAIN)[case], text_files.read_plain, []
     monkeypatch.setattr(text_files, "read_plain", lambda *given: taken.append(read_plain(*given)) or taken[-1])
     quick = outcome(tmp_path / "quick", text)
-    assert any(taken) == (case in PLAIN)
+    monkeypatch.setattr(splitting, "_SMALL_BYTES", 0)
+    assert quick == outcome(tmp_path / "as a large file", text)
+    assert taken.count(True) == (2 if case in PLAIN else 0)
     monkeypatch.setattr(text_files, "read_plain", lambda *given: False)
     assert quick == outcome(tmp_path / "general", text)
