@@ -1,7 +1,7 @@
 -- Entities that are alike in everything tested count as one group, which makes a cohort of customers a few rows.
+-- month is that in which the horizon ends.
 with alike as (
     select
-        month,
         cohort_month,
         method,
         horizon_years,
@@ -13,7 +13,7 @@ with alike as (
         count(*) as entities,
         count(*) filter (defaulted) as defaults
     from cohorts
-    group by month, cohort_month, method, horizon_years, pd, level, benchmark_risk, total_assets, region
+    group by cohort_month, method, horizon_years, pd, level, benchmark_risk, total_assets, region
 ),
 
 calibrated as (
@@ -31,13 +31,13 @@ calibrated as (
 sized as (
     select
         *,
-        sum(entities) over (partition by month, method, horizon_years, total_assets is null order by total_assets)
-        / sum(entities) over (partition by month, method, horizon_years, total_assets is null) as size_share
+        sum(entities) over (cohort order by total_assets) / sum(entities) over cohort as size_share
     from alike
+    window cohort as (partition by cohort_month, method, horizon_years, total_assets is null)
 )
 
 select
-    sized.month,
+    months.month,
     sized.method,
     sized.horizon_years,
     sized.pd,
@@ -54,6 +54,7 @@ select
     sized.entities,
     sized.defaults
 from sized
+inner join months on (sized.cohort_month + to_years(sized.horizon_years))::date = months.month
 left join calibrated
     on sized.cohort_month = calibrated.month and sized.method = calibrated.method and sized.level = calibrated.pd
 left join master_scale on calibrated.grade = master_scale.grade

@@ -1,5 +1,5 @@
--- A row per entity and cohort; month is that in which the horizon ends. The bundled model may have seen the future of
--- the rows that it scored, so they are in no cohort.
+-- A row per entity and cohort. The bundled model may have seen the future of the rows that it scored, so they are in no
+-- cohort.
 with indices as (
     select
         scores.month as cohort_month,
@@ -20,8 +20,11 @@ with indices as (
             and (scores.method = 'behaviour') = outcomes.is_behaviour
     left join profiles on scores.entity_id = profiles.entity_id and scores.month = profiles.month
     left join input.entities as entities on scores.entity_id = entities.entity_id
-    semi join months on scores.month = (months.month - interval 1 year)::date
-    where scores.method <> 'edf' and scores.pd is not null and not scores.in_default
+    where
+        scores.month <= (select max(months.month) - interval 1 year from months)::date
+        and scores.method <> 'edf'
+        and scores.pd is not null
+        and not scores.in_default
 ),
 
 edfs as (
@@ -44,25 +47,8 @@ edfs as (
         edf.mode = (select options.edf_mode from options)
         and edf.edf_1y is not null
         and not starts_with(edf.model_id, 'bundled')
-),
-
-members as (
-    select * from indices
-    union all
-    select * from edfs
 )
 
-select
-    months.month,
-    members.cohort_month,
-    members.method,
-    members.horizon_years,
-    members.entity_id,
-    members.pd,
-    members.level,
-    members.benchmark_risk,
-    members.total_assets,
-    members.region,
-    members.defaulted
-from members
-inner join months on (members.cohort_month + to_years(members.horizon_years))::date = months.month
+select * from indices
+union all
+select * from edfs
