@@ -88,22 +88,12 @@ class Suite:
 
     def _run(self, frame: "pd.DataFrame") -> list[Outcome]:
         with warnings.catch_warnings(action="ignore"):
-            results: dict[int, Any] = {}
-            for columns, positions in self._views(frame).items():
-                results |= self._validate(frame[list(columns)] if columns else frame, positions, "BOOLEAN_ONLY")
+            results = self._validate(frame, range(len(self.expectations)), "BOOLEAN_ONLY")
             if failed := [position for position, result in results.items() if not result.success]:
                 results |= self._validate(frame, failed, "COMPLETE")
             if len(frame) > _FEW_ROWS:
                 gc.collect(1)  # Its copies of the frame are held in cycles.
         return [_outcome(expectation, results[position]) for position, expectation in enumerate(self.expectations)]
-
-    def _views(self, frame: "pd.DataFrame") -> dict[tuple[str, ...], list[int]]:
-        """The expectations by the columns to show them, none for all. A row condition copies every column it sees."""
-        views: dict[tuple[str, ...], list[int]] = {}
-        for position, one in enumerate(self.expectations):
-            needs = one.get("meta", {}).get("needs") if self.packaged and len(frame) > _FEW_ROWS else None
-            views.setdefault((*_columns(one), *needs) if needs else (), []).append(position)
-        return views
 
     def _validate(self, frame: "pd.DataFrame", positions: Collection[int], detail: str) -> dict[int, Any]:
         batch = open_context().get_batch({"dataframe": frame})

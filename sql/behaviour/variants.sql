@@ -1,6 +1,7 @@
 -- Whole numbers stand in for the text keys in every heavy step. A variant is a facility with one pair of type and
 -- funding; most facilities have one variant. The numbers depend on the rows present, so no result may depend on them.
--- They follow the ids, as most extracts do, so that neighbouring rows look up neighbouring numbers.
+-- They follow the ids, as most extracts do, so that neighbouring rows look up neighbouring numbers. A facility and a
+-- customer have the number of their first variant.
 --
 -- Rows due before `keep_from` cannot change any month from `first_day` on, and are not read again. That holds where the
 -- facility has an update, and its balance if it ever had one, in the period before `first_day`, which starts at
@@ -57,25 +58,6 @@ seen as (
     from feed_rows
     where known_date <= $last_day
     group by entity_id, facility_id, facility_type, funded
-),
-
-numbered as (
-    select
-        entity_id,
-        facility_id,
-        facility_type,
-        funded,
-        first_month,
-        last_month,
-        keep_from,
-        row_number() over (order by entity_id, facility_id)::integer as variant
-    from seen
-    where
-        $kinds::varchar[] is null
-        or entity_id in (
-            select entities.entity_id from input.entities as entities
-            where list_contains($kinds::varchar[], lower(entities.kind))
-        )
 )
 
 select
@@ -85,9 +67,16 @@ select
     funded,
     first_month,
     last_month,
-    variant,
-    min(variant) over (partition by entity_id, facility_id) as facility,
-    min(variant) over (partition by entity_id) as customer,
-    count(*) over (partition by entity_id, facility_id) > 1 as varies,
+    (row_number() over by_ids)::integer as variant,
+    (rank() over by_ids)::integer as facility,
+    (rank() over (order by entity_id))::integer as customer,
+    count(*) over (by_ids range between current row and current row) > 1 as varies,
     coalesce(case when not varies then keep_from end, date '0001-01-01') as keep_from
-from numbered
+from seen
+where
+    $kinds::varchar[] is null
+    or entity_id in (
+        select entities.entity_id from input.entities as entities
+        where list_contains($kinds::varchar[], lower(entities.kind))
+    )
+window by_ids as (order by entity_id, facility_id)
