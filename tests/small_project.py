@@ -1,10 +1,15 @@
 """A small synthetic project of 24 months, for the tests of operations."""
 
+import shutil
+
 import duckdb
 import numpy as np
 import pandas as pd
 
+from support import cli
+
 SETTINGS = 'methods = ["segments", "behaviour"]\n\n[schedule]\nsensor_seconds = 1\nmonths_per_run = 12\n'
+EVERYTHING = ("main", "input")
 MONTH_ENDS = pd.date_range("2022-01-31", "2023-12-31", freq="ME")
 MONTHS = [str(day.date().replace(day=1)) for day in MONTH_ENDS]
 STATEMENT_HEADER = "entity_id,statement_date,operating_cash_flow,investing_cash_flow,financing_cash_flow\n"
@@ -44,6 +49,13 @@ def contents(root, where="true", schemas=("main",)):
             [list(schemas)],
         ).fetchall()
         return {name: db.execute(f"from {name} where {where} order by all").fetchall() for (name,) in sorted(tables)}
+
+
+def from_scratch(project, tmp_path):
+    """What the project's inbox and settings give with no earlier run."""
+    copy = shutil.copytree(project, tmp_path / "scratch", ignore=shutil.ignore_patterns(".store", "warehouse.duckdb"))
+    cli("run", copy)
+    return contents(copy, schemas=EVERYTHING)
 
 
 def assert_same(actual, expected):

@@ -29,10 +29,11 @@ def ledger_project(root, settings):
 
 
 def digests(root):
-    tables = query(root, "select table_name from duckdb_tables() where schema_name = 'main'")["table_name"]
+    tables = query(root, "select schema_name || '.' || table_name as name from duckdb_tables()")["name"]
     return {
         name: query(root, f"select count(*), sum(hash(t))::varchar from {name} t").to_numpy().tolist()
         for name in tables
+        if not name.startswith("audit.")
     }
 
 

@@ -10,17 +10,8 @@ import duckdb
 import pytest
 
 from servers import sql_client
-from small_project import STATEMENT_HEADER, assert_same, contents, restate
+from small_project import EVERYTHING, STATEMENT_HEADER, assert_same, contents, from_scratch, restate
 from support import cli, query
-
-EVERYTHING = ("main", "input")
-
-
-def from_scratch(project, tmp_path):
-    """What the project's inbox and settings give with no earlier run."""
-    copy = shutil.copytree(project, tmp_path / "scratch", ignore=shutil.ignore_patterns(".store", "warehouse.duckdb"))
-    cli("run", copy)
-    return contents(copy, schemas=EVERYTHING)
 
 
 def computed_by_last_run(project, stage):

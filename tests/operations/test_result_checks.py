@@ -1,13 +1,14 @@
-"""One bad value among many rows must fail its month, and no other, however the table is written."""
+"""One bad value among many rows must fail its month, and no other, unless they share the file that holds it."""
 
 from datetime import date
+from functools import partial
 
 import pytest
 
 from pd_pipeline.behaviour.tables import CREDIT_UPDATES
 from pd_pipeline.database import connect
 from pd_pipeline.engine.result_checks import check_results
-from pd_pipeline.engine.result_files import write_table
+from pd_pipeline.engine.result_files import write_in_two_parts, write_table
 from pd_pipeline.project import Project
 
 from support import write_project
@@ -23,9 +24,20 @@ select
     range::double as amount_outstanding, false as is_credit_event
 from range(300000)
 """
+PARTS = """
+create view credit_updates_keys as select rowid as key_no, level, entity_id, facility_id, facility_type, funded
+from credit_updates;
+create view credit_updates_facts as
+select rowid as key_no, * exclude (level, entity_id, facility_id, facility_type, funded) from credit_updates
+"""
+WRITERS = {
+    "at once": partial(write_table, singly=False),
+    "singly": partial(write_table, singly=True),
+    "in two parts": write_in_two_parts,
+}
 
 
-@pytest.mark.parametrize("singly", [False, True])
+@pytest.mark.parametrize("way", WRITERS)
 @pytest.mark.parametrize(
     ("column", "value", "check"),
     [
@@ -39,11 +51,12 @@ from range(300000)
         ("level", "'debtor'", "expect_column_values_to_be_in_set"),
     ],
 )
-def test_one_bad_value_fails_its_month(tmp_path, singly, column, value, check):
+def test_one_bad_value_fails_its_month(tmp_path, way, column, value, check):
     db = connect()
-    db.execute(f"{SOUND}; update credit_updates set {column} = {value} where entity_id = 'E200001'")
-    files = write_table(db, CREDIT_UPDATES, MONTHS, tmp_path, singly)
+    db.execute(f"{SOUND}; update credit_updates set {column} = {value} where entity_id = 'E200001'; {PARTS}")
+    files = WRITERS[way](db, CREDIT_UPDATES, MONTHS, tmp_path)
     checked = check_results(db, Project.open(write_project(tmp_path / "project")), CREDIT_UPDATES, files)
     assert {month: found.rows for month, found in checked.items()} == dict.fromkeys(MONTHS[:2], 150_000)
     failed = [(month, c.column, c.name) for month, found in checked.items() for c in found.checks if not c.passed]
-    assert failed == [(MONTHS[1], column, check)]
+    is_shared = way == "in two parts" and column in ("level", "entity_id")
+    assert failed == [(month, column, check) for month in MONTHS[0 if is_shared else 1 : 2]]
