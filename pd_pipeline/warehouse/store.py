@@ -3,7 +3,7 @@
     format.json                             the format version
     feeds/<feed>/<fingerprint>/             a validated file
     loads/<feed>.json                       the feed as last loaded
-    results/<stage>/<month>-<fingerprint>/  a stage's tables for a month
+    results/<stage>/<month>-<fingerprint>/  a stage's tables for a month, with links to the keys that it shares
     plans/                                  which methods have inputs
     publication.json                        what the warehouse holds
     audit/                                  the history of runs and restatements
