@@ -8,6 +8,7 @@ from pathlib import Path
 
 import dagster as dg
 
+from pd_pipeline.engine.failures import explain_full_disk
 from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.release import last_publication, release, tidy
@@ -100,7 +101,8 @@ def _raise(store: Store, events: Sequence[dg.DagsterEvent]) -> None:
         if known and EXIT_CODE in known.metadata:
             messages[known.metadata[EXIT_CODE].value].append(known.description or "")
         elif failure.error and failure.error.cls_name != "DagsterAssetCheckFailedError":
-            messages[1].append(failure.error.to_string())
+            text = failure.error.to_string()  # Such as from Dagster's own bookkeeping.
+            messages[1].append(explain_full_disk(text) or text)
     for code, kind in ((1, RunError), (2, InputError)):
         if messages[code]:
             raise kind("\n".join(dict.fromkeys(messages[code])))
@@ -108,4 +110,5 @@ def _raise(store: Store, events: Sequence[dg.DagsterEvent]) -> None:
         with store.in_use():
             Inputs.valid(store, log.info)
     causes = [event.job_failure_data.error for event in events if event.is_job_failure]
-    raise RunError("The run failed or was interrupted.\n" + "".join(cause.to_string() for cause in causes if cause))
+    text = "".join(cause.to_string() for cause in causes if cause)
+    raise RunError(explain_full_disk(text) or f"The run failed or was interrupted.\n{text}")

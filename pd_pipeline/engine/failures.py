@@ -8,6 +8,7 @@ import duckdb
 from pd_pipeline.errors import InputError, RunError
 
 _UNCHANGED = "The published warehouse is as it was."
+_FULL_DISK_SIGNS = ("No space left on device", "Disk quota exceeded", "File too large", "database or disk is full")
 
 
 def explain_failure(error: BaseException | None) -> tuple[str, int] | None:
@@ -18,7 +19,7 @@ def explain_failure(error: BaseException | None) -> tuple[str, int] | None:
         if isinstance(error, RunError):
             return str(error), 1
         if _is_full_disk(error):
-            return f"The disk is full ({error}). {_UNCHANGED} Free some space and run again.", 1
+            return explain_full_disk(str(error)) or _full_disk(str(error)), 1
         if isinstance(error, duckdb.OutOfMemoryException):
             return f"{str(error).splitlines()[0]}. {_UNCHANGED} Raise memory_limit in pd.toml and run again.", 1
         if isinstance(error, PermissionError):
@@ -27,11 +28,19 @@ def explain_failure(error: BaseException | None) -> tuple[str, int] | None:
     return None
 
 
+def explain_full_disk(text: str) -> str | None:
+    """The message for an error of which only the text is left, if that tells of a full disk."""
+    return next((_full_disk(sign) for sign in _FULL_DISK_SIGNS if sign in text), None)
+
+
+def _full_disk(cause: str) -> str:
+    return f"The disk is full ({cause}). The published warehouse is whole. Free some space and run again."
+
+
 def _is_full_disk(error: BaseException) -> bool:
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return True
     # SQLite has no better words for failing to make its log on a full disk.
     if isinstance(error, sqlite3.Error) and getattr(error, "sqlite_errorname", "") == "SQLITE_IOERR_SHMSIZE":
         return True
-    signs = ("No space left on device", "Disk quota exceeded", "File too large", "disk is full")
-    return isinstance(error, duckdb.Error | sqlite3.Error | OSError) and any(sign in str(error) for sign in signs)
+    return isinstance(error, duckdb.Error | sqlite3.Error | OSError) and explain_full_disk(str(error)) is not None

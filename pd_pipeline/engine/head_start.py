@@ -4,6 +4,7 @@ Publishing brings whatever draft it gets to what it is to hold, or begins its ow
 """
 
 import os
+import shutil
 import sys
 import threading
 from collections.abc import Iterator, Sequence
@@ -38,7 +39,7 @@ class HeadStart:
         self._held.enter_context(computer.store.in_use())
         folder = self._held.enter_context(scratch(computer.store.project.staging))
         pool = self._held.enter_context(ThreadPoolExecutor(1))
-        self._work = pool.submit(self._build, computer, months, folder)
+        self._work = pool.submit(self._build_or_remove, computer, months, folder)
 
     def take(self) -> Draft | None:
         """Stop, and give the draft as far as it got. If it failed there is none: a lasting cause will show again."""
@@ -50,6 +51,13 @@ class HeadStart:
         self._stop.set()
         self._held.close()
         self._work = None
+
+    def _build_or_remove(self, computer: Computer, months: Sequence[date], folder: Path) -> Draft:
+        try:
+            return self._build(computer, months, folder)
+        except Exception:
+            shutil.rmtree(folder, ignore_errors=True)  # It may have filled the disk, which the stages need.
+            raise
 
     def _build(self, computer: Computer, months: Sequence[date], folder: Path) -> Draft:
         if sys.platform == "linux":  # Elsewhere a thread has no priority of its own.

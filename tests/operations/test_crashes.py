@@ -3,11 +3,14 @@
 import os
 import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
 
 import dagster as dg
 import pytest
+
+from pd_pipeline.assets import stages
 
 from small_project import assert_same, contents, restate
 from support import COMMAND, cli, cli_process
@@ -81,6 +84,16 @@ def test_a_full_disk_is_named_and_survived(small_disk, reference, restated):
         filler.unlink()
     cli_process("run", project)
     assert_same(contents(project), restated)
+
+
+def test_a_disk_that_fills_under_dagsters_bookkeeping_is_named(published, monkeypatch):
+    def fail(key):
+        raise sqlite3.OperationalError("database or disk is full")
+
+    monkeypatch.setattr(stages, "checked", fail)
+    message = cli("run", published, expect=1).stderr
+    assert "The disk is full" in message
+    assert "Stack Trace" not in message
 
 
 def test_two_runs_at_once_both_publish(fresh, reference):

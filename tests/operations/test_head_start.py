@@ -55,12 +55,15 @@ def test_a_draft_that_stops_within_a_feed_is_completed(fresh, reference, run_ear
     assert_holds_february(fresh, reference)
 
 
-def test_a_draft_that_fails_is_not_used(fresh, reference, run_early):
+def test_a_draft_that_fails_is_removed_and_not_used(fresh, reference, run_early):
     def fail(pieces):
         yield from islice(pieces, 2)
         raise OSError("a passing fault")
 
-    assert run_early(fresh, "--month", "2022-02", limit=fail) is None
+    def assert_space_is_freed():
+        assert not list(fresh.glob(".store/tmp/*/warehouse.duckdb"))
+
+    assert run_early(fresh, "--month", "2022-02", limit=fail, meanwhile=assert_space_is_freed) is None
     assert_holds_february(fresh, reference)
 
 
