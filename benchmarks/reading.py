@@ -2,7 +2,7 @@
 
     python benchmarks/reading.py [--millions 5]
 
-Imports are paid before the clock starts. "Splitting" is the part that DuckDB's own reader does for us, which for
+Imports are paid before the clock starts. "Splitting" is the part that a library's reader does for us, which for
 plain text includes typing; the rest is typing, validation and the search for repeated keys.
 """
 
