@@ -38,6 +38,7 @@ def split_regular(db: Connection, path: Path, types: Mapping[str, str], delimite
     if path.stat().st_size > _SMALL_BYTES:
         fitted = split_natively(db, "plain", path, types, delimiter, first_line)
         return f"select rowid + {first_line} as line, * from plain" if fitted else None
+    import numpy as np
     import pyarrow as pa
     from pyarrow import csv
 
@@ -56,5 +57,6 @@ def split_regular(db: Connection, path: Path, types: Mapping[str, str], delimite
         )
     except pa.ArrowInvalid:
         return None
-    db.register("arrow_rows", rows.add_column(0, "line", pa.arange(first_line, first_line + len(rows))))
+    lines = pa.array(np.arange(first_line, first_line + len(rows), dtype=np.int64))
+    db.register("arrow_rows", rows.add_column(0, "line", lines))
     return "from arrow_rows"
