@@ -18,8 +18,10 @@ def explain_failure(error: BaseException | None) -> tuple[str, int] | None:
             return str(error), 2
         if isinstance(error, RunError):
             return str(error), 1
-        if _is_full_disk(error):
-            return explain_full_disk(str(error)) or _full_disk(str(error)), 1
+        if isinstance(error, duckdb.Error | sqlite3.Error | OSError) and (message := explain_full_disk(str(error))):
+            return message, 1
+        if _has_full_disk_code(error):
+            return _full_disk(str(error)), 1
         if isinstance(error, duckdb.OutOfMemoryException):
             return f"{str(error).splitlines()[0]}. {_UNCHANGED} Raise memory_limit in pd.toml and run again.", 1
         if isinstance(error, PermissionError):
@@ -29,7 +31,7 @@ def explain_failure(error: BaseException | None) -> tuple[str, int] | None:
 
 
 def explain_full_disk(text: str) -> str | None:
-    """The message for an error of which only the text is left, if that tells of a full disk."""
+    """The message for an error whose text tells of a full disk."""
     return next((_full_disk(sign) for sign in _FULL_DISK_SIGNS if sign in text), None)
 
 
@@ -37,10 +39,8 @@ def _full_disk(cause: str) -> str:
     return f"The disk is full ({cause}). The published warehouse is whole. Free some space and run again."
 
 
-def _is_full_disk(error: BaseException) -> bool:
+def _has_full_disk_code(error: BaseException) -> bool:
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return True
     # SQLite has no better words for failing to make its log on a full disk.
-    if isinstance(error, sqlite3.Error) and getattr(error, "sqlite_errorname", "") == "SQLITE_IOERR_SHMSIZE":
-        return True
-    return isinstance(error, duckdb.Error | sqlite3.Error | OSError) and explain_full_disk(str(error)) is not None
+    return isinstance(error, sqlite3.Error) and getattr(error, "sqlite_errorname", "") == "SQLITE_IOERR_SHMSIZE"

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _LINES_AT_ONCE = 1_000_000
 
 
-def _frames(db: Connection, suite: Suite) -> Iterator["pd.DataFrame"]:
+def _frames(db: Connection, suite: Suite, last_line: int) -> Iterator["pd.DataFrame"]:
     """The rows, indexed by line. A packaged suite tests row by row, so it can be given a part at a time."""
     if not suite.packaged:
         yield db.sql("from typed order by line").to_arrow_table().to_pandas().set_index("line").rename_axis(None)
@@ -24,11 +24,10 @@ def _frames(db: Connection, suite: Suite) -> Iterator["pd.DataFrame"]:
     # Ids take long to hand over. Where all that matters is whether they are given, a number stands for each.
     columns = ", ".join(
         name if suite.tests_values_of(column) else f"if({name} is null, null, 0)::float as {name}"
-        for column, name in ((column, identifier(column)) for column in suite.columns)
+        for column, name in zip(suite.columns, map(identifier, suite.columns), strict=True)
     )
-    last = scalar(db, "select max(line) from typed")
-    for start in range(0, last + 1, _LINES_AT_ONCE):
-        lines = f"where line >= {start} and line < {start + _LINES_AT_ONCE}" if last >= _LINES_AT_ONCE else ""
+    for start in range(0, last_line + 1, _LINES_AT_ONCE):
+        lines = f"where line >= {start} and line < {start + _LINES_AT_ONCE}" if last_line >= _LINES_AT_ONCE else ""
         part = db.sql(f"select line, {columns} from typed {lines}")
         yield part.to_arrow_table().to_pandas(date_as_object=False).set_index("line").rename_axis(None)
 
@@ -38,9 +37,10 @@ def check_rows(
 ) -> list[Check]:
     """Add the rows that break a critical expectation to `faults`, and return every expectation's outcome."""
     checks = []
-    for suite in suites if scalar(db, "select count(*) from typed") else ():
+    last_line = scalar(db, "select max(line) from typed")
+    for suite in suites if last_line is not None else ():
         suite = suite.for_columns(columns) if suite.packaged else suite
-        for outcomes in zip(*(suite.run(frame) for frame in _frames(db, suite) if len(frame)), strict=True):
+        for outcomes in zip(*(suite.run(frame) for frame in _frames(db, suite, last_line) if len(frame)), strict=True):
             check = Check(
                 subject=feed.name,
                 file=file,
