@@ -24,6 +24,7 @@ lint: .venv/.installed-dev .venv/.installed-celery
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/sqlfluff lint --processes 2 sql
 
 # Rewrites the files that derive from the declarations of tables and settings.

@@ -5,14 +5,14 @@ from datetime import date
 
 import dagster as dg
 
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.core.fingerprint import fingerprint
+from pd_pipeline.core.months import add_months, month_range, month_spans
+from pd_pipeline.core.settings.schedule import ScheduleSettings
 from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.release import last_publication
 from pd_pipeline.engine.watching import affected_months, folder_signature
-from pd_pipeline.errors import InputError
-from pd_pipeline.fingerprint import fingerprint
-from pd_pipeline.months import add_months, month_range, month_spans
-from pd_pipeline.settings.schedule import ScheduleSettings
 
 from .instance import close_dead_runs
 from .jobs import LOAD_JOB, MONTHLY_JOB

@@ -3,12 +3,13 @@
 import os
 from pathlib import Path
 
-from pd_pipeline.errors import InputError
-from pd_pipeline.project import PROJECT_VARIABLE, Project
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.core.project import PROJECT_VARIABLE
+from pd_pipeline.engine.projects import open_project
 
 from .graph import build_definitions
 
 if not os.environ.get(PROJECT_VARIABLE):
     raise InputError(f"Set {PROJECT_VARIABLE} to a project folder, such as the one that `make demo` writes.")
 
-defs = build_definitions(Project.open(Path(os.environ[PROJECT_VARIABLE])))
+defs = build_definitions(open_project(Path(os.environ[PROJECT_VARIABLE])))

@@ -8,7 +8,7 @@ import dagster as dg
 from pd_pipeline.engine import inputs
 from pd_pipeline.feeds.problems import describe
 from pd_pipeline.feeds.tables import Feed
-from pd_pipeline.warehouse.history import record_failure
+from pd_pipeline.store.history import record_failure
 
 from .checks import checked, evaluation, suite_spec
 from .metadata import feed_metadata, table_schema

@@ -6,10 +6,10 @@ from datetime import date
 
 import dagster as dg
 
+from pd_pipeline.core.project import Project
 from pd_pipeline.engine.stages import STAGES, chosen_stages
 from pd_pipeline.feeds.tables import FEEDS
-from pd_pipeline.project import Project
-from pd_pipeline.warehouse.store import Store
+from pd_pipeline.store.store import Store
 
 from .automation import inbox_sensor, month_end_schedule
 from .feeds import feed_asset

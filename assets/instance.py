@@ -8,8 +8,8 @@ from pathlib import Path
 import dagster as dg
 from filelock import FileLock, Timeout
 
-from pd_pipeline.errors import InputError
-from pd_pipeline.warehouse.store import Store
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.store.store import Store
 
 from .jobs import on_workers
 from .resources import run_lock

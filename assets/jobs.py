@@ -4,7 +4,7 @@ import os
 
 import dagster as dg
 
-from pd_pipeline.errors import InputError
+from pd_pipeline.core.errors import InputError
 
 BROKER_VARIABLE = "PD_PIPELINE_BROKER"
 REDELIVERY_VARIABLE = "PD_PIPELINE_REDELIVER_SECONDS"

@@ -8,15 +8,16 @@ from pathlib import Path
 
 import dagster as dg
 
+from pd_pipeline.core.errors import InputError, RunError
+from pd_pipeline.core.months import month_range, month_spans
+from pd_pipeline.core.project import Project
 from pd_pipeline.engine.failures import explain_full_disk
 from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.plan import Plan
+from pd_pipeline.engine.projects import open_project
 from pd_pipeline.engine.release import last_publication, release, tidy
-from pd_pipeline.errors import InputError, RunError
-from pd_pipeline.months import month_range, month_spans
-from pd_pipeline.project import Project
-from pd_pipeline.warehouse.history import Run
-from pd_pipeline.warehouse.store import Store
+from pd_pipeline.store.history import Run
+from pd_pipeline.store.store import Store
 
 from .graph import build_definitions, feed_definitions
 from .instance import COMMAND_TAG, close_dead_runs, forget_superseded_runs, open_instance
@@ -61,7 +62,7 @@ def run_months(project: Project, first: date | None, last: date | None) -> list[
 
 def worker_job(folder: str, name: str) -> dg.JobDefinition:
     """How a worker on another machine gets the job."""
-    project = Project(Path(folder))
+    project = open_project(Path(folder))
     return (feed_definitions(project) if name == LOAD_JOB.name else build_definitions(project)).resolve_job_def(name)
 
 

@@ -5,21 +5,21 @@ from typing import Any
 
 import dagster as dg
 
-from pd_pipeline.database import Connection, identifier
+from pd_pipeline.core.database import Connection, identifier
+from pd_pipeline.core.month_view import MonthView
+from pd_pipeline.core.months import add_months, describe_months, month_range
+from pd_pipeline.core.project import Project
+from pd_pipeline.core.schema import Table
+from pd_pipeline.core.stage import Stage
+from pd_pipeline.core.wording import number
 from pd_pipeline.engine.computing import Computer
 from pd_pipeline.feeds.records import FeedLoad
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.feeds.views import rows_of
-from pd_pipeline.months import add_months, describe_months, month_range
-from pd_pipeline.project import Project
 from pd_pipeline.report.key_figures import key_figures
-from pd_pipeline.schema import Table
-from pd_pipeline.stage import Stage
-from pd_pipeline.warehouse.contents import Contents
-from pd_pipeline.warehouse.month_view import MonthView
-from pd_pipeline.warehouse.records import MonthResult
-from pd_pipeline.warehouse.store import Store
-from pd_pipeline.wording import number
+from pd_pipeline.store.contents import Contents
+from pd_pipeline.store.records import MonthResult
+from pd_pipeline.store.store import Store
 
 from .resources import Step
 
@@ -67,8 +67,7 @@ def month_metadata(step: Step, stage: Stage, result: MonthResult | None) -> Meta
 
 def stage_preview(computer: Computer, stage: Stage, month: date) -> Metadata:
     """Key figures, the first rows and plots. A backfill has many months, so only its last gets these."""
-    from pd_pipeline.report.canvas import draw
-    from pd_pipeline.report.method_charts import METHOD_CHARTS
+    from pd_pipeline.core.canvas import draw
     from pd_pipeline.report.review_charts import STAGE_CHARTS
 
     project = computer.store.project
@@ -78,7 +77,7 @@ def stage_preview(computer: Computer, stage: Stage, month: date) -> Metadata:
             db.execute(f"create view {table.name} as {computer.stored(stage.name, table.name, months)[0]}")
         view = MonthView(db, month)
         metadata = key_figures(view, stage.name) | {"preview": _preview(db, stage.tables[0].name, stage.tables[0])}
-        for name, chart in (METHOD_CHARTS | STAGE_CHARTS).get(stage.name, {}).items():
+        for name, chart in STAGE_CHARTS.get(stage.name, stage.charts).items():
             if image := draw(chart, view, project.settings, "png"):
                 metadata[name] = dg.MetadataValue.md(f"![{name}]({image})")
     return metadata

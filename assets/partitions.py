@@ -4,9 +4,9 @@ from datetime import date
 
 import dagster as dg
 
+from pd_pipeline.core.months import add_months, label, parse_month
 from pd_pipeline.engine.inputs import Inputs
-from pd_pipeline.months import add_months, label, parse_month
-from pd_pipeline.warehouse.store import Store
+from pd_pipeline.store.store import Store
 
 # Where the partitions start if Dagster loads a project before any of its files was read.
 _EARLY_START = date(1990, 1, 1)

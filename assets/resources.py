@@ -11,13 +11,13 @@ import dagster as dg
 from filelock import FileLock, Timeout
 from pydantic import PrivateAttr
 
+from pd_pipeline.core.tuning import tune_process
 from pd_pipeline.engine.failures import explain_failure
 from pd_pipeline.engine.head_start import HeadStart
 from pd_pipeline.engine.inputs import Progress
-from pd_pipeline.project import Project
-from pd_pipeline.tuning import tune_process
-from pd_pipeline.warehouse.history import Run, now, record_failure
-from pd_pipeline.warehouse.store import Store
+from pd_pipeline.engine.projects import open_project
+from pd_pipeline.store.history import Run, now, record_failure
+from pd_pipeline.store.store import Store
 
 from .partitions import months_of
 
@@ -48,7 +48,7 @@ class ProjectResource(dg.ConfigurableResource["ProjectResource"]):
         return self._head_start
 
     def open_store(self) -> Store:
-        return Store.open(Project(Path(self.folder)))
+        return Store.open(open_project(Path(self.folder)))
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator["ProjectResource"]:

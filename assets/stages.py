@@ -5,11 +5,12 @@ from typing import Any
 
 import dagster as dg
 
+from pd_pipeline.core.stage import Method, Stage
 from pd_pipeline.engine.computing import Computer
 from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.result_checks import ResultsRefusedError
-from pd_pipeline.stage import Stage
+from pd_pipeline.engine.stages import upstream_of
 
 from .checks import checked, evaluation, suite_spec
 from .feeds import feed_key
@@ -26,10 +27,10 @@ def stage_asset(
 
     @dg.asset(
         key=key,
-        group_name="review" if stage.upstream else "methods",
+        group_name="methods" if isinstance(stage, Method) else "review",
         kinds={"duckdb", "python"},
         description=stage_description(stage),
-        deps=[*map(feed_key, stage.feeds), *(name for name in stage.upstream if name in present)],
+        deps=[*map(feed_key, stage.feeds_read), *(name for name in upstream_of(stage) if name in present)],
         partitions_def=partitions,
         backfill_policy=policy,
         check_specs=[suite_spec(key, partitions)],

@@ -22,12 +22,12 @@ sys.path[0] = str(Path(__file__).parents[1] / "tests")
 from edf import protocol
 from edf.economy import economy
 
-from pd_pipeline.edf.fitting import fit_horizon
-from pd_pipeline.edf.history import History
-from pd_pipeline.edf.inputs import prepare_statements
-from pd_pipeline.months import month_end, month_range, parse_month
-from pd_pipeline.settings import Settings
-from pd_pipeline.statistics.power import accuracy_ratio
+from pd_pipeline.core.months import month_end, month_range, parse_month
+from pd_pipeline.core.settings import Settings
+from pd_pipeline.core.statistics.power import accuracy_ratio
+from pd_pipeline.methods.edf.fitting import fit_horizon
+from pd_pipeline.methods.edf.history import History
+from pd_pipeline.methods.edf.inputs import prepare_statements
 
 TRENDS = {"rises": "ascending", "falls": "descending", "any": "auto"}
 SIGNS = {"rises": 1, "falls": -1, "any": 0}

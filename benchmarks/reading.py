@@ -16,13 +16,14 @@ from pathlib import Path
 import duckdb
 from monthly_run import write_month
 
+from pd_pipeline.core.project import Project
+from pd_pipeline.core.settings.feeds import FileSettings
+from pd_pipeline.engine.projects import open_project
 from pd_pipeline.feeds import inbox
 from pd_pipeline.feeds.header import HeaderSearch
 from pd_pipeline.feeds.loading import load_feed
 from pd_pipeline.feeds.reading import open_grid
 from pd_pipeline.feeds.tables import PAYMENTS
-from pd_pipeline.project import Project
-from pd_pipeline.settings.feeds import FileSettings
 
 FORMS = {
     "clean.csv": "copy ledger to $path",
@@ -52,12 +53,12 @@ def load(project: Project) -> None:
 def main(root: Path, millions: float) -> None:
     inbox.QUIET_SECONDS = 0
     write_month(root / "warm", 0, 100)
-    load(Project(root / "warm"))
+    load(open_project(root / "warm"))
     write_month(root, 0, round(millions * 1e6))
     duckdb.execute("create table ledger as from read_csv(?)", [str(next(root.glob("inbox/payments/*")))])
     print(f"{millions:g} million rows   bare DuckDB, s   splitting, ×   everything, ×")
     for name, query in FORMS.items():
-        project = Project(root / name)
+        project = open_project(root / name)
         path = project.inbox / "payments" / name
         path.parent.mkdir(parents=True)
         duckdb.execute(query, {"path": str(path)})

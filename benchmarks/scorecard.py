@@ -19,9 +19,9 @@ from sklearn.linear_model import LogisticRegression
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from pd_pipeline.behaviour.stage import STAGE
-from pd_pipeline.behaviour.suggest import suggest_scorecard
-from pd_pipeline.statistics.power import accuracy_ratio
+from pd_pipeline.core.statistics.power import accuracy_ratio
+from pd_pipeline.methods.behaviour.method import METHOD
+from pd_pipeline.methods.behaviour.suggest import suggest_scorecard
 
 from support import compute, workspace
 
@@ -61,7 +61,7 @@ def main() -> None:
     start = time.process_time()
     suggested = suggest_scorecard(space)
     seconds = {"pd-pipeline": time.process_time() - start}
-    scores = compute(STAGE, "2005-07:2005-08", settings + suggested, **feeds)["customer_scores"]
+    scores = compute(METHOD, "2005-07:2005-08", settings + suggested, **feeds)["customer_scores"]
     safety = {"pd-pipeline": test.merge(scores, on=["entity_id", "month"], how="left")["score"].to_numpy()}
     for name, options in PEERS.items():
         binning = BinningProcess(

@@ -19,7 +19,7 @@ from transitionMatrix.estimators.cohort_estimator import CohortEstimator
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from pd_pipeline.behaviour.stage import STAGE
+from pd_pipeline.methods.behaviour.method import METHOD
 
 from support import workspace
 
@@ -30,7 +30,7 @@ REPEATS = 3
 def ours(delinquency: pd.DataFrame) -> tuple[float, np.ndarray]:
     space = workspace("2005-04:2005-09", delinquency=delinquency)
     start = time.process_time()
-    STAGE.compute(space)
+    METHOD.compute(space)
     seconds = time.process_time() - start
     total = "month = '2005-09-01' and level = 'facility' and period_end is null"
     cells = space.db.execute(f"from transition_matrix where {total}").df()

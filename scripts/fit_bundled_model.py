@@ -1,4 +1,4 @@
-"""Rebuild pd_pipeline/edf/bundled_model.json.
+"""Rebuild pd_pipeline/methods/edf/bundled_model.json.
 
     python scripts/fit_bundled_model.py DATA/us_call_reports
 

@@ -12,12 +12,12 @@ import duckdb
 import pandas as pd
 import pytest
 
-from pd_pipeline.database import connect, declared_columns, empty_rows, identifier
+from pd_pipeline.core.database import connect, declared_columns, empty_rows, identifier
+from pd_pipeline.core.months import month_range, parse_month
+from pd_pipeline.core.schema import Table
+from pd_pipeline.core.workspace import Workspace
+from pd_pipeline.engine.projects import parse_settings
 from pd_pipeline.feeds.tables import FEEDS, SOURCE_COLUMNS
-from pd_pipeline.months import month_range, parse_month
-from pd_pipeline.schema import Table
-from pd_pipeline.settings import parse_settings
-from pd_pipeline.workspace import Workspace
 
 
 def months_of(text):
@@ -62,13 +62,15 @@ def workspace(months, settings="", history=None, **feeds):
             db.unregister("given")
     assert not feeds, f"not feeds: {list(feeds)}"
     db.execute("create view input.statement_versions as from input.statements")
-    return Workspace(db, parse_settings(textwrap.dedent(settings)), months_of(months), history or NoHistory())
+    space = Workspace(db, parse_settings(textwrap.dedent(settings)), months_of(months), history or NoHistory())
+    space.prepare()
+    return space
 
 
 def compute(stage, months, settings="", history=None, **feeds):
     """Run a stage and return its tables as frames in key order, each checked against its declaration."""
     space = workspace(months, settings, history, **feeds)
-    stage.compute(space)
+    stage.run(space)
     frames = {}
     for table in stage.tables:
         order = ", ".join(map(identifier, table.key))

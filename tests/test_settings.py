@@ -1,7 +1,7 @@
 import pytest
 
-from pd_pipeline.errors import InputError
-from pd_pipeline.settings import load_settings, parse_settings
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.engine.projects import load_settings, parse_settings
 
 
 def test_an_empty_file_gives_the_defaults():

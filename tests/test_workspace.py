@@ -1,6 +1,6 @@
 import pytest
 
-from pd_pipeline.errors import InputError
+from pd_pipeline.core.errors import InputError
 
 from support import workspace
 

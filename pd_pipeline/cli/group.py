@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from pd_pipeline import __version__
-from pd_pipeline.errors import InputError
-from pd_pipeline.months import parse_month
-from pd_pipeline.tuning import tune_process
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.core.months import parse_month
+from pd_pipeline.core.tuning import tune_process
+from pd_pipeline.engine.projects import open_project
 
 if TYPE_CHECKING:
-    from pd_pipeline.project import Project
+    from pd_pipeline.core.project import Project
 
 log = logging.getLogger("pd_pipeline")
 _Command = TypeVar("_Command", bound=Callable[..., None])
@@ -60,9 +61,8 @@ def main() -> None:
 
 
 def _open_project(context: click.Context, parameter: click.Parameter, folder: Path) -> "Project":
-    from pd_pipeline.project import Project
 
-    return Project.open(folder)
+    return open_project(folder)
 
 
 def _month(context: click.Context, parameter: click.Parameter, text: str | None) -> date | None:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any, TextIO
 
-from pd_pipeline.wording import printable
+from pd_pipeline.core.wording import printable
 
 Rows = Iterable[Sequence[Any]]
 

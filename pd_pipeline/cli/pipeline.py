@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 import click
 
 from pd_pipeline.cli.group import log, month_option, project_argument
-from pd_pipeline.errors import InputError
-from pd_pipeline.months import describe_months, label
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.core.months import describe_months, label
 
 if TYPE_CHECKING:
+    from pd_pipeline.core.project import Project
     from pd_pipeline.engine.inputs import Inputs
-    from pd_pipeline.project import Project
-    from pd_pipeline.warehouse.store import Store
+    from pd_pipeline.store.store import Store
 
 _LOOPBACK = "127.0.0.1"
 
@@ -34,8 +34,8 @@ def check(project: "Project") -> None:
     """Read and validate the inbox; publish nothing."""
     from pd_pipeline.cli.output import render_table
     from pd_pipeline.engine.plan import Plan
-    from pd_pipeline.engine.stages import METHODS
-    from pd_pipeline.warehouse.store import Store
+    from pd_pipeline.methods.registry import METHODS
+    from pd_pipeline.store.store import Store
 
     store = Store.open(project)
     with store.in_use():
@@ -57,7 +57,7 @@ def check(project: "Project") -> None:
 
 def run_project(project: "Project", first: date | None, last: date | None) -> None:
     from pd_pipeline.cli.warming import warm_up
-    from pd_pipeline.warehouse.reading import open_warehouse
+    from pd_pipeline.store.reading import open_warehouse
 
     current = project.settings.schedule.current_month()
     for month in (first, last):
@@ -99,8 +99,8 @@ def run(project: "Project", month: date | None, first: date | None, last: date |
 @click.option("--port", type=click.IntRange(1, 65535), default=3000, show_default=True, help="The port on loopback.")
 def ui(project: "Project", port: int) -> None:
     """Start Dagster's UI, schedule and sensor."""
-    from pd_pipeline.project import PROJECT_VARIABLE
-    from pd_pipeline.warehouse.store import Store
+    from pd_pipeline.core.project import PROJECT_VARIABLE
+    from pd_pipeline.store.store import Store
 
     with socket.socket() as probe:
         if probe.connect_ex((_LOOPBACK, port)) == 0:
@@ -126,11 +126,11 @@ def suggest_scorecard(project: "Project", month: date | None) -> None:
 
     Paste the output into pd.toml to use it; the command itself changes no setting and no result.
     """
-    from pd_pipeline.behaviour import suggest
+    from pd_pipeline.core.workspace import Workspace
     from pd_pipeline.engine.computing import Computer
     from pd_pipeline.engine.plan import Plan
-    from pd_pipeline.warehouse.store import Store
-    from pd_pipeline.workspace import Workspace
+    from pd_pipeline.methods.behaviour import suggest
+    from pd_pipeline.store.store import Store
 
     store = Store.open(project)
     with store.in_use():

@@ -9,11 +9,11 @@ import click
 
 from pd_pipeline.cli.group import month_option, project_argument
 from pd_pipeline.cli.output import render_table, write_csv, write_json
-from pd_pipeline.errors import InputError
-from pd_pipeline.wording import printable
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.core.wording import printable
 
 if TYPE_CHECKING:
-    from pd_pipeline.project import Project
+    from pd_pipeline.core.project import Project
 
 
 @click.command()
@@ -27,7 +27,7 @@ def sql(project: "Project", query: str, form: str) -> None:
     """
     import duckdb
 
-    from pd_pipeline.warehouse.reading import open_warehouse
+    from pd_pipeline.store.reading import open_warehouse
 
     with open_warehouse(project) as db:
         # Read-only means files too: no COPY TO, no other database.
@@ -55,11 +55,11 @@ def explain(project: "Project", entity: str, month: date | None) -> None:
 
     ENTITY is an entity_id or a portfolio_id.
     """
-    from pd_pipeline.explain import explaining
-    from pd_pipeline.warehouse.reading import open_warehouse
+    from pd_pipeline.report import explanation
+    from pd_pipeline.store.reading import open_warehouse
 
     with open_warehouse(project) as db:
-        sections = explaining.explain(db, entity, month)
+        sections = explanation.explain(db, entity, month)
     for title, blocks in sections:
         click.secho(printable(title), bold=True)
         parts = [printable(block) if isinstance(block, str) else f"\n{render_table(*block)}\n" for block in blocks]

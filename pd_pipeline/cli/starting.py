@@ -6,6 +6,7 @@ import click
 
 from pd_pipeline.cli.group import log
 from pd_pipeline.cli.pipeline import run_project
+from pd_pipeline.engine.projects import open_project
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 
@@ -17,11 +18,10 @@ def demo(folder: Path) -> None:
     from pd_pipeline.demo.economy import FIRST_MONTH_RUN
     from pd_pipeline.demo.summary import summarise
     from pd_pipeline.demo.writing import write_demo
-    from pd_pipeline.project import Project
 
     log.info(f"Writing a synthetic economy to {folder}")
     write_demo(folder)
-    project = Project.open(folder)
+    project = open_project(folder)
     run_project(project, FIRST_MONTH_RUN, None)
     click.echo(summarise(project, folder))
 
@@ -33,7 +33,7 @@ def init(folder: Path) -> None:
 
     Files that are already there are left as they are.
     """
-    from pd_pipeline.templates import write_templates
+    from pd_pipeline.cli.templates import write_templates
 
     written = write_templates(folder)
     click.echo("\n".join(f"Wrote {path}" for path in written) or f"{folder} has every file already.")

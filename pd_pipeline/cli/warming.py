@@ -3,10 +3,10 @@
 from contextlib import suppress
 from importlib import import_module
 
-from pd_pipeline.project import Project
-from pd_pipeline.validation import sidecar
+from pd_pipeline.core.project import Project
+from pd_pipeline.core.validation import sidecar
 
-_NEEDED_LATER = ("pandas", "sklearn.linear_model", "pd_pipeline.report.canvas", "matplotlib.backends.backend_agg")
+_NEEDED_LATER = ("pandas", "sklearn.linear_model", "pd_pipeline.core.canvas", "matplotlib.backends.backend_agg")
 
 
 def warm_up(project: Project) -> None:

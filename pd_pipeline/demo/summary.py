@@ -5,10 +5,10 @@ import shutil
 import sys
 from pathlib import Path
 
-from pd_pipeline.database import read_sql, scalar
-from pd_pipeline.months import label
-from pd_pipeline.project import Project
-from pd_pipeline.warehouse.reading import open_warehouse
+from pd_pipeline.core.database import read_sql, scalar
+from pd_pipeline.core.months import label
+from pd_pipeline.core.project import Project
+from pd_pipeline.store.reading import open_warehouse
 
 
 def summarise(project: Project, folder: Path) -> str:

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pd_pipeline.atomic import write_text
+from pd_pipeline.core.atomic import write_text
+from pd_pipeline.core.errors import InputError
 from pd_pipeline.demo.banks import simulate_banks
 from pd_pipeline.demo.borrowers import simulate_borrowers
 from pd_pipeline.demo.brokers import simulate_brokers
 from pd_pipeline.demo.economy import MONTH_ENDS, stress
-from pd_pipeline.errors import InputError
 
 SEED = 2020
 _KNOWN_ON = {"statements": "published_date", "defaults": "default_date"}

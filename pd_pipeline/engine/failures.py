@@ -5,7 +5,7 @@ import sqlite3
 
 import duckdb
 
-from pd_pipeline.errors import InputError, RunError
+from pd_pipeline.core.errors import InputError, RunError
 
 _UNCHANGED = "The published warehouse is as it was."
 _FULL_DISK_SIGNS = ("No space left on device", "Disk quota exceeded", "File too large", "database or disk is full")

@@ -13,12 +13,12 @@ from contextlib import ExitStack, suppress
 from datetime import date
 from pathlib import Path
 
-from pd_pipeline.atomic import scratch
+from pd_pipeline.core.atomic import scratch
 from pd_pipeline.engine.computing import Computer
 from pd_pipeline.engine.stages import STAGES
-from pd_pipeline.warehouse.building import Builder
-from pd_pipeline.warehouse.draft import Draft, layout
-from pd_pipeline.warehouse.records import Publication
+from pd_pipeline.store.building import Builder
+from pd_pipeline.store.draft import Draft, layout
+from pd_pipeline.store.records import Publication
 
 # Publishing waits for the piece in hand.
 _PIECE_ROWS = 1_200_000

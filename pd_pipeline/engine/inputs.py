@@ -9,16 +9,16 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from pd_pipeline.database import Connection
-from pd_pipeline.errors import InputError
+from pd_pipeline.core.database import Connection
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.core.fingerprint import code_version, fingerprint
 from pd_pipeline.feeds.cross_checks import cross_checks, stray_files
 from pd_pipeline.feeds.loading import load_feed
 from pd_pipeline.feeds.problems import describe
 from pd_pipeline.feeds.records import Check, FeedLoad
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.feeds.views import attach_inputs
-from pd_pipeline.fingerprint import code_version, fingerprint
-from pd_pipeline.warehouse.store import Store
+from pd_pipeline.store.store import Store
 
 Progress = Callable[[str], None]
 _CHECKS = TypeAdapter(list[Check])

@@ -8,15 +8,16 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from pd_pipeline.database import column_types, empty_rows
+from pd_pipeline.core.database import column_types, empty_rows
+from pd_pipeline.core.errors import InputError, suggestion
+from pd_pipeline.core.fingerprint import code_version, fingerprint
+from pd_pipeline.core.months import add_months, describe_months, label, month_range
+from pd_pipeline.core.validation.suites import own_suite_files, suites_for
+from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.engine.inputs import Inputs
-from pd_pipeline.engine.stages import METHODS, STAGES, chosen_stages
-from pd_pipeline.errors import InputError, suggestion
-from pd_pipeline.fingerprint import code_version, fingerprint
-from pd_pipeline.months import add_months, describe_months, label, month_range
-from pd_pipeline.validation.suites import own_suite_files, suites_for
-from pd_pipeline.warehouse.records import Publication
-from pd_pipeline.workspace import Workspace
+from pd_pipeline.engine.stages import STAGES, chosen_stages, owner_of, upstream_of
+from pd_pipeline.methods.registry import METHODS
+from pd_pipeline.store.records import Publication
 
 _SHARED_SETTINGS = {"statement_lag_days", "statement_max_age_months", "ratios", "master_scale"}
 
@@ -34,6 +35,15 @@ class _NoResults:
 
     def __init__(self, methods: Sequence[str]) -> None:
         self.methods = methods
+
+    def table(self, table: str, months: Iterable[date]) -> str:
+        return empty_rows(owner_of(table).table(table))
+
+    def earlier(self, table: str, month: date) -> str:
+        return self.table(table, [])
+
+    def first_month(self, stage: str) -> date:
+        return date.max
 
     def results(self, stage: str, table: str, months: Iterable[date]) -> str:
         return empty_rows(STAGES[stage].table(table))
@@ -64,7 +74,9 @@ class Plan:
         for name in chosen_stages(self.settings):
             with self.inputs.connect() as db:
                 history = _NoResults([method for method in stages if method in METHODS])
-                if STAGES[name].has_inputs(Workspace(db, self.settings, [], history)):
+                workspace = Workspace(db, self.settings, [], history)
+                workspace.prepare()
+                if STAGES[name].has_inputs(workspace):
                     stages.append(name)
         survey = Survey(stages=stages, covered=self.inputs.covered(), columns=columns)
         self.store.write(self.survey_path, survey.model_dump_json())
@@ -81,6 +93,18 @@ class Plan:
             return []
         first, last = self.survey.covered
         return month_range(first, min(last, add_months(self.settings.schedule.current_month(), -1)))
+
+    def first_month(self, stage: str) -> date:
+        """The first month of the stages that it builds on, or else of the feeds that it reads."""
+        if upstream := [name for name in upstream_of(STAGES[stage]) if name in self.stages]:
+            return min(map(self.first_month, upstream))
+        days = [self.inputs.loads[feed].first_date for feed in STAGES[stage].feeds_read if feed != "defaults"]
+        return min((day for day in days if day), default=date.max).replace(day=1)
+
+    def rows_behind(self, stage: str) -> int:
+        """The rows of the largest feed that the stage reads, itself or through other stages."""
+        own = [sum(file.rows_loaded for file in self.inputs.loads[feed].files) for feed in STAGES[stage].feeds_read]
+        return max([0, *own, *(self.rows_behind(name) for name in upstream_of(STAGES[stage]) if name in self.stages)])
 
     def months_between(self, first: date | None, last: date | None, published: Publication) -> list[date]:
         """The months of a run. An end that is not given is that of the months covered or published."""
@@ -99,7 +123,7 @@ class Plan:
         """What a user should know before the results, though none of it stops a run."""
         notices = [self.inputs.problems()]
         notices += [
-            f"{name} is in methods but does not run: the inbox lacks its inputs ({', '.join(STAGES[name].feeds)})."
+            f"{name} is in methods but does not run: the inbox lacks its inputs ({', '.join(STAGES[name].feeds_read)})."
             for name in self.settings.methods or ()
             if name not in self.stages
         ]
@@ -125,8 +149,8 @@ class Plan:
         if (stage, month) not in self._bases:
             self._bases[stage, month] = {
                 **self._constants[stage],
-                **{feed: self._known(feed, month) for feed in STAGES[stage].feeds},
-                **{name: self.fingerprint(name, month) for name in STAGES[stage].upstream if name in self.stages},
+                **{feed: self._known(feed, month) for feed in STAGES[stage].feeds_read},
+                **{name: self.fingerprint(name, month) for name in upstream_of(STAGES[stage]) if name in self.stages},
             }
         return self._bases[stage, month]
 

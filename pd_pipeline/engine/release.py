@@ -2,19 +2,19 @@
 
 from datetime import date
 
+from pd_pipeline.core.month_view import published_months
 from pd_pipeline.engine.computing import Computer
 from pd_pipeline.engine.inputs import Inputs, Progress
 from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.stages import STAGES
-from pd_pipeline.warehouse.contents import Contents
-from pd_pipeline.warehouse.draft import Draft, stamp
-from pd_pipeline.warehouse.history import Run, restore_history
-from pd_pipeline.warehouse.month_view import published_months
-from pd_pipeline.warehouse.publishing import publish
-from pd_pipeline.warehouse.reading import open_warehouse
-from pd_pipeline.warehouse.records import Publication
-from pd_pipeline.warehouse.restatements import what_changed
-from pd_pipeline.warehouse.store import Store
+from pd_pipeline.store.contents import Contents
+from pd_pipeline.store.draft import Draft, stamp
+from pd_pipeline.store.history import Run, restore_history
+from pd_pipeline.store.publishing import publish
+from pd_pipeline.store.reading import open_warehouse
+from pd_pipeline.store.records import Publication
+from pd_pipeline.store.restatements import what_changed
+from pd_pipeline.store.store import Store
 
 
 def last_publication(store: Store) -> Publication:

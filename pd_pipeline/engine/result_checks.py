@@ -8,15 +8,15 @@ from datetime import date
 from itertools import cycle, islice
 from typing import TYPE_CHECKING
 
-from pd_pipeline.database import Connection, column_types, declared_columns, identifier, parquet_scan, stored_rows
+from pd_pipeline.core.database import Connection, column_types, declared_columns, identifier, parquet_scan, stored_rows
+from pd_pipeline.core.errors import InputError, RunError
+from pd_pipeline.core.months import label
+from pd_pipeline.core.project import Project
+from pd_pipeline.core.schema import Table
+from pd_pipeline.core.validation.suites import Outcome, Suite, suites_for
 from pd_pipeline.engine.result_files import ResultFile
-from pd_pipeline.errors import InputError, RunError
 from pd_pipeline.feeds.problems import EXAMPLES, describe, shown
 from pd_pipeline.feeds.records import Check
-from pd_pipeline.months import label
-from pd_pipeline.project import Project
-from pd_pipeline.schema import Table
-from pd_pipeline.validation.suites import Outcome, Suite, suites_for
 
 if TYPE_CHECKING:
     import pandas as pd

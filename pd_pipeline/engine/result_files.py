@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-from pd_pipeline.atomic import flush
-from pd_pipeline.database import (
+from pd_pipeline.core.atomic import flush
+from pd_pipeline.core.database import (
     KEY_NO,
     PARQUET_OPTIONS,
     Connection,
@@ -17,8 +17,8 @@ from pd_pipeline.database import (
     identifier,
     literal,
 )
-from pd_pipeline.parallel import share_out
-from pd_pipeline.schema import Table
+from pd_pipeline.core.parallel import share_out
+from pd_pipeline.core.schema import Table
 
 Statistics = Mapping[str, Mapping[str, str]]
 

@@ -3,11 +3,11 @@
 from contextlib import suppress
 from datetime import date
 
+from pd_pipeline.core.fingerprint import code_version, fingerprint
+from pd_pipeline.core.project import Project
 from pd_pipeline.engine.plan import Plan
 from pd_pipeline.feeds.views import input_parts
-from pd_pipeline.fingerprint import code_version, fingerprint
-from pd_pipeline.project import Project
-from pd_pipeline.warehouse.records import Publication
+from pd_pipeline.store.records import Publication
 
 
 def folder_signature(project: Project) -> str:

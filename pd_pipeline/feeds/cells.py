@@ -6,14 +6,14 @@ table (text, value, cause) that is joined back.
 
 from dataclasses import dataclass, field
 
-from pd_pipeline.database import Connection, column_types, identifier, literal, scalar
+from pd_pipeline.core.database import Connection, column_types, identifier, literal, scalar
+from pd_pipeline.core.settings.feeds import FileSettings
 from pd_pipeline.feeds import dates
 from pd_pipeline.feeds.grid import Grid
 from pd_pipeline.feeds.limits import FileRefusedError
 from pd_pipeline.feeds.numbers import Marks, read_spellings
 from pd_pipeline.feeds.tables import Feed
 from pd_pipeline.feeds.workbooks import EXACT
-from pd_pipeline.settings.feeds import FileSettings
 
 _SPACE = literal(" \t\r\n\u00a0\u202f\u2009\u200b\ufeff")
 # As text, NA is Namibia and None may be a category. Where a number or a date belongs they are missing values.

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from pd_pipeline.database import Connection, read_sql
-from pd_pipeline.errors import suggestion
+from pd_pipeline.core.database import Connection, read_sql
+from pd_pipeline.core.errors import suggestion
+from pd_pipeline.core.project import Project
 from pd_pipeline.feeds import inbox
 from pd_pipeline.feeds.problems import EXAMPLES, warning
 from pd_pipeline.feeds.records import Check, FeedLoad
 from pd_pipeline.feeds.tables import ENTITIES, FEEDS, STATEMENTS
-from pd_pipeline.project import Project
 
 # A change of unit is a thousandfold, give or take the bank's own growth.
 _JUMP = 300

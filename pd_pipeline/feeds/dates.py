@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 
-from pd_pipeline.months import month_end
+from pd_pipeline.core.months import month_end
 
 # Earlier and later dates, such as 1900-01-01 and 9999-12-31, are what systems write for "no date".
 FIRST_YEAR, LAST_YEAR = 1901, 2199

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from pd_pipeline.database import Connection, read_sql
+from pd_pipeline.core.database import Connection, read_sql
 from pd_pipeline.feeds.header import Header, Rows
 
 _BATCH = 50_000

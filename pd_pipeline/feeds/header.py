@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
 
-from pd_pipeline.errors import suggestion
+from pd_pipeline.core.errors import suggestion
+from pd_pipeline.core.settings.feeds import FileSettings
 from pd_pipeline.feeds.limits import FileRefusedError, check_columns
 from pd_pipeline.feeds.tables import SOURCE_COLUMNS, Feed
-from pd_pipeline.settings.feeds import FileSettings
 
 SEARCHED_ROWS = 100
 # A further column cannot have a name that the pipeline itself adds to a statement.

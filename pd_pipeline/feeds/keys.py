@@ -1,6 +1,6 @@
 """Rows of one file that share a key."""
 
-from pd_pipeline.database import Connection, identifier, scalar
+from pd_pipeline.core.database import Connection, identifier, scalar
 from pd_pipeline.feeds.tables import PAYMENTS, Feed
 
 _RECEIPT = ("amount_paid", "amount_outstanding")

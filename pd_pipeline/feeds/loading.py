@@ -5,8 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from pd_pipeline.atomic import write_text
-from pd_pipeline.errors import InputError, suggestion
+from pd_pipeline.core.atomic import write_text
+from pd_pipeline.core.errors import InputError, suggestion
+from pd_pipeline.core.fingerprint import fingerprint
+from pd_pipeline.core.parallel import thread_count
+from pd_pipeline.core.project import Project
+from pd_pipeline.core.settings.feeds import FeedSettings, FileSettings
+from pd_pipeline.core.validation.suites import suites_for
 from pd_pipeline.feeds import inbox
 from pd_pipeline.feeds.header import HeaderSearch, plain_name
 from pd_pipeline.feeds.inbox import InboxFile
@@ -17,11 +22,6 @@ from pd_pipeline.feeds.restating import parts_in_force
 from pd_pipeline.feeds.stored_files import BEING_WRITTEN, StoredFiles
 from pd_pipeline.feeds.tables import FEEDS, Feed
 from pd_pipeline.feeds.views import merged_columns
-from pd_pipeline.fingerprint import fingerprint
-from pd_pipeline.parallel import thread_count
-from pd_pipeline.project import Project
-from pd_pipeline.settings.feeds import FeedSettings, FileSettings
-from pd_pipeline.validation.suites import suites_for
 
 
 def _check_settings(feed: Feed, settings: FileSettings) -> None:

@@ -6,7 +6,7 @@ A row is skipped only if it cannot be taken for data. In doubt it stays, and is 
 import re
 from collections.abc import Sequence
 
-from pd_pipeline.database import Connection, identifier, literal, scalar
+from pd_pipeline.core.database import Connection, identifier, literal, scalar
 from pd_pipeline.feeds.dates import looks_like_date
 from pd_pipeline.feeds.grid import Grid
 from pd_pipeline.feeds.limits import FileRefusedError

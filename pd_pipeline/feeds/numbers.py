@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pd_pipeline.database import Connection, read_sql
+from pd_pipeline.core.database import Connection, read_sql
 
 
 @dataclass(frozen=True)

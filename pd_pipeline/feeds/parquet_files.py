@@ -4,7 +4,7 @@ import re
 import shutil
 from pathlib import Path
 
-from pd_pipeline.database import Connection, column_types, literal, parquet_scan
+from pd_pipeline.core.database import Connection, column_types, literal, parquet_scan
 from pd_pipeline.feeds.grid import Grid
 from pd_pipeline.feeds.header import HeaderSearch
 from pd_pipeline.feeds.limits import FileRefusedError, check_columns, check_unpacked

@@ -7,13 +7,13 @@ typed as they are split. Any other file takes the general way, which gives the s
 import re
 from pathlib import Path
 
-from pd_pipeline.database import Connection, identifier, literal, scalar
+from pd_pipeline.core.database import Connection, identifier, literal, scalar
+from pd_pipeline.core.schema import Column
 from pd_pipeline.feeds.cells import MISSING_TEXT
 from pd_pipeline.feeds.dates import FIRST_YEAR, LAST_YEAR
 from pd_pipeline.feeds.header import Header, HeaderSearch, Rows
 from pd_pipeline.feeds.margins import may_label_a_sum
 from pd_pipeline.feeds.splitting import split_regular
-from pd_pipeline.schema import Column
 
 _CHUNK = 1 << 22
 _EDGE = "[0-9A-Za-z]"

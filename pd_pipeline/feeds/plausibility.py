@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from itertools import pairwise
 
+from pd_pipeline.core.months import add_months, label, parse_month
 from pd_pipeline.feeds.problems import EXAMPLES, warning
 from pd_pipeline.feeds.records import Check, FileRecord
 from pd_pipeline.feeds.tables import DEFAULTS, FACILITY_EVENTS, STATEMENTS, Feed
-from pd_pipeline.months import add_months, label, parse_month
 
 _THIN = 0.5
 _ENOUGH_ROWS = 10

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from pd_pipeline.core.wording import printable
 from pd_pipeline.feeds.records import Check
-from pd_pipeline.wording import printable
 
 EXAMPLES = 5
 

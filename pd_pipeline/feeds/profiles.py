@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from pd_pipeline.database import Connection, identifier, literal
+from pd_pipeline.core.database import Connection, identifier, literal
 from pd_pipeline.feeds.records import Profile
 from pd_pipeline.feeds.tables import Feed
 

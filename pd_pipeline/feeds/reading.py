@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from pd_pipeline.database import PARQUET_OPTIONS, Connection, identifier, literal, read_sql, scalar
+from pd_pipeline.core.database import PARQUET_OPTIONS, Connection, identifier, literal, read_sql, scalar
+from pd_pipeline.core.validation.suites import Suite
 from pd_pipeline.feeds.cells import Typer
 from pd_pipeline.feeds.grid import Grid
 from pd_pipeline.feeds.header import HeaderSearch
@@ -18,7 +19,6 @@ from pd_pipeline.feeds.records import Check, FileLoad, FileRecord
 from pd_pipeline.feeds.row_checks import check_rows
 from pd_pipeline.feeds.text_files import read_text
 from pd_pipeline.feeds.workbooks import read_workbook
-from pd_pipeline.validation.suites import Suite
 
 
 def open_grid(db: Connection, path: Path, search: HeaderSearch, scratch: Path) -> Grid | None:

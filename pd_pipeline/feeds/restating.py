@@ -6,14 +6,14 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from pd_pipeline.atomic import commit_folder, scratch
-from pd_pipeline.database import PARQUET_OPTIONS, Connection, literal, parquet_scan, scalar
+from pd_pipeline.core.atomic import commit_folder, scratch
+from pd_pipeline.core.database import PARQUET_OPTIONS, Connection, literal, parquet_scan, scalar
+from pd_pipeline.core.fingerprint import fingerprint
+from pd_pipeline.core.project import Project
 from pd_pipeline.feeds.profiles import profile
 from pd_pipeline.feeds.records import FileRecord, Part
 from pd_pipeline.feeds.tables import STATEMENTS, Feed
 from pd_pipeline.feeds.views import merged_columns, rows_of
-from pd_pipeline.fingerprint import fingerprint
-from pd_pipeline.project import Project
 
 _PARTS = TypeAdapter(list[Part])
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from pd_pipeline.database import Connection, identifier, scalar
+from pd_pipeline.core.database import Connection, identifier, scalar
+from pd_pipeline.core.validation.suites import Outcome, Suite
 from pd_pipeline.feeds.header import Header
 from pd_pipeline.feeds.problems import EXAMPLES, shown
 from pd_pipeline.feeds.records import Check
 from pd_pipeline.feeds.tables import Feed
-from pd_pipeline.validation.suites import Outcome, Suite
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import duckdb
 
-from pd_pipeline.database import Connection, exact_path
+from pd_pipeline.core.database import Connection, exact_path
 
 # Arrow's rows lie outside the memory limit, so it gets only files up to this size.
 _SMALL_BYTES = 32_000_000

@@ -4,8 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 
-from pd_pipeline.atomic import commit_folder, scratch
-from pd_pipeline.database import Connection
+from pd_pipeline.core.atomic import commit_folder, scratch
+from pd_pipeline.core.database import Connection
+from pd_pipeline.core.fingerprint import code_version, fingerprint
+from pd_pipeline.core.parallel import share_out, thread_count
+from pd_pipeline.core.project import Project
+from pd_pipeline.core.validation.suites import Suite
 from pd_pipeline.feeds import inbox
 from pd_pipeline.feeds.header import HeaderSearch
 from pd_pipeline.feeds.inbox import InboxFile
@@ -13,10 +17,6 @@ from pd_pipeline.feeds.limits import FileRefusedError
 from pd_pipeline.feeds.problems import error
 from pd_pipeline.feeds.reading import read_file
 from pd_pipeline.feeds.records import FileLoad, FileRecord
-from pd_pipeline.fingerprint import code_version, fingerprint
-from pd_pipeline.parallel import share_out, thread_count
-from pd_pipeline.project import Project
-from pd_pipeline.validation.suites import Suite
 
 BEING_WRITTEN = "it is still being written. Run again when it is complete."
 _RECORD = "file.json"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pd_pipeline.schema import ENTITY_ID, Column, Table
+from pd_pipeline.core.schema import ENTITY_ID, Column, Table
 
 
 @dataclass(frozen=True)

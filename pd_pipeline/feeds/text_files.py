@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from pd_pipeline.database import Connection, scalar
+from pd_pipeline.core.database import Connection, scalar
 from pd_pipeline.feeds.decoding import Text, as_utf8
 from pd_pipeline.feeds.grid import Grid, put_rows, rows_above
 from pd_pipeline.feeds.header import SEARCHED_ROWS, Header, HeaderSearch

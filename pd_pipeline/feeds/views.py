@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-from pd_pipeline.database import Connection, empty_rows, identifier, parquet_scan
+from pd_pipeline.core.database import Connection, empty_rows, identifier, parquet_scan
+from pd_pipeline.core.project import Project
+from pd_pipeline.core.schema import Table
 from pd_pipeline.feeds.records import FeedLoad, Part
 from pd_pipeline.feeds.tables import FEEDS, SOURCE_COLUMNS, STATEMENTS, Feed
-from pd_pipeline.project import Project
-from pd_pipeline.schema import Table
 
 
 def merged_columns(parts: Sequence[Part]) -> dict[str, str]:

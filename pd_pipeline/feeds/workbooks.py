@@ -7,8 +7,8 @@ from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
-from pd_pipeline.database import Connection
-from pd_pipeline.errors import suggestion
+from pd_pipeline.core.database import Connection
+from pd_pipeline.core.errors import suggestion
 from pd_pipeline.feeds.grid import Grid, put_rows, rows_above
 from pd_pipeline.feeds.header import SEARCHED_ROWS, HeaderSearch
 from pd_pipeline.feeds.limits import MAX_CELLS, MAX_WORKBOOK_BYTES, FileRefusedError, check_unpacked

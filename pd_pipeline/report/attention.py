@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from pd_pipeline.months import describe_months
-from pd_pipeline.warehouse.month_view import MonthView, Row
-from pd_pipeline.wording import METHOD_NAMES, counted, percent
+from pd_pipeline.core.month_view import MonthView, Row
+from pd_pipeline.core.months import describe_months
+from pd_pipeline.core.wording import METHOD_NAMES, counted, percent
 
 _NAMED = 5
 # An index is no probability, so only its calibrated PD is held to the outcomes here.

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pd_pipeline.warehouse.month_view import MonthView
+from pd_pipeline.core.month_view import MonthView
 
 
 def key_figures(view: MonthView, stage: str) -> dict[str, Any]:

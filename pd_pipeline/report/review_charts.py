@@ -2,11 +2,11 @@
 
 from matplotlib.figure import Figure
 
-from pd_pipeline.report.canvas import COLOURS, PERCENT, Chart, bars, monthly_lines
-from pd_pipeline.settings import Settings
-from pd_pipeline.summary.tables import SCORING_METHODS
-from pd_pipeline.warehouse.month_view import MonthView
-from pd_pipeline.wording import METHOD_NAMES
+from pd_pipeline.core.canvas import COLOURS, PERCENT, Chart, bars, monthly_lines
+from pd_pipeline.core.month_view import MonthView
+from pd_pipeline.core.settings import Settings
+from pd_pipeline.core.wording import METHOD_NAMES
+from pd_pipeline.review.summary.tables import SCORING_METHODS
 
 _COLOUR = {METHOD_NAMES[method]: colour for method, colour in zip(SCORING_METHODS, COLOURS, strict=False)}
 # A logarithmic axis has no 0, so a group without defaults is drawn as if it had half of one.

@@ -1,20 +1,22 @@
 """Filling the report's template from the warehouse."""
 
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from pd_pipeline import __version__
-from pd_pipeline.atomic import write_text
-from pd_pipeline.fingerprint import code_version, fingerprint
-from pd_pipeline.months import label
-from pd_pipeline.project import Project
+from pd_pipeline.core.atomic import write_text
+from pd_pipeline.core.fingerprint import code_version, fingerprint
+from pd_pipeline.core.month_view import MonthView, published_month
+from pd_pipeline.core.months import label
+from pd_pipeline.core.project import Project
+from pd_pipeline.core.settings import Settings
+from pd_pipeline.core.wording import METHOD_NAMES, number, percent
+from pd_pipeline.methods.registry import METHODS
 from pd_pipeline.report.attention import findings
 from pd_pipeline.report.key_figures import key_figures
-from pd_pipeline.settings import Settings
-from pd_pipeline.warehouse.month_view import MonthView, published_month
-from pd_pipeline.warehouse.reading import open_warehouse
-from pd_pipeline.wording import METHOD_NAMES, number, percent
+from pd_pipeline.store.reading import open_warehouse
 
 
 def write_report(project: Project, month: date | None) -> Path:
@@ -69,13 +71,12 @@ def _backtests(view: MonthView) -> list[dict[str, Any]]:
 
 
 def _pictures(view: MonthView, settings: Settings) -> dict[str, Any]:
-    from pd_pipeline.report.canvas import Chart, draw
-    from pd_pipeline.report.method_charts import METHOD_CHARTS
+    from pd_pipeline.core.canvas import Chart, draw
     from pd_pipeline.report.review_charts import REVIEW_CHARTS
 
-    def drawn(charts: dict[str, Chart]) -> dict[str, str]:
+    def drawn(charts: Mapping[str, Chart]) -> dict[str, str]:
         return {name: image for name, chart in charts.items() if (image := draw(chart, view, settings))}
 
     ran = {row["stage"] for row in view.table("audit.months")}
-    methods = {name: (key_figures(view, name), drawn(charts)) for name, charts in METHOD_CHARTS.items() if name in ran}
+    methods = {name: (key_figures(view, name), drawn(one.charts)) for name, one in METHODS.items() if name in ran}
     return {"methods": methods, "review": drawn(REVIEW_CHARTS)}

@@ -2,8 +2,9 @@
 -- class undecided. A default needs no statement.
 with caps as (
     select
-        unnest($governances::varchar[]) as governance,
-        least(unnest($caps::integer[]), $default_class::integer - 1) as best_class
+        listed.cap['key'] as governance,
+        least(listed.cap['value'], $default_class::integer - 1) as best_class
+    from unnest($governance_caps::struct(key varchar, value integer)[]) as listed (cap)
 ),
 
 ruled as (

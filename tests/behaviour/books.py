@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import pandas as pd
 
-from pd_pipeline.months import add_months, month_end, month_range
+from pd_pipeline.core.months import add_months, month_end, month_range
 
 FIRST, LAST = date(2022, 2, 1), date(2024, 6, 1)
 MONTHS = "2022-01:2024-06"

@@ -9,10 +9,10 @@ import pytest
 from behaviour.books import MONTHS, SCORECARDS, random_book, slow_band, slow_period_updates, slow_updates
 from pandas.testing import assert_frame_equal
 
-from pd_pipeline.behaviour.stage import STAGE
-from pd_pipeline.database import declared_columns, literal
-from pd_pipeline.months import add_months, month_end, parse_month
-from pd_pipeline.settings import parse_settings
+from pd_pipeline.core.database import declared_columns, literal
+from pd_pipeline.core.months import add_months, month_end, parse_month
+from pd_pipeline.engine.projects import parse_settings
+from pd_pipeline.methods.behaviour.method import METHOD
 
 from support import cli, compute, query, workspace, write_project
 
@@ -45,7 +45,7 @@ def book(case):
 
 @cache
 def backfill(case):
-    return compute(STAGE, MONTHS, settings_text(case), **book(case))
+    return compute(METHOD, MONTHS, settings_text(case), **book(case))
 
 
 @cache
@@ -73,8 +73,8 @@ class StoredMonths:
     def __init__(self, case, folder, holds):
         self.folder, self.holds, self.served = folder, holds, []
         space = workspace(MONTHS, settings_text(case), **book(case))
-        STAGE.compute(space)
-        for table in STAGE.tables:
+        METHOD.compute(space)
+        for table in METHOD.tables:
             target = literal(str(folder / f"{table.name}.parquet"))
             space.db.execute(f"copy (select {declared_columns(table)} from {table.name}) to {target}")
 
@@ -140,7 +140,7 @@ def test_points_add_up_to_the_score_and_a_missing_pd_has_a_reason(case):
 @every_case
 def test_a_month_alone_equals_that_month_in_a_backfill_whatever_the_row_order(case):
     shuffled = {name: random.Random(1).sample(rows, len(rows)) for name, rows in book(case).items()}
-    assert_same_month(compute(STAGE, "2024-05", settings_text(case), **shuffled), case, "2024-05")
+    assert_same_month(compute(METHOD, "2024-05", settings_text(case), **shuffled), case, "2024-05")
 
 
 @every_case
@@ -149,7 +149,7 @@ def test_stored_months_change_nothing(case, tmp_path):
     for month, lacking in [("2024-06", None), ("2024-01", None), ("2023-05", None), ("2024-02", date(2023, 6, 1))]:
         history.holds = lambda stored, month=month, lacking=lacking: stored < parse_month(month) and stored != lacking
         history.served = []
-        assert_same_month(compute(STAGE, month, settings_text(case), history, **book(case)), case, month)
+        assert_same_month(compute(METHOD, month, settings_text(case), history, **book(case)), case, month)
         assert history.served
 
 
@@ -173,7 +173,7 @@ def test_later_rows_never_change_a_month(month):
         elif instalment not in listed:
             feeds["payments"].append(row | {"paid_date": None, "amount_paid": None})
         listed.add(instalment)
-    assert_same_month(compute(STAGE, month, settings_text("defaults"), **feeds), "defaults", month)
+    assert_same_month(compute(METHOD, month, settings_text("defaults"), **feeds), "defaults", month)
 
 
 def test_a_ledger_split_into_files_that_arrive_in_turn_gives_the_same_warehouse(tmp_path):
@@ -189,6 +189,6 @@ def test_a_ledger_split_into_files_that_arrive_in_turn_gives_the_same_warehouse(
     cli("run", tmp_path, "--month", "2024-06")
     published = {
         table.name: query(tmp_path, f"from {table.name} where month = '2024-06-01' order by {', '.join(table.key)}")
-        for table in STAGE.tables
+        for table in METHOD.tables
     }
     assert_same_month(published, "defaults", "2024-06")

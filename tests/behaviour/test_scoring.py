@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 from sklearn.metrics import roc_auc_score
 
-from pd_pipeline.behaviour.stage import STAGE
-from pd_pipeline.errors import InputError
-from pd_pipeline.settings import parse_settings
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.engine.projects import parse_settings
+from pd_pipeline.methods.behaviour.method import METHOD
 
 from support import compute
 
@@ -19,7 +19,7 @@ def status(entity, day, days_past_due=0):
 
 
 def scored(settings, entities, month="2024-01", **feeds):
-    return compute(STAGE, month, settings, entities=entities, delinquency=[status("a", "2024-01-31")], **feeds)
+    return compute(METHOD, month, settings, entities=entities, delinquency=[status("a", "2024-01-31")], **feeds)
 
 
 def test_an_edge_belongs_to_the_bucket_below_and_zero_is_not_missing():
@@ -85,7 +85,7 @@ def test_an_update_counts_in_the_band_of_the_start_of_its_period():
 def test_a_new_customer_gets_its_bands_pooled_pd_and_an_empty_band_gives_none():
     history = [status("a", "2024-01-31"), status("a", "2024-02-29", 40), status("b", "2024-02-29")]
     entities = "entity_id,x\na,1\nb,1\nnew,1\nodd,0"
-    scores = compute(STAGE, "2024-02", X + BUCKETS, entities=entities, delinquency=history)["customer_scores"]
+    scores = compute(METHOD, "2024-02", X + BUCKETS, entities=entities, delinquency=history)["customer_scores"]
     assert scores["pd_by_count"][:3].tolist() == [1 / 3] * 3  # The mean of the periods' PDs would be 1/4.
     assert pd.isna(scores["pd_by_count"][3])
     assert scores["reason"][3] == "no credit update in its score band in the sample window"
@@ -93,7 +93,7 @@ def test_a_new_customer_gets_its_bands_pooled_pd_and_an_empty_band_gives_none():
 
 def test_a_customer_who_left_is_scored_for_a_while_and_again_on_return():
     history = [status("a", "2024-01-31"), status("a", "2024-06-30")]
-    scores = compute(STAGE, "2024-01:2024-12", "[behaviour]\ninactive_months = 2", delinquency=history)[
+    scores = compute(METHOD, "2024-01:2024-12", "[behaviour]\ninactive_months = 2", delinquency=history)[
         "customer_scores"
     ]
     assert scores["month"].dt.month.tolist() == [1, 2, 3, 6, 7, 8]
@@ -104,7 +104,7 @@ def test_a_new_entity_waits_for_a_customer_of_its_kind_unless_kinds_is_set():
     history = [status("a", "2024-01-31"), status("late", "2024-02-29")]
 
     def in_scope(months, settings=""):
-        scores = compute(STAGE, months, settings, entities=entities, delinquency=history)["customer_scores"]
+        scores = compute(METHOD, months, settings, entities=entities, delinquency=history)["customer_scores"]
         return scores.groupby("month")["entity_id"].agg(list).tolist()
 
     assert in_scope("2024-01:2024-02") == [["a", "new"], ["a", "firm", "late", "new"]]
@@ -131,7 +131,7 @@ def test_the_papers_own_totals_raise_the_flag():
     _, feeds = book_with_rates({95 - 10 * band: (round(100 * rate), 10_000) for band, rate in enumerate(percentages)})
     buckets = ", ".join(f"{{ up_to = {score}, points = {score} }}" for score in range(5, 95, 10))
     settings = f"[behaviour]\nwindow_months = 1\n{X}buckets = [{buckets}, {{ points = 95 }}]"
-    tables = compute(STAGE, "2024-02", settings, **feeds)
+    tables = compute(METHOD, "2024-02", settings, **feeds)
     totals = tables["behaviour_pd"].query("facility_type == 'all' and period_end.isna()").sort_values("position")
     assert (100 * totals["pd_by_count"]).tolist() == pytest.approx(percentages)
     assert totals.query("out_of_order")["score_band"].tolist() == ["80 to 90", "50 to 60", "10 to 20"]
@@ -147,7 +147,7 @@ def test_the_feedback_loop_copes_with_empty_buckets_and_measures_excluded_elemen
     settings += '[behaviour.scorecards.default.reversed]\ncolumn = "x"\ninclude = false\n'
     settings += "buckets = [{ up_to = 1, points = 9 }, { up_to = 3, points = 5 }, { points = 1 }]\n"
     settings += "[behaviour.scorecards.default.absent]\ninclude = false\nbuckets = [{ points = 1 }]"
-    tables = compute(STAGE, "2024-02", settings, **feeds)
+    tables = compute(METHOD, "2024-02", settings, **feeds)
     grid = tables["element_pd"].query("facility_type == 'all' and period_end.isna() and element == 'x'")
     assert grid["pd_by_count"].fillna(-1).tolist() == [1, -1, 0.2, 0.2, -1]
     assert grid["out_of_order"].tolist() == [False, pd.NA, True, False, pd.NA]

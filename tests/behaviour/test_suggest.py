@@ -9,11 +9,11 @@ from scipy.special import expit
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 
-from pd_pipeline.behaviour import learning
-from pd_pipeline.behaviour.stage import STAGE
-from pd_pipeline.behaviour.suggest import suggest_scorecard
-from pd_pipeline.errors import InputError
-from pd_pipeline.settings import parse_settings
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.engine.projects import parse_settings
+from pd_pipeline.methods.behaviour import learning
+from pd_pipeline.methods.behaviour.method import METHOD
+from pd_pipeline.methods.behaviour.suggest import suggest_scorecard
 
 from support import compute, workspace
 
@@ -70,7 +70,7 @@ def test_the_suggestion_finds_the_true_causes_and_their_directions():
 
 def test_pasted_settings_rank_a_later_month_almost_as_well_as_the_true_risk():
     feeds, risk, later_events = book()
-    scores = compute(STAGE, "2024-03", SETTINGS + suggestion(), **feeds)["customer_scores"].set_index("entity_id")
+    scores = compute(METHOD, "2024-03", SETTINGS + suggestion(), **feeds)["customer_scores"].set_index("entity_id")
     score = scores["score"][feeds["entities"]["entity_id"]]
     assert roc_auc_score(later_events, -score) > roc_auc_score(later_events, risk) - 0.015
     assert scores["score_band"].nunique() == 10

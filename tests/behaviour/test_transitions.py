@@ -7,14 +7,14 @@ import pytest
 from behaviour.books import random_book
 from statsmodels.stats.proportion import proportion_confint
 
-from pd_pipeline.behaviour.stage import STAGE
+from pd_pipeline.methods.behaviour.method import METHOD
 
 from support import compute
 
 
 @cache
 def tables():
-    return compute(STAGE, "2024-06", "[behaviour]\nconfidence = 0.9\ncurve_months = 12", **random_book(5))
+    return compute(METHOD, "2024-06", "[behaviour]\nconfidence = 0.9\ncurve_months = 12", **random_book(5))
 
 
 def test_each_row_of_a_matrix_adds_up_to_one():
@@ -50,7 +50,7 @@ leaves,f,2024-03-31,0
 enters,f,2024-06-30,100
 """
     result = compute(
-        STAGE, "2024-06", '[behaviour]\nfrequency = "quarterly"\ncurve_months = 12', delinquency=delinquency
+        METHOD, "2024-06", '[behaviour]\nfrequency = "quarterly"\ncurve_months = 12', delinquency=delinquency
     )
     cells = result["transition_matrix"].query("level == 'customer' and period_end.isna()")
     assert cells["probability"].tolist() == [0, 0, 0, 0, 0.5, 0.5]

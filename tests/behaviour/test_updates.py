@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from pd_pipeline.behaviour.stage import STAGE
+from pd_pipeline.methods.behaviour.method import METHOD
 
 from support import compute, real_data, workspace
 
@@ -19,7 +19,7 @@ a,loan,2024-05-15,2024-05-10,100,100
 
 
 def updates(months, settings="", level="facility", **feeds):
-    rows = compute(STAGE, months, f"[behaviour]\n{settings}", **feeds)["credit_updates"]
+    rows = compute(METHOD, months, f"[behaviour]\n{settings}", **feeds)["credit_updates"]
     return rows[rows["level"] == level]
 
 
@@ -28,7 +28,7 @@ def status(day, days_past_due, facility="loan", **details):
 
 
 def test_the_worked_example():
-    tables = compute(STAGE, "2024-01:2024-05", payments=EXAMPLE)
+    tables = compute(METHOD, "2024-01:2024-05", payments=EXAMPLE)
     for _, rows in tables["credit_updates"].groupby("level"):
         assert rows["days_late"].tolist() == [0, 14, 45, 65, 0]
         assert rows["update_rank"].tolist() == [6, 6, 5, 4, 6]
@@ -40,7 +40,7 @@ def test_the_worked_example():
 
 
 def test_a_quarter_takes_its_worst_month_and_counts_once_it_has_ended():
-    scores = compute(STAGE, "2024-02:2024-06", '[behaviour]\nfrequency = "quarterly"', payments=EXAMPLE)[
+    scores = compute(METHOD, "2024-02:2024-06", '[behaviour]\nfrequency = "quarterly"', payments=EXAMPLE)[
         "customer_scores"
     ]
     assert scores["reason"][0] == "no whole period has ended since the first payment record"
@@ -86,7 +86,7 @@ def test_a_later_receipt_does_not_leak_its_amounts():
 
 
 def test_an_event_is_measured_against_the_update_before_a_gap():
-    tables = compute(STAGE, "2024-06", delinquency=[status("2019-01-31", 0), status("2024-06-30", 45)])
+    tables = compute(METHOD, "2024-06", delinquency=[status("2019-01-31", 0), status("2024-06-30", 45)])
     assert tables["credit_updates"]["is_credit_event"].all()
     moves = tables["transition_matrix"].query("n > 0")
     assert set(zip(moves["from_rank"], moves["to_rank"], moves["n"], moves["n_after_gap"], strict=True)) == {
@@ -112,7 +112,7 @@ def test_a_customer_takes_its_worst_rank_and_a_credit_balance_counts_as_nothing(
 def test_non_funded_facilities_follow_their_own_rules_which_are_published():
     history = [status("2024-01-31", 10, "bond", funded=False), status("2024-01-31", 10, "loan", funded=None)]
     settings = '[behaviour]\nnon_funded_rules = [{ rank = 2, min_days = 1, label = "called" }]'
-    tables = compute(STAGE, "2024-01", settings, delinquency=history)
+    tables = compute(METHOD, "2024-01", settings, delinquency=history)
     assert tables["credit_updates"]["update_rank"].tolist() == [2, 2, 6]
     published = tables["update_rules"].query("not funded")[["update_rank", "label", "description"]]
     assert published.to_numpy().tolist() == [[2, "called", "1 or more days late"]]
@@ -131,19 +131,19 @@ def test_an_unpaid_instalment_outlives_a_write_off_unless_that_closes_the_facili
 
 
 def test_a_facility_type_named_all_stays_out_of_the_consolidated_grid():
-    grid = compute(STAGE, "2024-01", delinquency=[status("2024-01-31", 0, facility_type="all")])["behaviour_pd"]
+    grid = compute(METHOD, "2024-01", delinquency=[status("2024-01-31", 0, facility_type="all")])["behaviour_pd"]
     assert grid.groupby("facility_type")["updates"].max().to_dict() == {"all": 1, "all (facility type)": 1}
 
 
 def test_without_data_or_before_it_every_table_is_empty():
-    assert not STAGE.has_inputs(workspace("2024-01"))
+    assert not METHOD.has_inputs(workspace("2024-01"))
     for feeds in ({}, {"payments": EXAMPLE, "entities": "entity_id\nb"}):
-        assert all(frame.empty for frame in compute(STAGE, "2023-11:2023-12", **feeds).values())
+        assert all(frame.empty for frame in compute(METHOD, "2023-11:2023-12", **feeds).values())
 
 
 def test_known_answers_of_taiwan_cards():
     delinquency = pd.read_csv(real_data("taiwan_cards/inbox/delinquency/delinquency.csv.gz"), dtype={"entity_id": str})
-    tables = compute(STAGE, "2005-04:2005-09", delinquency=delinquency)
+    tables = compute(METHOD, "2005-04:2005-09", delinquency=delinquency)
     for level, rows in tables["credit_updates"].groupby("level"):
         assert (len(rows), rows["is_credit_event"].sum()) == (180_000, 7_525)
         counts = tables["transition_counts"]

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pd_pipeline.edf.stage import STAGE
-from pd_pipeline.months import parse_month
-from pd_pipeline.settings import Settings
+from pd_pipeline.core.months import parse_month
+from pd_pipeline.core.settings import Settings
+from pd_pipeline.methods.edf.method import METHOD
 
 from support import real_data, workspace
 
@@ -55,7 +55,7 @@ def real_settings(project):
 def run(months, settings, feeds):
     """The workspace after the stage has computed these months."""
     space = replace(workspace(months[0], **feeds), settings=settings, months=[parse_month(text) for text in months])
-    STAGE.compute(space)
+    METHOD.compute(space)
     return space
 
 

@@ -6,7 +6,7 @@ import pytest
 from edf.economy import economy
 from scipy.stats import norm
 
-from pd_pipeline.edf.stage import STAGE
+from pd_pipeline.methods.edf.method import METHOD
 
 from support import compute
 
@@ -24,7 +24,7 @@ FEEDS = {"entities": ENTITIES, "statements": [{"entity_id": row["entity_id"], **
 
 
 def run(settings="", month="2021-12", market=MARKET):
-    return compute(STAGE, month, settings, market=market, **FEEDS)
+    return compute(METHOD, month, settings, market=market, **FEEDS)
 
 
 def mode(tables, name):
@@ -116,7 +116,7 @@ def test_a_listed_bank_without_a_distance_has_a_reason():
 def test_gamma_is_fitted_where_history_allows():
     """The generator moves the probit by 0.25 per unit of distance; the factor is a point-in-time measure of that."""
     feeds, _ = economy(banks=1500, level=-2.7, listed=60)
-    models = compute(STAGE, "2015-12", "[edf]\ndetails = false", **feeds)["edf_models"]
+    models = compute(METHOD, "2015-12", "[edf]\ndetails = false", **feeds)["edf_models"]
     assert models.gamma_fitted.tolist() == [True, False]
     distance = feeds["market"].groupby("date").distance_to_default.mean()
     factor = ((distance - distance.expanding().mean()) / distance.expanding().std()).clip(-3, 3)

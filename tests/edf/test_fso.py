@@ -8,10 +8,10 @@ import pytest
 from edf.economy import economy
 from scipy.stats import norm
 
-from pd_pipeline.edf.model import Horizon
-from pd_pipeline.edf.stage import STAGE
-from pd_pipeline.settings import Settings
-from pd_pipeline.statistics.power import accuracy_ratio
+from pd_pipeline.core.settings import Settings
+from pd_pipeline.core.statistics.power import accuracy_ratio
+from pd_pipeline.methods.edf.method import METHOD
+from pd_pipeline.methods.edf.model import Horizon
 
 from support import compute
 
@@ -21,7 +21,7 @@ STATEMENTS = FEEDS["statements"]
 
 
 def run(settings="", month=MONTH, **feeds):
-    return compute(STAGE, month, settings, **FEEDS | feeds)
+    return compute(METHOD, month, settings, **FEEDS | feeds)
 
 
 @pytest.fixture(scope="module")
@@ -170,7 +170,7 @@ def test_a_ratio_without_a_direction_stays_when_it_helps_later():
     failed = rows[random.random(6000) < norm.cdf(-2.9 - 0.7 * rows.capital + 0.3 * rows.growth**2)]
     defaults = failed[["entity_id"]].assign(default_date=failed.statement_date + pd.Timedelta(days=100))
     settings = "[edf.ratios]\ncapital = 'falls'\ngrowth = 'any'"
-    weights = compute(STAGE, MONTH, settings, statements=rows, defaults=defaults)["edf_weights"]
+    weights = compute(METHOD, MONTH, settings, statements=rows, defaults=defaults)["edf_weights"]
     assert (weights.query("ratio == 'growth'").weight > 0).all()
 
 

@@ -6,12 +6,12 @@ import statsmodels.api as sm
 from scipy.optimize import minimize
 from scipy.stats import norm
 
-from pd_pipeline.edf.catalogue import Definition, unexpected_loss_rate
-from pd_pipeline.edf.curves import fit_curve, fit_map
-from pd_pipeline.edf.merton import solve_merton
-from pd_pipeline.edf.probit import fit_probit
-from pd_pipeline.edf.sample import Sample, thin
-from pd_pipeline.settings.edf import LoanType
+from pd_pipeline.methods.edf.catalogue import Definition, unexpected_loss_rate
+from pd_pipeline.methods.edf.curves import fit_curve, fit_map
+from pd_pipeline.methods.edf.merton import solve_merton
+from pd_pipeline.methods.edf.probit import fit_probit
+from pd_pipeline.methods.edf.sample import Sample, thin
+from pd_pipeline.methods.edf.settings import LoanType
 
 FREE = np.full(3, -np.inf)
 

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 from edf.economy import economy
 
-from pd_pipeline.edf import sample
-from pd_pipeline.edf.stage import STAGE
+from pd_pipeline.methods.edf import sample
+from pd_pipeline.methods.edf.method import METHOD
 
 from support import compute
 
@@ -22,7 +22,7 @@ def _thin_even_a_small_sample():
 
 @pytest.fixture(scope="module")
 def alone():
-    tables = compute(STAGE, "2012-03", **FEEDS)
+    tables = compute(METHOD, "2012-03", **FEEDS)
     assert all(len(rows) for rows in tables.values())
     assert tables["edf_models"].gamma_fitted.any()
     return tables
@@ -38,27 +38,27 @@ def assert_same(tables, alone):
 
 def test_a_month_in_a_batch_of_shuffled_rows_equals_that_month_alone(alone):
     shuffled = {name: rows.sample(frac=1, random_state=0) for name, rows in FEEDS.items()}
-    assert_same(compute(STAGE, "2011-10:2013-01", **shuffled), alone)
+    assert_same(compute(METHOD, "2011-10:2013-01", **shuffled), alone)
 
 
 def test_later_rows_entities_and_columns_change_nothing(alone):
     known = {name: FEEDS[name][pd.to_datetime(FEEDS[name][day]) <= "2012-03-31"] for name, day in DATES.items()}
     listed = FEEDS["entities"].entity_id.isin({*known["statements"].entity_id, *known["market"].entity_id})
-    assert_same(compute(STAGE, "2012-03", entities=FEEDS["entities"][listed], **known), alone)
+    assert_same(compute(METHOD, "2012-03", entities=FEEDS["entities"][listed], **known), alone)
     newcomer = {"entity_id": "A", "statement_date": "2012-06-30", "equity": 1.0, "return_on_assets": 0.1}
     later = {
         "statements": pd.concat([FEEDS["statements"], pd.DataFrame([newcomer])]),
         "entities": pd.concat([FEEDS["entities"], pd.DataFrame([{"entity_id": "A", "kind": "bank", "country": "AR"}])]),
     }
-    assert_same(compute(STAGE, "2012-03:2012-06", **FEEDS | later), alone)
+    assert_same(compute(METHOD, "2012-03:2012-06", **FEEDS | later), alone)
 
 
 def test_a_restatement_teaches_only_once_it_is_published(alone):
     old = FEEDS["statements"].query("statement_date < '2008'")
     restated = old.assign(published_date="2012-05-01", equity=old.equity * 0.5)
-    tables = compute(STAGE, "2012-03:2012-12", **FEEDS | {"statements": pd.concat([FEEDS["statements"], restated])})
+    tables = compute(METHOD, "2012-03:2012-12", **FEEDS | {"statements": pd.concat([FEEDS["statements"], restated])})
     assert_same(tables, alone)
-    plain = compute(STAGE, "2012-12", **FEEDS)["edf_models"]
+    plain = compute(METHOD, "2012-12", **FEEDS)["edf_models"]
     december = tables["edf_models"][tables["edf_models"].month == "2012-12-01"]
     assert december.statements.tolist() == plain.statements.tolist()
     assert set(december.model_id) != set(plain.model_id)
@@ -67,4 +67,4 @@ def test_a_restatement_teaches_only_once_it_is_published(alone):
 def test_a_statement_dated_after_its_banks_default_is_neither_learnt_from_nor_scored(alone):
     failed = FEEDS["defaults"].query("default_date < '2008'")
     ghosts = failed[["entity_id"]].assign(statement_date="2009-12-31", total_assets=100.0, equity=-5.0)
-    assert_same(compute(STAGE, "2012-03", **FEEDS | {"statements": pd.concat([FEEDS["statements"], ghosts])}), alone)
+    assert_same(compute(METHOD, "2012-03", **FEEDS | {"statements": pd.concat([FEEDS["statements"], ghosts])}), alone)

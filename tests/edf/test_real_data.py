@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 from edf.protocol import CALL_REPORTS, CAPITAL_1Y, CAPITAL_5Y, cohorts, log_loss, real_feeds, real_settings, run
 
-from pd_pipeline.edf.model import bundled_model
-from pd_pipeline.edf.stage import STAGE
-from pd_pipeline.statistics.power import accuracy_ratio
+from pd_pipeline.core.statistics.power import accuracy_ratio
+from pd_pipeline.methods.edf.method import METHOD
+from pd_pipeline.methods.edf.model import bundled_model
 
 from support import compute, real_data
 
@@ -46,7 +46,7 @@ def test_the_cycle_lowers_the_log_loss_of_december_2008():
 
 
 def test_distance_to_default_matches_the_known_means_and_tracks_cds_spreads():
-    cycle = compute(STAGE, "2002-12:2019-12", **real_feeds("us_listed_financials"))["credit_cycle"]
+    cycle = compute(METHOD, "2002-12:2019-12", **real_feeds("us_listed_financials"))["credit_cycle"]
     distance = cycle.set_index("month").distance_to_default
     assert distance[["2006-12-01", "2008-12-01", "2014-12-01"]].tolist() == pytest.approx([6.6, 0.5, 5.7], abs=0.15)
     spreads = pd.read_csv(real_data("us_listed_financials") / "month_end_cds.csv", parse_dates=["date"])
@@ -56,6 +56,6 @@ def test_distance_to_default_matches_the_known_means_and_tracks_cds_spreads():
 
 def test_the_bundled_model_is_what_todays_code_fits_on_us_call_reports():
     """If this fails after a change of method, run scripts/fit_bundled_model.py."""
-    weights = compute(STAGE, "2017-12", **real_feeds("us_call_reports"))["edf_weights"].dropna(subset="weight")
+    weights = compute(METHOD, "2017-12", **real_feeds("us_call_reports"))["edf_weights"].dropna(subset="weight")
     bundled = {(h.years, term.ratio.name): term.weight for h in bundled_model().horizons for term in h.probit.terms}
     assert weights.set_index(["horizon_years", "ratio"]).weight.to_dict() == pytest.approx(bundled, abs=1e-4)

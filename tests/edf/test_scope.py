@@ -3,8 +3,8 @@
 import pandas as pd
 import pytest
 
-from pd_pipeline.edf.stage import STAGE
-from pd_pipeline.errors import InputError
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.methods.edf.method import METHOD
 
 from support import compute, workspace
 
@@ -24,11 +24,11 @@ def statements(**changes):
 
 
 def edf(settings="", month="2023-12", **feeds):
-    return compute(STAGE, month, settings, **feeds)["edf"].set_index("entity_id")
+    return compute(METHOD, month, settings, **feeds)["edf"].set_index("entity_id")
 
 
 def test_the_bundled_model_serves_without_defaults_and_says_so():
-    tables = compute(STAGE, "2023-12", statements=statements(sound={}, weak={"equity": 15.0, "net_income": -30.0}))
+    tables = compute(METHOD, "2023-12", statements=statements(sound={}, weak={"equity": 15.0, "net_income": -30.0}))
     rows = tables["edf"].set_index("entity_id")
     assert rows.model_id.str.startswith("bundled").all()
     assert rows.edf_1y["sound"] < 0.002 and rows.edf_1y["weak"] > 0.1
@@ -114,9 +114,9 @@ def test_without_kinds_only_what_looks_like_a_bank_is_in_scope():
     given = statements(bank=PLAIN, union={}, broker=PLAIN, shadow=PLAIN, firm=PLAIN, unnamed=PLAIN)
     assert edf(entities=entities, statements=given).index.tolist() == ["bank", "union", "unnamed"]
     assert edf("[edf]\nkinds = ['broker']", entities=entities, statements=given).index.tolist() == ["broker"]
-    assert STAGE.has_inputs(workspace("2023-12", entities=entities, statements=given))
-    assert not STAGE.has_inputs(workspace("2023-12", entities=entities, statements=statements(broker=PLAIN)))
-    assert not STAGE.has_inputs(workspace("2023-12"))
+    assert METHOD.has_inputs(workspace("2023-12", entities=entities, statements=given))
+    assert not METHOD.has_inputs(workspace("2023-12", entities=entities, statements=statements(broker=PLAIN)))
+    assert not METHOD.has_inputs(workspace("2023-12"))
 
 
 @pytest.mark.parametrize("settings", ["", "[edf.ratios]\nnot_there_yet = 'rises'"])

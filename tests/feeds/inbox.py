@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from pd_pipeline.engine.inputs import Inputs, load
+from pd_pipeline.engine.projects import open_project
 from pd_pipeline.feeds.tables import FEEDS
-from pd_pipeline.project import Project
-from pd_pipeline.warehouse.store import Store
+from pd_pipeline.store.store import Store
 
 
 def write(root, files, settings=""):
@@ -46,5 +46,5 @@ class Loaded:
 
 
 def loaded(root, files, settings=""):
-    store = Store.open(Project.open(write(root, files, settings)))
+    store = Store.open(open_project(write(root, files, settings)))
     return Loaded(Inputs(store, {feed: load(store, feed, lambda message: None) for feed in FEEDS}))

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pd_pipeline.database import connect
+from pd_pipeline.core.database import connect
 from pd_pipeline.feeds.dates import DateColumn
 from pd_pipeline.feeds.numbers import read_spellings
 

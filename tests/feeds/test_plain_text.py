@@ -4,9 +4,9 @@ import duckdb
 import pytest
 from feeds.inbox import write
 
+from pd_pipeline.engine.projects import open_project
 from pd_pipeline.feeds import splitting, text_files
 from pd_pipeline.feeds.loading import load_feed
-from pd_pipeline.project import Project
 
 HEADER = "entity_id,facility_id,due_date,paid_date,amount_due,amount_paid,funded\n"
 ROWS = (
@@ -45,7 +45,7 @@ NOT_PLAIN = {
 
 def outcome(root, text):
     """The load, and every row that was stored or left out."""
-    project = Project.open(write(root, {"payments/a.csv": text}))
+    project = open_project(write(root, {"payments/a.csv": text}))
     load = load_feed(project, "payments", lambda message: None)
     stored = sorted(project.store.glob("feeds/payments/*/*.parquet"))
     return load, [duckdb.execute("from read_parquet(?) order by all", [str(path)]).fetchall() for path in stored]

@@ -10,16 +10,16 @@ import pytest
 
 from pd_pipeline.assets.graph import build_definitions
 from pd_pipeline.assets.launch import run_months
-from pd_pipeline.errors import InputError
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.engine.projects import open_project
 from pd_pipeline.feeds.tables import FEEDS
-from pd_pipeline.project import Project
 
 from small_project import STATEMENT_HEADER
 from support import write_project
 
 
 def test_the_graph_runs_from_checked_feeds_through_the_methods_to_the_warehouse(tmp_path):
-    graph = build_definitions(Project.open(write_project(tmp_path))).resolve_asset_graph()
+    graph = build_definitions(open_project(write_project(tmp_path))).resolve_asset_graph()
     feeds = {dg.AssetKey(["input", feed]) for feed in FEEDS}
     methods = {dg.AssetKey(name) for name in ("segments", "behaviour", "pca", "repayment", "edf")}
     assert feeds | methods <= graph.get(dg.AssetKey("warehouse")).parent_keys
@@ -39,7 +39,7 @@ def test_workspace_yaml_loads(tmp_path):
 
 def test_a_bad_file_fails_its_feeds_check_and_no_method_runs(fresh):
     (fresh / "inbox/statements/bad.csv").write_text(f"{STATEMENT_HEADER}bank-1,soon,1,2,3\n")
-    job = build_definitions(Project.open(fresh)).resolve_job_def("monthly")
+    job = build_definitions(open_project(fresh)).resolve_job_def("monthly")
     result = job.execute_in_process(partition_key="2023-06-01", raise_on_error=False)
     (failed,) = [check for check in result.get_asset_check_evaluations() if not check.passed]
     assert failed.asset_key == dg.AssetKey(["input", "statements"])
@@ -47,7 +47,7 @@ def test_a_bad_file_fails_its_feeds_check_and_no_method_runs(fresh):
     materialised = {event.asset_key.path[0] for event in result.get_asset_materialization_events()}
     assert materialised == {"input"}
     with pytest.raises(InputError, match=r"bad\.csv"):
-        run_months(Project.open(fresh), None, None)
+        run_months(open_project(fresh), None, None)
 
 
 def requested_months(definitions, moment, instance=None):
@@ -60,13 +60,13 @@ def requested_months(definitions, moment, instance=None):
 
 @pytest.mark.parametrize("zone", ["Pacific/Auckland", "America/Los_Angeles"])
 def test_the_schedule_picks_the_month_just_ended_in_its_own_zone(tmp_path, zone):
-    definitions = build_definitions(Project.open(write_project(tmp_path, f"[schedule]\ntimezone = '{zone}'\nhour = 0")))
+    definitions = build_definitions(open_project(write_project(tmp_path, f"[schedule]\ntimezone = '{zone}'\nhour = 0")))
     assert requested_months(definitions, datetime(2024, 1, 1, tzinfo=ZoneInfo(zone))) == ["2023-12-01"]
     assert definitions.resolve_schedule_def("month_end").execution_timezone == zone
 
 
 def test_the_schedule_catches_up_after_downtime(tmp_path):
-    definitions = build_definitions(Project.open(write_project(tmp_path / "project", "[schedule]\nday = 5\nhour = 7")))
+    definitions = build_definitions(open_project(write_project(tmp_path / "project", "[schedule]\nday = 5\nhour = 7")))
     assert definitions.resolve_schedule_def("month_end").cron_schedule == "0 7 5 * *"
     with dg.instance_for_test() as instance:
         tags = {"dagster/schedule_name": "month_end", "dagster/partition": "2023-10-01"}

@@ -7,8 +7,8 @@ import pytest
 
 from pd_pipeline.engine import computing, head_start, inputs
 from pd_pipeline.engine.head_start import HeadStart
-from pd_pipeline.project import Project
-from pd_pipeline.warehouse.store import Store
+from pd_pipeline.engine.projects import open_project
+from pd_pipeline.store.store import Store
 
 from small_project import EVERYTHING, assert_same, contents, from_scratch, restate
 from support import cli
@@ -90,7 +90,7 @@ def test_a_file_that_is_withdrawn_after_the_draft_leaves_no_trace(published, ref
 
     def load_without_it():
         file.unlink()
-        inputs.load(Store.open(Project(published)), feed, lambda message: None)
+        inputs.load(Store.open(open_project(published)), feed, lambda message: None)
 
     assert run_early(published, "--month", "2023-12", meanwhile=load_without_it)[feed] == 3
     assert_same(contents(published, schemas=EVERYTHING), contents(reference, schemas=EVERYTHING))

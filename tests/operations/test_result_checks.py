@@ -5,11 +5,11 @@ from functools import partial
 
 import pytest
 
-from pd_pipeline.behaviour.tables import CREDIT_UPDATES
-from pd_pipeline.database import connect
+from pd_pipeline.core.database import connect
+from pd_pipeline.engine.projects import open_project
 from pd_pipeline.engine.result_checks import check_results
 from pd_pipeline.engine.result_files import write_in_two_parts, write_table
-from pd_pipeline.project import Project
+from pd_pipeline.methods.behaviour.tables import CREDIT_UPDATES
 
 from support import write_project
 
@@ -55,7 +55,7 @@ def test_one_bad_value_fails_its_month(tmp_path, way, column, value, check):
     db = connect()
     db.execute(f"{SOUND}; update credit_updates set {column} = {value} where entity_id = 'E200001'; {PARTS}")
     files = WRITERS[way](db, CREDIT_UPDATES, MONTHS, tmp_path)
-    checked = check_results(db, Project.open(write_project(tmp_path / "project")), CREDIT_UPDATES, files)
+    checked = check_results(db, open_project(write_project(tmp_path / "project")), CREDIT_UPDATES, files)
     assert {month: found.rows for month, found in checked.items()} == dict.fromkeys(MONTHS[:2], 150_000)
     failed = [(month, c.column, c.name) for month, found in checked.items() for c in found.checks if not c.passed]
     is_shared = way == "in two parts" and column in ("level", "entity_id")

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import dagster as dg
 import pytest
 
-from pd_pipeline.months import add_months
+from pd_pipeline.core.months import add_months
 
 from servers import dagster_ui, sql_client, wait_for
 from small_project import MONTHS, SETTINGS, assert_same, contents, restate

@@ -9,7 +9,7 @@ from servers import wait_for
 
 pytestmark = pytest.mark.skipif((os.cpu_count() or 1) < 2, reason="there is no sidecar on one core")
 
-START = "import os, signal\nfrom pd_pipeline.validation import sidecar\nsidecar.start()\n"
+START = "import os, signal\nfrom pd_pipeline.core.validation import sidecar\nsidecar.start()\n"
 
 
 def run(script):

@@ -10,9 +10,9 @@ from behaviour.books import MONTHS, random_book
 from pd_pipeline.engine import computing
 from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.plan import Plan
+from pd_pipeline.engine.projects import open_project
 from pd_pipeline.engine.result_checks import ResultsRefusedError
-from pd_pipeline.project import Project
-from pd_pipeline.warehouse.store import Store
+from pd_pipeline.store.store import Store
 
 from support import months_of, write_project
 
@@ -21,7 +21,7 @@ EVERY_MONTH = months_of(MONTHS)
 
 def computer_for(root):
     write_project(root, 'methods = ["behaviour"]', **random_book("two parts"))
-    return computing.Computer(Plan(Inputs.valid(Store.open(Project(root)), print)), "run", print)
+    return computing.Computer(Plan(Inputs.valid(Store.open(open_project(root)), print)), "run", print)
 
 
 def updates(computer, months):

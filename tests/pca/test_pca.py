@@ -6,9 +6,9 @@ import pytest
 import statsmodels.api as sm
 from factor_analyzer.factor_analyzer import calculate_bartlett_sphericity, calculate_kmo
 
-from pd_pipeline.errors import InputError
-from pd_pipeline.pca.stage import STAGE
-from pd_pipeline.settings import parse_settings
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.engine.projects import parse_settings
+from pd_pipeline.methods.pca.method import METHOD
 
 from support import compute, real_data, workspace
 
@@ -30,7 +30,7 @@ def brokers(count=30, dates=("2023-06-30", "2023-12-31"), seed=0):
 
 
 def run(statements, settings="", month="2023-12", **feeds):
-    return compute(STAGE, month, f"[pca]\n{settings}", statements=statements, **feeds)
+    return compute(METHOD, month, f"[pca]\n{settings}", statements=statements, **feeds)
 
 
 def standard(frame):
@@ -299,9 +299,9 @@ def test_a_month_is_the_same_alone_in_any_row_order_and_without_later_rows():
 
 
 def test_only_entities_with_the_required_indicators_switch_the_method_on():
-    assert STAGE.has_inputs(workspace("2023-12", statements=brokers()))
-    assert not STAGE.has_inputs(workspace("2023-12", statements=brokers().drop(columns=FUNDS)))
-    assert STAGE.has_inputs(
+    assert METHOD.has_inputs(workspace("2023-12", statements=brokers()))
+    assert not METHOD.has_inputs(workspace("2023-12", statements=brokers().drop(columns=FUNDS)))
+    assert METHOD.has_inputs(
         workspace("2023-12", f"ratios.{FUNDS} = 'net_income'", statements=brokers().drop(columns=FUNDS))
     )
     assert all(frame.empty for frame in run(brokers().drop(columns=[CAR, FUNDS])).values())
@@ -336,7 +336,7 @@ def test_us_banks_are_rated_while_most_own_funds_are_missing():
     folder = real_data("us_bank_capital")
     frame = pd.read_parquet(folder / "inbox/statements/statements.parquet")
     frame = frame[frame.statement_date.astype(str).between("1998", "1999")]
-    result = compute(STAGE, "1998-12", (folder / "pd.toml").read_text(), statements=frame)
+    result = compute(METHOD, "1998-12", (folder / "pd.toml").read_text(), statements=frame)
     frame[FUNDS] = frame.tier1_ratio * frame.risk_weighted_assets
     latest = frame.sort_values("statement_date").drop_duplicates("entity_id", keep="last").set_index("entity_id")
     usable = latest[latest[CAR].notna()]

@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
+from pd_pipeline.engine.projects import parse_settings
 from pd_pipeline.feeds.tables import FEEDS
-from pd_pipeline.settings import parse_settings
 
 from small_project import STATEMENT_HEADER
 from support import cli, cli_process, query, write_project

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from pd_pipeline.settings import parse_settings
-from pd_pipeline.settings.reference import entries
+from pd_pipeline.core.settings.reference import entries
+from pd_pipeline.engine.projects import parse_settings
 
 from support import query
 

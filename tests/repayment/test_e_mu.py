@@ -9,10 +9,10 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.stats import norm
 
-from pd_pipeline.errors import InputError
-from pd_pipeline.repayment.clipped_normal import fit
-from pd_pipeline.repayment.stage import STAGE
-from pd_pipeline.settings import parse_settings
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.engine.projects import parse_settings
+from pd_pipeline.methods.repayment.clipped_normal import fit
+from pd_pipeline.methods.repayment.method import METHOD
 
 from support import compute
 
@@ -28,11 +28,11 @@ def balances(*triples, settings=""):
         {"portfolio_id": f"p{number}", "as_of_date": "2024-01-31", "scheduled": p, "delayed": b, "written_off": z}
         for number, (p, b, z) in enumerate(triples)
     ]
-    return compute(STAGE, "2024-01", f"[repayment]\n{settings}", portfolio_balances=rows)
+    return compute(METHOD, "2024-01", f"[repayment]\n{settings}", portfolio_balances=rows)
 
 
 def test_privatbank_as_published():
-    result = compute(STAGE, "2018-01:2020-03", **PRIVATBANK)
+    result = compute(METHOD, "2018-01:2020-03", **PRIVATBANK)
     e_mu = result["e_mu"].set_index("month")
     assert e_mu.index.tolist() == PUBLISHED.index.tolist()
     assert (e_mu.e_mu - PUBLISHED.e_mu).abs().max() < 0.00013
@@ -45,21 +45,21 @@ def test_privatbank_as_published():
 
 
 def test_the_loan_book_serves_last_as_in_the_papers_rows_for_2019():
-    row = compute(STAGE, "2019-02", loan_book=PRIVATBANK["loan_book"])["e_mu"].iloc[0]
+    row = compute(METHOD, "2019-02", loan_book=PRIVATBANK["loan_book"])["e_mu"].iloc[0]
     assert [row.scheduled, row.delayed, row.written_off] == pytest.approx([225.08, 8.23, 216.85])
     assert row.source == "loan_book"
     assert "cannot exceed 0.5" in row.warning
 
 
 def test_a_window_averages_the_months_that_are_there():
-    result = compute(STAGE, "2018-12:2019-03", "repayment.window_months = 4", **PRIVATBANK)["e_mu"]
+    result = compute(METHOD, "2018-12:2019-03", "repayment.window_months = 4", **PRIVATBANK)["e_mu"]
     assert result.months_averaged.tolist() == [2, 2]
     assert result.scheduled.tolist() == pytest.approx([(221.682 + 225.08) / 2, (225.08 + 224.42) / 2])
 
 
 def test_the_latest_figures_of_a_month_serve_and_scenarios_can_be_added():
     book = "portfolio_id,as_of_date,debtor_class,exposure\np,2024-01-10,1,50\np,2024-01-10,9,50\np,2024-01-20,1,80"
-    result = compute(STAGE, "2024-01", f"repayment.loss_rates.flat = {[0.5] * 10}", loan_book=book)
+    result = compute(METHOD, "2024-01", f"repayment.loss_rates.flat = {[0.5] * 10}", loan_book=book)
     assert result["e_mu"].e_mu.tolist() == [0.5]
     losses = result["class_losses"].set_index("scenario").loss.to_dict()
     assert losses == pytest.approx({"aggressive": 0.72, "compromise": 0.4, "flat": 40})
@@ -129,7 +129,7 @@ def test_the_clipped_normal_at_its_limits():
 
 
 def test_empty_feeds_give_empty_tables():
-    assert all(frame.empty for frame in compute(STAGE, "2024-01", "repayment.assumed_debtor_class = 1").values())
+    assert all(frame.empty for frame in compute(METHOD, "2024-01", "repayment.assumed_debtor_class = 1").values())
 
 
 def test_an_absurd_amount_is_refused_with_its_line():

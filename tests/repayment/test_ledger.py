@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from pd_pipeline.repayment.stage import STAGE
+from pd_pipeline.methods.repayment.method import METHOD
 
 from support import compute, workspace
 
@@ -16,7 +16,7 @@ ASSUMED = "repayment.assumed_debtor_class = 1"
 
 
 def pbz(months, settings="", portfolio="all", **feeds):
-    rows = compute(STAGE, months, settings, **feeds)["e_mu"].query(f"portfolio_id == '{portfolio}'")
+    rows = compute(METHOD, months, settings, **feeds)["e_mu"].query(f"portfolio_id == '{portfolio}'")
     return {row.month.month: (row.scheduled, row.delayed, row.written_off) for row in rows.itertuples()}
 
 
@@ -33,7 +33,7 @@ def test_delayed_is_all_that_is_overdue_at_the_months_end():
     result = pbz("2023-12:2024-08", payments=payments)
     assert result == {1: (100, 0, 0), 2: (100, 60, 0), 3: (100, 160, 0), 4: (100, 0.02, 0), 6: (100, 0.02, 0)}
     assert pbz("2024-06", "repayment.window_months = 4", payments=payments)[6] == pytest.approx((75, 40.015, 0))
-    assert set(compute(STAGE, "2024-01", payments=payments)["e_mu"].portfolio_id) == {"all"}
+    assert set(compute(METHOD, "2024-01", payments=payments)["e_mu"].portfolio_id) == {"all"}
 
 
 def test_what_is_written_off_is_no_longer_delayed():
@@ -56,7 +56,7 @@ def test_sources_serve_in_order_and_kinds_narrow_the_ledger():
         + "".join(f"all,2024-0{m}-28,1,5\n" for m in "123"),
         "entities": "entity_id,kind\na,Retail\nb,bank",
     }
-    result = compute(STAGE, "2024-01:2024-03", "repayment.kinds = ['retail']", **feeds)["e_mu"]
+    result = compute(METHOD, "2024-01:2024-03", "repayment.kinds = ['retail']", **feeds)["e_mu"]
     assert result.source.tolist() == ["payments", "portfolio_balances", "loan_book"]
     assert result.scheduled.tolist() == [100, 1, 5]
 
@@ -68,9 +68,9 @@ def test_days_late_cap_a_debtors_class():
         "entities": "entity_id,debtor_class\n" + "".join(f"d{n},2\n" for n in range(7)) + "d7,B",
         "statements": "entity_id,statement_date,debtor_class\nd6,2023-12-31,7\nd0,2024-02-01,9",
     }
-    assert STAGE.has_inputs(workspace("2024-01", **feeds))
-    assert not STAGE.has_inputs(workspace("2024-01", delinquency=feeds["delinquency"]))
-    result = compute(STAGE, "2024-01", **feeds)
+    assert METHOD.has_inputs(workspace("2024-01", **feeds))
+    assert not METHOD.has_inputs(workspace("2024-01", delinquency=feeds["delinquency"]))
+    result = compute(METHOD, "2024-01", **feeds)
     assert result["debtor_classes"].debtor_class.dropna().tolist() == [2, 5, 5, 8, 8, 10, 7]
     assert result["debtor_classes"].reason.dropna().str.contains("'B' is not|no debtor_class").tolist() == [True] * 2
     losses = result["class_losses"].query("scenario == 'compromise'").set_index("debtor_class").loss
@@ -101,7 +101,7 @@ def random_ledger():
 
 def test_balances_and_days_late_agree_with_a_plain_version():
     ledger = random_ledger()
-    result = compute(STAGE, "2023-01:2023-12", ASSUMED, payments=ledger)
+    result = compute(METHOD, "2023-01:2023-12", ASSUMED, payments=ledger)
     for month, rows in result["e_mu"].groupby("month"):
         end = month + pd.offsets.MonthEnd()
         known = ledger[ledger.due_date <= end].fillna({"facility_type": "unspecified"})
@@ -132,7 +132,7 @@ def test_a_month_is_the_same_alone_in_any_row_order_and_without_later_receipts(l
     events = EVENTS + "e1,f0,2023-05-02,write_off,\ne2,f1,2023-07-09,write_off,333.3\n"
     settings = f"{ASSUMED}\nrepayment.window_months = 3"
     whole = compute(
-        STAGE, "2023-01:2024-03", settings, payments=ledger, facility_events=events + "e1,f0,2023-09-02,write_off,"
+        METHOD, "2023-01:2024-03", settings, payments=ledger, facility_events=events + "e1,f0,2023-09-02,write_off,"
     )
     is_later = ledger.paid_date > "2023-07-31"
     known = ledger.assign(paid_date=ledger.paid_date.mask(is_later))
@@ -141,7 +141,7 @@ def test_a_month_is_the_same_alone_in_any_row_order_and_without_later_receipts(l
         known = known.sort_values("paid_date")
         known = known[(known.paid_date.notna() | ~known.duplicated(keys)) & (known.due_date <= "2023-07-31")]
     known = known.sample(frac=1, random_state=0)
-    for name, alone in compute(STAGE, "2023-07", settings, payments=known, facility_events=events).items():
+    for name, alone in compute(METHOD, "2023-07", settings, payments=known, facility_events=events).items():
         assert len(alone)
         expected = whole[name][whole[name].month == "2023-07-01"].reset_index(drop=True)
         pd.testing.assert_frame_equal(alone, expected, check_exact=True, check_dtype=False)
@@ -154,7 +154,7 @@ def test_a_simulated_ledger_gives_back_its_rates_and_its_delays():
     ended, repaid = due + pd.to_timedelta(waited, "D"), random.random(count) < alpha / (alpha + beta)
     keys = pd.DataFrame({"entity_id": "a", "facility_id": np.arange(count).astype(str)})
     result = compute(
-        STAGE,
+        METHOD,
         "2023-12",
         "repayment.window_months = 24\nrepayment.delay_days = [0, 30, 90, 364, 365]",
         payments=keys.assign(due_date=due, paid_date=ended.where(repaid), amount_due=10, amount_paid=10),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pd_pipeline.capital.irb import risk_weight
+from pd_pipeline.review.capital.irb import risk_weight
 
 from support import query, real_data
 

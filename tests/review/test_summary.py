@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 from sklearn import metrics
 
-from pd_pipeline.settings.summary import SummarySettings
-from pd_pipeline.summary.calibrating import calibrate
+from pd_pipeline.review.summary.calibrating import calibrate
+from pd_pipeline.review.summary.settings import SummarySettings
 
 from support import query
 

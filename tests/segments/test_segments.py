@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from scipy.stats import rankdata
 
-from pd_pipeline.errors import InputError
-from pd_pipeline.segments.stage import STAGE
-from pd_pipeline.settings import parse_settings
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.engine.projects import parse_settings
+from pd_pipeline.methods.segments.method import METHOD
 
 from support import compute, real_data, workspace
 
@@ -16,7 +16,7 @@ def bank(name, operating, investing=0, financing=0, on="2024-01-31", **more):
 
 
 def ranks(statements, month="2024-01", settings="", **feeds):
-    return compute(STAGE, month, settings, statements=statements, **feeds)["segment_ranks"].set_index("entity_id")
+    return compute(METHOD, month, settings, statements=statements, **feeds)["segment_ranks"].set_index("entity_id")
 
 
 def test_the_worked_example():
@@ -103,7 +103,7 @@ def test_entries_exits_and_gaps_are_no_moves_and_old_moves_leave_the_window():
         bank("fails", 1, on="2024-01-28"),
     ]
     result = compute(
-        STAGE,
+        METHOD,
         "2024-01:2024-04",
         "statement_max_age_months = 0\n[segments]\nwindow_months = 2",
         statements=statements,
@@ -155,9 +155,9 @@ def test_bad_settings_are_refused(text, cause):
 
 
 def test_without_all_three_flows_there_are_no_inputs_and_without_rows_no_results():
-    assert not STAGE.has_inputs(workspace("2024-01", statements=[bank("a", 1, None, None)]))
-    assert STAGE.has_inputs(workspace("2024-01", statements=[bank("a", 1)]))
-    assert all(frame.empty for frame in compute(STAGE, "2024-01").values())
+    assert not METHOD.has_inputs(workspace("2024-01", statements=[bank("a", 1, None, None)]))
+    assert METHOD.has_inputs(workspace("2024-01", statements=[bank("a", 1)]))
+    assert all(frame.empty for frame in compute(METHOD, "2024-01").values())
 
 
 def random_banks():
@@ -177,9 +177,9 @@ def random_banks():
 
 def test_a_month_is_the_same_alone_in_any_row_order_and_without_later_rows():
     statements, defaults = random_banks()
-    whole = compute(STAGE, "2022-01:2024-12", statements=statements, defaults=defaults)
+    whole = compute(METHOD, "2022-01:2024-12", statements=statements, defaults=defaults)
     known = statements[statements.published_date <= "2023-11-30"].sample(frac=1, random_state=0)
-    for name, alone in compute(STAGE, "2023-11", statements=known, defaults=defaults[:2]).items():
+    for name, alone in compute(METHOD, "2023-11", statements=known, defaults=defaults[:2]).items():
         expected = whole[name][whole[name].month == "2023-11-01"].reset_index(drop=True)
         pd.testing.assert_frame_equal(alone, expected, check_exact=True, check_dtype=False)
     for (_, number), members in whole["segment_ranks"].groupby(["month", "segment_class"]):

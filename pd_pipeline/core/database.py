@@ -1,0 +1,86 @@
+"""DuckDB connections, SQL files and safe names."""
+
+from collections.abc import Collection
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from pd_pipeline.core.schema import Table
+
+Connection = duckdb.DuckDBPyConnection
+
+# The product makes no network call, so DuckDB must never fetch an extension.
+OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+# Stored files are read whole, and a dictionary of ids costs more to build than it saves.
+PARQUET_OPTIONS = "format parquet, parquet_version v2, dictionary_size_limit 2000, write_bloom_filter false"
+# What joins the two parts of a table that is stored so.
+KEY_NO = "key_no"
+
+
+def connect(memory_limit: str | None = None, spill_to: Path | None = None) -> Connection:
+    """Open a private in-memory database that spills to the folder `spill_to` past `memory_limit`."""
+    config = {**OFFLINE, "preserve_insertion_order": False, "temp_directory": str(spill_to or "")}
+    if memory_limit:
+        config["memory_limit"] = memory_limit
+    db = duckdb.connect(config=config)
+    db.execute("set enable_progress_bar = false; set global TimeZone = 'UTC'")
+    return db
+
+
+@cache
+def read_sql(name: str) -> str:
+    """The statement in `sql/<name>.sql`."""
+    return (files("pd_pipeline.sql") / f"{name}.sql").read_text(encoding="utf-8").rstrip().removesuffix(";")
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: str) -> str:
+    """Quote text for the few statements that take no parameters, such as views and comments."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def exact_path(path: Path) -> str:
+    """The path for DuckDB's file readers, which would take `*`, `?` and `[` in it as a pattern."""
+    return "".join(f"[{character}]" if character in "*?[" else character for character in str(path))
+
+
+def parquet_scan(paths: list[Path], union_by_name: bool = False) -> str:
+    """A table expression over exactly these Parquet files."""
+    listed = ", ".join(literal(exact_path(path)) for path in paths)
+    return f"read_parquet([{listed}], hive_partitioning = false, union_by_name = {union_by_name})"
+
+
+def stored_rows(paths: list[Path], keys: Path | None, union_by_name: bool = False) -> str:
+    """A query for the rows in a table's files, which are joined to `keys` if it is stored in two parts."""
+    facts = parquet_scan(paths, union_by_name)
+    if not keys:
+        return f"select * from {facts}"
+    return f"select * exclude ({KEY_NO}) from {facts} as facts join {parquet_scan([keys])} as keys using ({KEY_NO})"
+
+
+def empty_rows(table: Table) -> str:
+    """A query with the table's columns and no row."""
+    return "select " + ", ".join(f"null::{c.type} as {identifier(c.name)}" for c in table.columns) + " where false"
+
+
+def declared_columns(table: Table, as_they_are: Collection[str] = ()) -> str:
+    """A select list that gives the table's columns in their declared order and types."""
+    casts = {c.name: "" if c.name in as_they_are else f"::{c.type}" for c in table.columns}
+    return ", ".join(f"{identifier(name)}{cast} as {identifier(name)}" for name, cast in casts.items())
+
+
+def column_types(db: Connection, relation: str) -> dict[str, str]:
+    """The columns of a table, view or table expression, with their lower-case types."""
+    return {row[0]: row[1].lower() for row in db.execute(f"describe select * from {relation}").fetchall()}
+
+
+def scalar(db: Connection, query: str, parameters: object = None) -> Any:
+    """The first value of the first row, or None where there is no row."""
+    rows = db.execute(query, parameters).fetchall()
+    return rows[0][0] if rows else None

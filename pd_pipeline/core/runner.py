@@ -1,0 +1,174 @@
+"""Running a stage's steps, each after those that it reads."""
+
+import re
+from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from pydantic import BaseModel
+
+from pd_pipeline.core.database import Connection, column_types, declared_columns, empty_rows, identifier, scalar
+from pd_pipeline.core.months import add_months, month_end
+from pd_pipeline.core.settings import Settings
+from pd_pipeline.core.steps import Columns, FunctionStep, arguments_of, names_a_relation, relation_name
+from pd_pipeline.core.workspace import Workspace
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from pd_pipeline.core.stage import Stage
+
+
+class Runner:
+    """Makes a table or view of each step that is asked for, once.
+
+    A parameter `$name` is a key or property of the stage's settings, a top-level key, or one of these:
+
+    - `$months`: the months to compute, from `$first_month` to the day `$last_day`.
+    - `$month` and `$month_end`: the one month in hand, in a step that runs month by month.
+    - `$running_methods`: the methods that run in this project.
+
+    A table of settings arrives as a struct, and a mapping as a list of structs with a `key` and a `value`.
+    """
+
+    def __init__(self, stage: "Stage", workspace: Workspace) -> None:
+        self.stage, self.workspace = stage, workspace
+        self.graph, self.db, self.months = stage.graph, workspace.db, sorted(workspace.months)
+        self._made: set[str] = set()
+        self._given: dict[str, object] = {"months": self.months, "running_methods": list(workspace.history.methods)}
+        if self.months:
+            self._given |= {"first_month": self.months[0], "last_day": month_end(self.months[-1])}
+
+    def run(self, *names: str) -> None:
+        """Make these steps; by default, the stage's stored tables."""
+        for name in self.graph.order(names or self.graph.outputs):
+            if name in self._made or name.startswith(("input.", "previous.")):
+                continue
+            if name.startswith("earlier."):
+                self._view(name, self._stored_before(name.removeprefix("earlier.")))
+            elif name not in self.graph:
+                self._view_results(name)
+            elif name in self.graph.monthly:
+                self._run_month_by_month()
+            else:
+                self._make(name)
+            self._made.add(name)
+
+    def frame(self, name: str) -> "pd.DataFrame":
+        self.run(name)
+        return self.db.execute(f"from {name}").df()
+
+    def columns(self, name: str) -> Columns:
+        self.run(name)
+        return Columns(column_types(self.db, name))
+
+    def has_rows(self, name: str) -> bool:
+        self.run(name)
+        return bool(scalar(self.db, f"select 1 from {name} limit 1"))
+
+    def _view(self, name: str, query: str) -> None:
+        if "." in name:
+            self.db.execute(f"create schema if not exists {name.partition('.')[0]}")
+        self.db.execute(f"create or replace view {name} as {query}")
+
+    def _view_results(self, table: str) -> None:
+        back = {0, *self.stage.looks_back(self.workspace.settings, table)}
+        months = {add_months(month, -count) for month in self.months for count in back}
+        self._view(table, self.workspace.history.table(table, sorted(months)))
+
+    def _stored_before(self, table: str) -> str:
+        return self.workspace.history.earlier(table, self.months[0])
+
+    def _run_month_by_month(self) -> None:
+        """Each month starts from the rows of the months before. Only stored tables outlast their month."""
+        monthly = self.graph.monthly
+        self.run("months", *(read for name in monthly for read in self.graph[name].reads if read not in monthly))
+        kept = {table.name: table for table in self.stage.stored_tables if table.name in monthly}
+        self.db.execute("create schema batch")
+        for name, table in kept.items():
+            self.db.execute(f"create table batch.{name} as {empty_rows(table)}")
+            self._view(f"earlier.{name}", f"{self._stored_before(name)} union all by name from batch.{name}")
+        start = self.workspace.history.first_month(self.stage.name)
+        months = [month for month in self.months if month >= start]
+        for month in months:
+            self._given |= {"month": month, "month_end": month_end(month)}
+            for name in kept:
+                source = "earlier" if month == months[0] else "batch"
+                self._view(f"previous.{name}", _of_month(f"{source}.{name}", add_months(month, -1)))
+            for name in monthly:
+                if name in kept:
+                    rows = f"select {declared_columns(kept[name])} from ({self._query(name)}\n)"
+                    self.db.execute(f"insert into batch.{name} {rows}")
+                    self._view(name, _of_month(f"batch.{name}", month))
+                else:
+                    self._make(name)
+        for name in kept:
+            self._view(name, f"from batch.{name}")
+            self._view(f"earlier.{name}", self._stored_before(name))
+        self._made.update(monthly)
+
+    def _make(self, name: str) -> None:
+        step = self.graph[name]
+        if isinstance(step, FunctionStep) and step.gives:
+            result = self._call(step)
+            for own, types in step.gives.items():
+                self._put(own, result if own == step.function.__name__ and len(step.gives) == 1 else result[own], types)
+            self._made.update(step.gives)
+        else:
+            self.db.execute(f"create or replace {'view' if step.is_view else 'table'} {name} as {self._query(name)}")
+
+    def _query(self, name: str) -> str:
+        """A view cannot take parameters, so they reach DuckDB as variables."""
+        step = self.graph[name]
+        if isinstance(step, FunctionStep):
+            return str(self._call(step))
+        for parameter in step.parameters:
+            self.db.execute(f"set variable {identifier(parameter)} = ?", [self._parameter(parameter)])
+        return re.sub(
+            r"\$(\w+)", lambda use: f"getvariable('{use[1]}')" if use[1] in step.parameters else use[0], step.sql
+        )
+
+    def _parameter(self, name: str) -> object:
+        if name in self._given:
+            return self._given[name]
+        section = self.workspace.settings.section(self.stage.settings)
+        return _plain(getattr(section if hasattr(section, name) else self.workspace.settings, name))
+
+    def _call(self, step: FunctionStep) -> Any:
+        return step.function(**{name: self._argument(name, kind) for name, kind in arguments_of(step.function).items()})
+
+    def _argument(self, name: str, kind: Any) -> object:
+        if kind is Columns:
+            return column_types(self.db, relation_name(name))
+        if names_a_relation(kind):
+            # In one order, so that no result depends on the order in which DuckDB's threads finished.
+            return self.db.execute(f"from {relation_name(name)} order by all").df()
+        if kind is Connection:
+            return self.db
+        return self.workspace.settings if kind is Settings else self.workspace.settings.section(kind)
+
+    def _put(self, name: str, rows: "pd.DataFrame | Iterable[Any]", types: Mapping[str, str]) -> None:
+        """Make a table from a frame, or from a few tuples or mappings. NaN, and what a mapping lacks, is NULL."""
+        import pandas as pd
+
+        if not isinstance(rows, pd.DataFrame):
+            rows = pd.DataFrame(list(rows), columns=list(types), dtype=object)
+            rows = rows.where(rows.notna(), None)
+        columns = ", ".join(f"{identifier(column)} {kind}" for column, kind in types.items())
+        self.db.execute(f"create or replace table {name} ({columns})")
+        if len(rows):
+            self.db.register("incoming", rows[list(types)])
+            self.db.execute(f"insert into {name} select * from incoming")
+            self.db.unregister("incoming")
+
+
+def _of_month(relation: str, month: date) -> str:
+    return f"from {relation} where month = date '{month}'"
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, BaseModel):
+        return {name: _plain(field) for name, field in value}
+    if isinstance(value, Mapping):
+        return [{"key": key, "value": _plain(item)} for key, item in value.items()]
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value

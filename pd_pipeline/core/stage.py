@@ -1,0 +1,96 @@
+"""The one declaration of a method, or of a stage that the methods build on or that builds on them."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from pd_pipeline.core.explanation import Block, Case
+from pd_pipeline.core.graph import Graph, sql_files
+from pd_pipeline.core.runner import Runner
+from pd_pipeline.core.schema import Table
+from pd_pipeline.core.settings import Settings
+from pd_pipeline.core.settings.base import Section
+from pd_pipeline.core.workspace import Workspace
+
+if TYPE_CHECKING:
+    from pd_pipeline.core.canvas import Chart
+
+
+def _no_earlier_month(settings: Settings, table: str) -> Iterable[int]:
+    return ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Stage:
+    """What is computed and stored together, month by month.
+
+    Its steps are the files in `sql/<name>/`, or in `sql/<folder>/`; the files that it has `borrowed` from other
+    folders; and the functions in `<package>.steps`. Its pictures are `<package>.charts.CHARTS`. Those two modules are
+    imported when they are needed, so that a declaration stays cheap.
+
+    Each of `tables` is published, and has a step of its name. `working_tables` are stored but not published. Rows of
+    other months than those asked for, and undeclared columns, are left out. `looks_back` says how many months back
+    another stage's table is read too: 12 adds the same month of the year before.
+    """
+
+    name: str
+    label: str
+    description: str
+    package: str
+    settings: type[Section]
+    tables: tuple[Table, ...]
+    has_inputs: Callable[[Workspace], bool]
+    working_tables: tuple[Table, ...] = ()
+    folder: str | None = None
+    borrowed: tuple[str, ...] = ()
+    looks_back: Callable[[Settings, str], Iterable[int]] = _no_earlier_month
+    months_per_batch: int = 60
+    # For a stage that orders its queries by hand.
+    compute: Callable[[Workspace], None] | None = None
+    feeds: tuple[str, ...] = ()
+    upstream: tuple[str, ...] = ()
+    large_tables: tuple[str, ...] = ()
+    two_part_tables: tuple[str, ...] = ()
+
+    @property
+    def stored_tables(self) -> tuple[Table, ...]:
+        return self.tables + self.working_tables
+
+    def table(self, name: str) -> Table:
+        return {table.name: table for table in self.stored_tables}[name]
+
+    @cached_property
+    def graph(self) -> Graph:
+        outputs = [] if self.compute else [table.name for table in self.stored_tables]
+        return Graph([*self.borrowed, *sql_files(self.folder or self.name)], self._module("steps"), outputs)
+
+    @property
+    def feeds_read(self) -> list[str]:
+        return list(self.feeds) or self.graph.feeds
+
+    @property
+    def charts(self) -> Mapping[str, "Chart"]:
+        return getattr(self._module("charts"), "CHARTS", {})
+
+    def run(self, workspace: Workspace) -> None:
+        """Leave a table or view for each stored table in the workspace's database."""
+        if self.compute:
+            workspace.prepare()
+            self.compute(workspace)
+        else:
+            Runner(self, workspace).run()
+
+    def _module(self, name: str) -> ModuleType | None:
+        return import_module(f"{self.package}.{name}") if find_spec(f"{self.package}.{name}") else None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Method(Stage):
+    """`about` introduces it in the report, and `explain` shows how it came to one entity's result."""
+
+    about: str
+    explain: Callable[[Case], Iterator[Block]]

@@ -1,0 +1,69 @@
+"""Whether probabilities match outcomes. Each element is a group of `cases` with one PD, of which `events` defaulted."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from pd_pipeline.core.statistics.power import Floats
+
+# A PD of exactly 0 or 1, which the indices give, would make one case's log loss or χ² infinite.
+_MARGIN = 1e-6
+
+
+def inside(pd: ArrayLike) -> Floats:
+    return np.asarray(np.clip(np.asarray(pd, dtype=float), _MARGIN, 1 - _MARGIN))
+
+
+def brier_score(pd: ArrayLike, events: Floats, cases: Floats) -> float:
+    forecast = np.asarray(pd, dtype=float)
+    return float(np.sum(events * (1 - forecast) ** 2 + (cases - events) * forecast**2) / cases.sum())
+
+
+def log_loss(pd: ArrayLike, events: Floats, cases: Floats) -> float:
+    forecast = inside(pd)
+    return float(-np.sum(events * np.log(forecast) + (cases - events) * np.log1p(-forecast)) / cases.sum())
+
+
+def binomial_p_value(pd: ArrayLike, events: ArrayLike, cases: ArrayLike) -> Floats:
+    """The chance of at least this many defaults if the PD is right and defaults are independent."""
+    return np.asarray(
+        special.bdtrc(np.asarray(events, dtype=int) - 1, np.asarray(cases, dtype=int), np.asarray(pd, float))
+    )
+
+
+def jeffreys_p_value(pd: ArrayLike, events: ArrayLike, cases: ArrayLike) -> Floats:
+    """The posterior chance, from Jeffreys' prior, that the true default rate is no higher than the PD."""
+    bad, total = np.asarray(events, dtype=float), np.asarray(cases, dtype=float)
+    return np.asarray(special.betainc(bad + 0.5, total - bad + 0.5, np.asarray(pd, dtype=float)))
+
+
+def hosmer_lemeshow(pd: Floats, events: Floats, cases: Floats) -> tuple[float, float]:
+    """χ² and its p-value. The PDs were not fitted to these outcomes, so every group is a degree of freedom."""
+    forecast = inside(pd)
+    statistic = float(np.sum((events - cases * forecast) ** 2 / (cases * forecast * (1 - forecast))))
+    return statistic, float(special.chdtrc(len(forecast), statistic))
+
+
+def equal_groups(pd: Floats, cases: Floats, groups: int) -> NDArray[np.intp]:
+    """Number the elements' groups from 0, safest first: of about equal size, with equal PDs kept together."""
+    _, level = np.unique(pd, return_inverse=True)
+    at_level = np.bincount(level, weights=cases)
+    middle = (np.cumsum(at_level) - at_level / 2) / cases.sum()
+    return np.unique(np.floor(middle * groups), return_inverse=True)[1][level]
+
+
+def pluto_tasche(events: Floats, cases: Floats, confidence: float) -> Floats:
+    """The most prudent PD of each grade, safest first (Pluto and Tasche, 2005).
+
+    A grade is pooled with all worse ones, and gets the highest PD at which no more defaults than were seen has a
+    chance of 1 − confidence. Where that would fall from one grade to the next, the higher bound is carried on.
+    """
+    bad, total = np.cumsum(events[::-1])[::-1], np.cumsum(cases[::-1])[::-1]
+    bounds = np.where(bad < total, special.betaincinv(bad + 1, np.maximum(total - bad, 1), confidence), 1.0)
+    return np.maximum.accumulate(bounds)
+
+
+def stability_index(before: Floats, after: Floats) -> float:
+    """Σ (a − b) ln(a ÷ b) over the classes' shares; a class that is empty on one side counts half a case there."""
+    old, new = np.maximum(before, 0.5) / before.sum(), np.maximum(after, 0.5) / after.sum()
+    return float(np.sum((new - old) * np.log(new / old)))

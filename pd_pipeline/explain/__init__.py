@@ -1,1 +1,0 @@
-"""Why an entity has its PD."""

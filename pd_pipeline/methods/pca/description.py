@@ -1,0 +1,118 @@
+"""Fitted models as rows of the tables that describe them."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import date
+
+import pandas as pd
+
+from pd_pipeline.core.workspace import Workspace
+from pd_pipeline.methods.pca.samples import Fit, Samples
+from pd_pipeline.methods.pca.settings import PUBLISHED_LOADINGS
+from pd_pipeline.methods.pca.tables import PCA_CANDIDATES, PCA_FORMULAS, PCA_INDICATORS, PCA_MODELS, PCA_SCALES
+
+Rows = Iterator[dict[str, object]]
+
+_PUBLISHED_KMO = 0.785
+_PUBLISHED_VARIANCE = sum(loading**2 for loading in PUBLISHED_LOADINGS.values()) / len(PUBLISHED_LOADINGS)
+
+
+def describe(workspace: Workspace, samples: Samples, wanted: list[tuple[str, date]]) -> None:
+    """Make the tables that describe the model of each wanted category and month."""
+    for table, rows_of in (
+        (PCA_MODELS, _models),
+        (PCA_FORMULAS, _formulas),
+        (PCA_INDICATORS, _indicators),
+        (PCA_CANDIDATES, _candidates),
+        (PCA_SCALES, _scales),
+    ):
+        rows: list[dict[str, object]] = []
+        for category, month in wanted:
+            fit = samples.fit(category, month)
+            previous = samples.fit(category, fit.previous_month) if fit.previous_month else None
+            rows.extend({"month": month, "category": category, **row} for row in rows_of(fit, previous))
+        workspace.put(table.name, pd.DataFrame(rows, columns=table.names, dtype=object), table.types)
+
+
+def _quality(fit: Fit) -> dict[str, float]:
+    if fit.model.settings.formula == "published":
+        return {"kmo": _PUBLISHED_KMO, "explained_variance": _PUBLISHED_VARIANCE}
+    component = fit.model.component
+    return {"kmo": component.kmo, "explained_variance": component.variance_shares[0]} if component else {}
+
+
+def _models(fit: Fit, previous: Fit | None) -> Rows:
+    model, settings = fit.model, fit.model.settings
+    row: dict[str, object] = {
+        "formula": settings.formula,
+        "scoring": settings.scoring,
+        "status": model.status,
+        "reason": model.reason,
+        "warning": "; ".join(model.warnings) or None,
+        "statements": model.statements,
+        "first_statement_date": fit.first_statement_date,
+        "last_statement_date": fit.last_statement_date,
+        "search": model.search,
+        "low_score": model.anchor_scores[0],
+        "high_score": model.anchor_scores[1],
+        **_quality(fit),
+    }
+    if component := model.component:
+        row["stressed_kmo"] = stressed = settings.stress_factor * component.kmo
+        row["passes_stress_test"] = round(stressed, 10) >= settings.kmo_minimum
+        row["bartlett_statistic"] = component.bartlett_statistic
+        row["bartlett_p_value"] = component.bartlett_p_value
+        row["second_explained_variance"] = component.variance_shares[1]
+    if previous:
+        row["previous_month"] = fit.previous_month
+        row["previous_indicators"] = ", ".join(previous.model.chosen) or None
+        row["previous_kmo"] = _quality(previous).get("kmo")
+    yield row
+
+
+def _formulas(fit: Fit, previous: Fit | None) -> Rows:
+    earlier = {term.indicator: term.loading for term in previous.model.terms} if previous else {}
+    for term in fit.model.terms:
+        yield {
+            **asdict(term),
+            **_quality(fit),
+            "expected_sign": fit.model.settings.expected_sign(term.indicator),
+            "is_against_sense": fit.model.is_against_sense(term),
+            "previous_loading": earlier.get(term.indicator),
+        }
+
+
+def _indicators(fit: Fit, _: Fit | None) -> Rows:
+    for name, share in fit.model.missing_shares.items():
+        chosen = name in fit.model.chosen
+        reason = f"{name} {fit.model.left_out[name]}" if name in fit.model.left_out and not chosen else None
+        yield {"indicator": name, "missing_share": share, "is_chosen": chosen, "reason": reason}
+
+
+def _candidates(fit: Fit, _: Fit | None) -> Rows:
+    usable, chosen = fit.model.usable, fit.model.chosen
+    for candidate in fit.model.candidates:
+        names = [usable[column] for column in candidate.subset]
+        yield {
+            "indicators": ", ".join(names),
+            "indicator_count": len(names),
+            "kmo": candidate.kmo,
+            "explained_variance": candidate.explained_variance,
+            "is_chosen": names == chosen,
+            "reason": candidate.reason,
+            **(_quality(fit) if names == chosen else {}),
+        }
+
+
+def _scales(fit: Fit, _: Fit | None) -> Rows:
+    if scale := fit.model.scale:
+        for position, grade in enumerate(scale.settings.grades, start=1):
+            yield {
+                "rating": grade.rating,
+                "position": position,
+                "lower_score": None if grade.lower_score is None else scale.from_table(grade.lower_score),
+                "lower_scale_score": grade.lower_score,
+                "includes_lower": grade.includes_lower,
+                "risk_weight": grade.risk_weight,
+                "pd": min(grade.risk_weight, 1),
+            }

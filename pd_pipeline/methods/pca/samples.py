@@ -1,0 +1,82 @@
+"""The statements as arrays, and the model of each category and month, fitted once per distinct sample."""
+
+import hashlib
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from pd_pipeline.core.months import add_months, month_end
+from pd_pipeline.core.workspace import Workspace
+from pd_pipeline.methods.pca.fitting import fit
+from pd_pipeline.methods.pca.imputation import Floats, Indices
+from pd_pipeline.methods.pca.model import Model
+from pd_pipeline.methods.pca.settings import PcaSettings
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A model with its sample's facts. `previous_month` is the last before the sample held its latest date."""
+
+    fit_id: int
+    model: Model
+    first_statement_date: date | None
+    last_statement_date: date | None
+    previous_month: date | None
+
+
+class Samples:
+    """Rows are in order of entity, date and version, so a sample's order does not depend on what else is loaded."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._settings = workspace.settings.section(PcaSettings)
+        rows = workspace.frame("pca/sample_rows")
+        self._ids = rows["statement_id"].to_numpy()
+        self._entities = rows["entity_number"].to_numpy()
+        self._dates, self._known, self._superseded, self._defaults = (
+            rows[name].to_numpy("datetime64[D]")
+            for name in ("statement_date", "known_date", "superseded_date", "default_date")
+        )
+        self._values: Floats = rows.filter(regex=r"^value_\d+$").to_numpy(np.float64, na_value=np.nan)
+        self._categories = {str(name): np.asarray(found) for name, found in rows.groupby("category").indices.items()}
+        self._by_sample: dict[tuple[str, bytes], Fit] = {}
+        self._by_month: dict[tuple[str, date], Fit] = {}
+
+    @property
+    def fits(self) -> list[Fit]:
+        return list(self._by_sample.values())
+
+    def values(self, statement_ids: Indices) -> Floats:
+        return self._values[np.searchsorted(self._ids, statement_ids)]
+
+    def fit(self, category: str, month: date) -> Fit:
+        if (category, month) not in self._by_month:
+            rows = self._sample(category, month)
+            failures = self._failures(rows, month)
+            key = category, hashlib.sha256(rows.tobytes() + b"|" + failures.tobytes()).digest()
+            if key not in self._by_sample:
+                self._by_sample[key] = self._fit(category, rows, failures)
+            self._by_month[category, month] = self._by_sample[key]
+        return self._by_month[category, month]
+
+    def _sample(self, category: str, month: date) -> Indices:
+        rows = self._categories.get(category, np.empty(0, dtype=np.intp))
+        start, end = np.datetime64(add_months(month, 1 - self._settings.window_months)), np.datetime64(month_end(month))
+        rows = rows[(self._dates[rows] >= start) & (self._dates[rows] <= end)]
+        sample: Indices = rows[(self._known[rows] <= end) & (self._superseded[rows] > end)]
+        return sample
+
+    def _failures(self, rows: Indices, month: date) -> Indices:
+        if self._settings.low_anchor != "defaults":
+            return rows[:0]
+        defaults = self._defaults[rows]
+        before = rows[(defaults <= np.datetime64(month_end(month))) & (self._dates[rows] <= defaults)]
+        return before[np.flatnonzero(np.diff(self._entities[before], append=-1))]
+
+    def _fit(self, category: str, rows: Indices, failures: Indices) -> Fit:
+        model = fit(np.asfortranarray(self._values[rows]), self._values[failures], category, self._settings)
+        if not len(rows):
+            return Fit(len(self._by_sample), model, None, None, None)
+        dates = self._dates[rows]
+        arrival = max(self._known[rows[dates == dates.max()]].min(), dates.max()).item()
+        return Fit(len(self._by_sample), model, dates.min().item(), dates.max().item(), add_months(arrival, -1))

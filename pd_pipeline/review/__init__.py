@@ -1,0 +1,1 @@
+"""What builds on the methods: the summary, the backtest and capital."""

@@ -1,0 +1,147 @@
+"""Testing one cohort. It comes as a frame of groups of like entities: see `sql/backtest/cohort_groups.sql`."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pd_pipeline.core.statistics import calibration
+from pd_pipeline.core.statistics.delong import accuracy_ratio_interval, delong_p_value
+from pd_pipeline.core.statistics.power import Floats, accuracy_ratio, caught_shares, kolmogorov_smirnov
+from pd_pipeline.review.backtest.lights import high_is_good, low_is_good
+from pd_pipeline.review.backtest.settings import BacktestSettings
+
+Record = dict[str, Any]
+
+# Defaults crowd the riskiest end, so the curve's points do too.
+_CURVE_SHARES = np.array(
+    [0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1]
+)
+
+
+class Metric(NamedTuple):
+    metric: str
+    value: float
+    traffic_light: str | None = None
+    reason: str | None = None
+
+
+def _columns(cohort: pd.DataFrame, name: str) -> tuple[Floats, Floats, Floats]:
+    """A column, the defaults and the entities, of the groups that have a value in it."""
+    values, events, cases = (cohort[column].to_numpy(dtype=float) for column in (name, "defaults", "entities"))
+    known = ~np.isnan(values)
+    return values[known], events[known], cases[known]
+
+
+def _judged(name: str, value: float, light: str | None, defaults: float, settings: BacktestSettings) -> Metric:
+    """A statistic whose light means little with few defaults."""
+    if np.isnan(value) or defaults < settings.min_defaults:
+        return Metric(name, value, None, f"too few to judge: {defaults:.0f} defaulted")
+    return Metric(name, value, light)
+
+
+def power(cohort: pd.DataFrame, settings: BacktestSettings) -> Record:
+    """The columns of backtest_slices."""
+    risk, events, cases = _columns(cohort, "pd")
+    ratio = accuracy_ratio(risk, events, cases)
+    lower, upper = accuracy_ratio_interval(risk, events, cases, settings.confidence)
+    rival, paired_events, paired_cases = _columns(cohort, "benchmark_risk")
+    paired = risk[cohort["benchmark_risk"].notna().to_numpy()]
+    benchmark = accuracy_ratio(rival, paired_events, paired_cases)
+    gain = accuracy_ratio(paired, paired_events, paired_cases) - benchmark
+    p_value = delong_p_value(paired, rival, paired_events, paired_cases)
+    enough = events.sum() >= settings.min_defaults
+    versus = high_is_good(p_value if gain < 0 or np.isnan(p_value) else 1, settings.p_value_limits)
+    return {
+        "entities": int(cases.sum()),
+        "defaults": int(events.sum()),
+        "accuracy_ratio": ratio,
+        "accuracy_ratio_lower": lower,
+        "accuracy_ratio_upper": upper,
+        "traffic_light": high_is_good(ratio, settings.accuracy_ratio_limits) if enough else None,
+        "benchmark_accuracy_ratio": benchmark,
+        "accuracy_ratio_gain": gain,
+        "delong_p_value": p_value,
+        "benchmark_light": versus if paired_events.sum() >= settings.min_defaults else None,
+    }
+
+
+def power_metrics(cohort: pd.DataFrame, overall: Record, settings: BacktestSettings) -> Iterator[Metric]:
+    defaults = overall["defaults"]
+    yield Metric("entities", overall["entities"])
+    yield Metric("defaults", defaults)
+    yield Metric("observed_rate", defaults / overall["entities"])
+    yield _judged("accuracy_ratio", overall["accuracy_ratio"], overall["traffic_light"], defaults, settings)
+    for name in ("accuracy_ratio_lower", "accuracy_ratio_upper"):
+        yield _judged(name, overall[name], None, defaults, settings)
+    ks = kolmogorov_smirnov(*_columns(cohort, "pd")) if 0 < defaults < overall["entities"] else np.nan
+    yield _judged("kolmogorov_smirnov", ks, high_is_good(ks, settings.ks_limits), defaults, settings)
+    if cohort["benchmark_risk"].notna().any():
+        paired = _columns(cohort, "benchmark_risk")[1].sum()
+        for name in ("benchmark_accuracy_ratio", "accuracy_ratio_gain", "delong_p_value"):
+            light = overall["benchmark_light"] if name == "delong_p_value" else None
+            yield _judged(name, overall[name], light, paired, settings)
+
+
+def power_curve(cohort: pd.DataFrame) -> list[Record]:
+    risk, events, cases = _columns(cohort, "pd")
+    if not 0 < events.sum() < cases.sum():
+        return []
+    bad, good = caught_shares(risk, events, cases)
+    rate = events.sum() / cases.sum()
+    caught = np.interp(_CURVE_SHARES, [0, *(rate * bad + (1 - rate) * good)], [0, *bad]).clip(0, 1)
+    return [{"entity_share": x, "default_share": y} for x, y in zip(_CURVE_SHARES, caught, strict=True)]
+
+
+def _pooled(cohort: pd.DataFrame, name: str, group: Any) -> pd.DataFrame:
+    forecast, events, cases = _columns(cohort, name)
+    sums = pd.DataFrame({"entities": cases, "defaults": events, "expected": forecast * cases}).groupby(group).sum()
+    rates = {
+        "predicted_rate": (sums["expected"] / sums["entities"]).clip(0, 1),
+        "observed_rate": sums["defaults"] / sums["entities"],
+    }
+    return sums.assign(**rates).rename_axis("position").reset_index()
+
+
+def groups(cohort: pd.DataFrame, name: str) -> pd.DataFrame:
+    """The columns of backtest_groups for one of the PDs."""
+    forecast, _, cases = _columns(cohort, name)
+    return _pooled(cohort, name, calibration.equal_groups(forecast, cases, 10) + 1)
+
+
+def grades(cohort: pd.DataFrame, settings: BacktestSettings) -> pd.DataFrame:
+    """The columns of backtest_grades, but for the grade's name."""
+    pooled = _pooled(cohort, "calibrated_pd", cohort["position"].dropna().to_numpy(dtype=int))
+    counts = _columns(pooled, "predicted_rate")
+    jeffreys = calibration.jeffreys_p_value(*counts)
+    return pooled.assign(
+        binomial_p_value=calibration.binomial_p_value(*counts),
+        jeffreys_p_value=jeffreys,
+        traffic_light=np.array([high_is_good(value, settings.p_value_limits) for value in jeffreys], dtype=object),
+    )
+
+
+def calibration_metrics(
+    cohort: pd.DataFrame, name: str, pooled: pd.DataFrame, settings: BacktestSettings
+) -> Iterator[Metric]:
+    forecast, events, cases = _columns(cohort, name)
+    defaults, predicted = events.sum(), float(np.average(forecast, weights=cases))
+    observed = defaults / cases.sum()
+    yield Metric("predicted_rate", predicted)
+    ratio = predicted / observed if observed else np.nan
+    distance = max(ratio, 1 / ratio) if ratio else np.inf
+    yield _judged("predicted_to_observed", ratio, low_is_good(distance, settings.ratio_limits), defaults, settings)
+    for score in (calibration.brier_score, calibration.log_loss):
+        value, unskilled = score(forecast, events, cases), score(observed, events, cases)
+        light = high_is_good(1 - value / unskilled if unskilled else np.nan, settings.skill_limits)
+        yield _judged(score.__name__, value, light, defaults, settings)
+    statistic, fit = calibration.hosmer_lemeshow(*_columns(pooled, "predicted_rate"))
+    yield Metric("hosmer_lemeshow", statistic)
+    p_values = {
+        "hosmer_lemeshow_p_value": fit,
+        "binomial_p_value": float(calibration.binomial_p_value(min(predicted, 1), defaults, cases.sum())),
+        "jeffreys_p_value": float(calibration.jeffreys_p_value(min(predicted, 1), defaults, cases.sum())),
+    }
+    for test, p_value in p_values.items():
+        yield Metric(test, p_value, high_is_good(p_value, settings.p_value_limits))

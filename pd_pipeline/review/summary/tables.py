@@ -1,0 +1,102 @@
+"""The tables that set the methods side by side."""
+
+from pd_pipeline.core.schema import ENTITY_ID, MONTH, Column, Table, count, probability
+
+# Repayment is not among them: it measures portfolios and gives no entity a PD.
+SCORING_METHODS = ("segments", "behaviour", "pca", "edf")
+METHOD = Column("method", "varchar", "The method.", required=True, values=SCORING_METHODS)
+_BASIS = Column(
+    "basis",
+    "varchar",
+    "Where calibrated_pd comes from: a curve fitted to past outcomes, a Pluto-Tasche upper bound, "
+    "or the method itself, for an EDF fitted on the project's own defaults.",
+    values=("fitted", "upper_bound", "method"),
+)
+
+PD_SUMMARY = Table(
+    "pd_summary",
+    "Each entity's PD by each method as the paper defines it, beside a one-year probability of default.",
+    key=("month", "entity_id", "method"),
+    columns=(
+        MONTH,
+        ENTITY_ID,
+        METHOD,
+        probability(
+            "pd", "An index for segments and PCA, a rate of credit events per period for behaviour, or edf_1y."
+        ),
+        probability("calibrated_pd", "The probability of default within a year, from the outcomes known by then."),
+        Column("grade", "varchar", "The grade of calibrated_pd on the master scale."),
+        _BASIS,
+        Column("method_grade", "varchar", "The method's own class, score band or rating."),
+        probability(
+            "percentile", "The share of the method's entities not in default with a lower pd, ties counting half."
+        ),
+        Column("in_default", "boolean", "The entity is in default at the month's end.", required=True),
+        Column("reason", "varchar", "Why calibrated_pd is NULL."),
+    ),
+)
+PD_CALIBRATIONS = Table(
+    "pd_calibrations",
+    "What each month's calibration learnt from, and its curve: logit(calibrated_pd) = intercept + slope × logit(pd).",
+    key=("month", "method"),
+    columns=(
+        MONTH,
+        METHOD,
+        _BASIS,
+        count("cohorts", "The yearly cohorts whose year had ended."),
+        count("observations", "Their entities, each counted once a cohort."),
+        count("defaults", "Those that defaulted within the year."),
+        Column("intercept", "double", "The fitted curve's intercept."),
+        Column("slope", "double", "Its slope; 0 where a higher pd brought no more defaults.", minimum=0),
+        probability("lowest_pd", "A pd below this is taken as this, since the cohorts held none lower."),
+        probability("highest_pd", "A pd above this is taken as this."),
+        Column("reason", "varchar", "Why there is no calibration."),
+    ),
+)
+PD_BOUNDS = Table(
+    "pd_bounds",
+    "The Pluto-Tasche bounds of the months and methods that have too few defaults for a curve.",
+    key=("month", "method", "pool"),
+    columns=(
+        MONTH,
+        METHOD,
+        Column("pool", "integer", "1 is the safest pool.", required=True, minimum=1),
+        probability("highest_pd", "The highest pd that falls in the pool."),
+        count("observations", "The pool's entities in the past cohorts."),
+        count("defaults", "Those that defaulted within the year."),
+        probability("upper_bound", "The calibrated_pd of the pool."),
+    ),
+)
+WATCHLIST = Table(
+    "watchlist",
+    "The entities that most need a look, of those not in default.",
+    key=("month", "list", "method", "position"),
+    columns=(
+        MONTH,
+        Column(
+            "list", "varchar", "Which list.", required=True, values=("riskiest", "rise", "downgrade", "disagreement")
+        ),
+        Column("method", "varchar", "The method; in a disagreement, the one that sees more risk.", required=True),
+        Column("position", "integer", "1 comes first.", required=True, minimum=1),
+        ENTITY_ID,
+        probability("pd", "The method's own PD."),
+        probability("calibrated_pd", "As in pd_summary."),
+        Column("grade", "varchar", "As in pd_summary."),
+        Column("detail", "varchar", "Why the entity is listed."),
+    ),
+)
+GRADES = Table(
+    "grades",
+    "The master scale in force, and how many entities each method puts in each grade.",
+    key=("month", "method", "position"),
+    columns=(
+        MONTH,
+        METHOD,
+        Column("position", "integer", "1 is the best grade.", required=True, minimum=1),
+        Column("grade", "varchar", "The grade.", required=True),
+        probability("upper_pd", "The highest one-year PD that it includes."),
+        count("entities", "The entities in it."),
+    ),
+)
+
+TABLES = (PD_SUMMARY, PD_CALIBRATIONS, PD_BOUNDS, WATCHLIST, GRADES)

@@ -1,0 +1,16 @@
+"""The version of the store's and the warehouse's format."""
+
+from pathlib import Path
+
+from pd_pipeline.core.errors import InputError
+
+# Raise this, and add a tested migration, whenever an earlier release would misread what this one stores.
+FORMAT_VERSION = 1
+
+
+def refuse_newer(version: int, path: Path) -> None:
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, and this pd-pipeline reads up to version {FORMAT_VERSION}. "
+            "It was written by a newer release: upgrade pd-pipeline. Nothing was changed."
+        )
