@@ -10,7 +10,9 @@ CREATE := $(PYTHON) -m venv .venv
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 endif
 
-.PHONY: install demo test lint generate
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
+
+.PHONY: install demo test test-all lint generate
 
 install: .venv/.installed
 
@@ -18,7 +20,11 @@ demo: .venv/.installed
 	$(BIN)/pd-pipeline demo demo
 
 test: .venv/.installed-dev
-	$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder
+	$(PYTEST) -m "not slow"
+
+# The quick tests, and then those with servers, browsers, kills, installs and large data.
+test-all: test
+	$(PYTEST) -m slow
 
 lint: .venv/.installed-dev .venv/.installed-celery
 	$(BIN)/ruff check .

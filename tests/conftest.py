@@ -12,8 +12,13 @@ from support import cli
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A module's tests share a process, and so do all that need the demo, so that none waits while another makes it."""
+    """A module's tests share a process, and so do all that need the demo, so that none waits while another makes it.
+
+    The demo takes a minute to run, so a test that needs it is slow.
+    """
     for item in items:
+        if "demo" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
         item.add_marker(pytest.mark.xdist_group("demo" if "demo" in item.fixturenames else item.path.stem))
     # The longest groups start first, so that no process is left working alone at the end.
     items.sort(key=lambda item: not ("demo" in item.fixturenames or item.path.parent.name == "operations"))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from datetime import date
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel
@@ -131,6 +132,8 @@ class Runner:
     def _parameter(self, name: str) -> object:
         if name in self._given:
             return self._given[name]
+        if path := next((path for path in self.stage.other_settings if path.endswith(f".{name}")), None):
+            return _plain(attrgetter(path)(self.workspace.settings))
         section = self.workspace.settings.section(self.stage.settings)
         return _plain(getattr(section if hasattr(section, name) else self.workspace.settings, name))
 

@@ -34,7 +34,8 @@ class Stage:
 
     Each of `tables` is published, and has a step of its name. `working_tables` are stored but not published. Rows of
     other months than those asked for, and undeclared columns, are left out. `looks_back` says how many months back
-    another stage's table is read too: 12 adds the same month of the year before.
+    another stage's table is read too: 12 adds the same month of the year before. `other_settings` names the keys of
+    other sections that it reads, such as "behaviour.inactive_months"; a step has that one as `$inactive_months`.
     """
 
     name: str
@@ -48,6 +49,7 @@ class Stage:
     folder: str | None = None
     borrowed: tuple[str, ...] = ()
     looks_back: Callable[[Settings, str], Iterable[int]] = _no_earlier_month
+    other_settings: tuple[str, ...] = ()
     months_per_batch: int = 60
     # For a stage that orders its queries by hand.
     compute: Callable[[Workspace], None] | None = None

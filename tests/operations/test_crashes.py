@@ -15,7 +15,7 @@ from pd_pipeline.assets import stages
 from small_project import assert_same, contents, restate
 from support import COMMAND, cli, cli_process
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")]
 
 # Kills itself just before the first rename, in or beside the store, whose source or target holds a given text.
 KILLED_RUN = """if True:

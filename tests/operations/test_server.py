@@ -14,7 +14,7 @@ from servers import dagster_ui, sql_client, wait_for
 from small_project import MONTHS, SETTINGS, assert_same, contents, restate
 from support import cli, query
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX process groups")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="needs POSIX process groups")]
 
 LAUNCH = """mutation ($parameters: LaunchBackfillParams!) {
   launchPartitionBackfill(backfillParams: $parameters) {

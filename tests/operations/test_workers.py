@@ -70,6 +70,7 @@ def steps_taken(instance):
     ]
 
 
+@pytest.mark.slow
 def test_two_workers_give_the_local_results_and_survive_the_death_of_one(reference, fresh, services, tmp_path):
     with ExitStack() as stack:
         workers = {name: start_worker(stack, name, tmp_path) for name in ("first", "second")}

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from pd_pipeline.core.settings.reference import entries
-from pd_pipeline.engine.projects import parse_settings
+from pd_pipeline.engine.projects import ProjectSettings, parse_settings
 
 from support import query
 
@@ -27,7 +27,7 @@ def test_the_generated_files_are_up_to_date():
 
 
 def test_every_setting_is_described():
-    assert [entry for entry in entries() if not entry.description] == []
+    assert [entry for entry in entries(ProjectSettings) if not entry.description] == []
 
 
 @pytest.mark.parametrize("recipe", blocks(ROOT / "docs/sql-recipes.md", "sql"), ids=lambda recipe: recipe[:30])

@@ -5,6 +5,8 @@ import pytest
 
 from support import cli, copy_real_project, query, real_data
 
+pytestmark = pytest.mark.slow
+
 
 def run(name, tmp_path, *months):
     cli("run", copy_real_project(name, tmp_path), *months)
