@@ -102,7 +102,7 @@ class Inputs:
             day
             for feed, loaded in self.loads.items()
             for day in (loaded.first_date, loaded.last_date)
-            if day and feed != "defaults"
+            if day and FEEDS[feed].sets_months
         ]
         lag = self.store.project.settings.statement_lag_days
         if lag and self.loads["statements"].last_date:

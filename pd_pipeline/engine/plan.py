@@ -16,6 +16,7 @@ from pd_pipeline.core.validation.suites import own_suite_files, suites_for
 from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.stages import STAGES, chosen_stages, owner_of, upstream_of
+from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.methods.registry import METHODS
 from pd_pipeline.store.records import Publication
 
@@ -98,7 +99,7 @@ class Plan:
         """The first month of the stages that it builds on, or else of the feeds that it reads."""
         if upstream := [name for name in upstream_of(STAGES[stage]) if name in self.stages]:
             return min(map(self.first_month, upstream))
-        days = [self.inputs.loads[feed].first_date for feed in STAGES[stage].feeds_read if feed != "defaults"]
+        days = [self.inputs.loads[feed].first_date for feed in STAGES[stage].feeds_read if FEEDS[feed].sets_months]
         return min((day for day in days if day), default=date.max).replace(day=1)
 
     def rows_behind(self, stage: str) -> int:

@@ -101,6 +101,8 @@ class HeaderSearch:
             places.setdefault(match_key(cell), []).append(place)
         positions = {}
         for name in dict.fromkeys([*self.feed.names, *self.settings.columns]):
+            if name == "extract_date":
+                continue
             found = next((places[key] for key in self._keys(name) if key in places), [])
             exact = [place for place in found if cells[place].strip() == self.settings.columns.get(name)]
             found = exact or found

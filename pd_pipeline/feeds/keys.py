@@ -14,7 +14,7 @@ def settle_keys(db: Connection, feed: Feed, columns: list[str]) -> str:
         return valid
     agreed = everything
     if feed is PAYMENTS:
-        instalment = ", ".join(name for name in columns if name not in _RECEIPT)
+        instalment = ", ".join(identifier(name) for name in columns if name not in _RECEIPT)
         agreed = f"{instalment}, if(paid_date is null, [{', '.join(_RECEIPT)}], null)"
     db.execute(
         f"""create or replace table shared_keys as

@@ -7,7 +7,7 @@ from itertools import pairwise
 from pd_pipeline.core.months import add_months, label, parse_month
 from pd_pipeline.feeds.problems import EXAMPLES, warning
 from pd_pipeline.feeds.records import Check, FileRecord
-from pd_pipeline.feeds.tables import DEFAULTS, FACILITY_EVENTS, STATEMENTS, Feed
+from pd_pipeline.feeds.tables import FACILITY_EVENTS, STATEMENTS, Feed
 
 _THIN = 0.5
 _ENOUGH_ROWS = 10
@@ -16,7 +16,7 @@ _KINDS = {"double": "numbers", "date": "dates", "varchar": "text"}
 
 def thin_months(feed: Feed, rows: Mapping[str, int], last_date: date | None) -> list[Check]:
     """Months with under half the rows of the one before. Events come and go, so their feeds are left alone."""
-    if not last_date or feed in (DEFAULTS, FACILITY_EVENTS):
+    if not last_date or feed is FACILITY_EVENTS or not feed.sets_months:
         return []
     if feed is STATEMENTS:
         # Few banks close a quarter in another month, and those who report yearly swell December.

@@ -10,7 +10,7 @@ from pd_pipeline.feeds.tables import Feed
 def profile(db: Connection, feed: Feed, rows: str, further: Mapping[str, str]) -> Profile:
     """The hashes depend on the rows' values alone: not on their order, files, or columns that they leave empty."""
     cells = [f"if({identifier(name)} is null, 0, hash({literal(name)}, {identifier(name)}) >> 16)" for name in further]
-    row_hash = f"hash(hash({', '.join(feed.names)}, ({' + '.join(['0', *cells])})::ubigint))"
+    row_hash = f"hash(hash({', '.join(map(identifier, feed.names))}, ({' + '.join(['0', *cells])})::ubigint))"
     listed = ", ".join(feed.dates) or "null::date"
     key_date = feed.dates[0] if feed.dates else "null::date"
     months = db.execute(

@@ -1,20 +1,22 @@
 """The feeds, declared once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from pd_pipeline.core.schema import ENTITY_ID, Column, Table
+from pd_pipeline.core.schema import ENTITY_ID, Column, Table, probability
 
 
 @dataclass(frozen=True)
 class Feed(Table):
     """A feed. `dates` are the columns that say when a row is known; an `open` feed keeps any further column.
 
-    Beside the required columns, a file's header must have one of each group in `needs`.
+    Beside the required columns, a file's header must have one of each group in `needs`. The months that a project
+    covers are those of the feeds that `set_months`.
     """
 
     dates: tuple[str, ...] = ()
     open: bool = False
     needs: tuple[tuple[str, ...], ...] = ()
+    sets_months: bool = True
 
     @property
     def header_needs(self) -> list[tuple[str, ...]]:
@@ -33,11 +35,12 @@ SOURCE_COLUMNS = (
 _FACILITY_ID = Column("facility_id", "varchar", "The loan, card or invoice.", required=True)
 _PORTFOLIO_ID = Column("portfolio_id", "varchar", "The portfolio.", required=True)
 _AS_OF_DATE = Column("as_of_date", "date", "The day on which the figures held.", required=True)
-_FACILITY_DETAILS = (
-    Column("amount_outstanding", "double", "The facility's balance; a credit balance is negative."),
-    Column("facility_type", "varchar", "The product, such as term loan, card or guarantee."),
-    Column("funded", "boolean", "False for a guarantee or other non-funded facility; empty means funded."),
-)
+_BALANCE = Column("amount_outstanding", "double", "The facility's balance; a credit balance is negative.")
+_FACILITY_TYPE = Column("facility_type", "varchar", "The product, such as term loan, card or guarantee.")
+_FUNDED = Column("funded", "boolean", "False for a guarantee or other non-funded facility; empty means funded.")
+_FACILITY_DETAILS = (_BALANCE, _FACILITY_TYPE, _FUNDED)
+_LIMIT = Column("limit", "double", "The most that the customer may draw.", minimum=0)
+EVENTS = ("covenant_breach", "write_off", "closed", "restructured", "default")
 _STATEMENT_AMOUNTS = {
     "total_liabilities": "Total liabilities.",
     "equity": "Book equity.",
@@ -62,13 +65,22 @@ _STATEMENT_AMOUNTS = {
     "tier2_own_funds": "Tier 2 own funds.",
     "total_capital": "Total regulatory capital.",
     "largest_exposure": "The largest exposure to one debtor or issuer.",
+    "loans_construction": "Construction and land development loans.",
+    "past_due_30_89": "Loans that are 30 to 89 days late.",
+    "other_real_estate_owned": "Foreclosed property.",
+    "cash": "Cash, and balances with the central bank and other banks.",
+    "core_deposits": "Stable deposits: all but large time deposits and brokered deposits.",
+    "uninsured_deposits": "Deposits that deposit insurance does not cover.",
+    "unrealised_losses": "The cost of securities less their market value; a gain is negative.",
+    "interest_expense": "Interest expense over the period.",
 }
 _STATEMENT_RATIOS = {
     "capital_adequacy_ratio": "Capital adequacy ratio, a fraction.",
     "liquidity_coverage_ratio": "Liquidity coverage ratio, a fraction.",
     "leverage_ratio": "Regulatory leverage ratio, a fraction.",
+    "insured_deposit_share": "The insured share of deposits, a fraction; an alternative to uninsured_deposits.",
 }
-_NO_AMOUNTS = {*_STATEMENT_RATIOS, "risk_free_rate", "distance_to_default"}
+_NO_AMOUNTS = {*_STATEMENT_RATIOS, "risk_free_rate", "distance_to_default", "interest_rate", "lgd", "pd"}
 
 ENTITIES = Feed(
     "entities",
@@ -82,6 +94,7 @@ ENTITIES = Feed(
         Column("sector", "varchar", "The group that gets a scorecard of its own."),
         Column("country", "varchar", "ISO 3166 country code."),
         Column("region", "varchar", "The region for the credit cycle, where the country's usual one is not wanted."),
+        Column("exit_date", "date", "The day on which it left without a default, for instance by a merger."),
     ),
     open=True,
 )
@@ -104,24 +117,88 @@ DEFAULTS = Feed(
     "defaults",
     "Defaults and failures.",
     key=("entity_id", "default_date"),
-    columns=(ENTITY_ID, Column("default_date", "date", "The day of the default.", required=True)),
+    columns=(
+        ENTITY_ID,
+        Column("default_date", "date", "The day of the default.", required=True),
+        Column("cured_date", "date", "The day on which the default ended; empty if it has not."),
+    ),
     dates=("default_date",),
+    sets_months=False,
 )
 PAYMENTS = Feed(
     "payments",
     "Instalments and their receipts: a row per receipt, or one without a paid date for an unpaid instalment.",
-    key=("entity_id", "facility_id", "due_date", "paid_date"),
+    key=("entity_id", "facility_id", "due_date", "paid_date", "extract_date"),
     columns=(
         ENTITY_ID,
         _FACILITY_ID,
         Column("due_date", "date", "The day on which the instalment falls due.", required=True),
         Column("paid_date", "date", "The day of the receipt; empty if unpaid."),
         Column("amount_due", "double", "The whole instalment, repeated on each receipt.", required=True, minimum=0),
-        Column("amount_paid", "double", "The receipt; it counts only where there is a paid date.", minimum=0),
+        Column("amount_paid", "double", "The receipt, or below 0 a reversal. Without a paid date it counts when due."),
         *_FACILITY_DETAILS,
+        Column("issued_date", "date", "The day on which the invoice was issued or the instalment agreed."),
+        Column("extract_date", "date", "The day on which the file was extracted; NULL unless `snapshots` is set."),
     ),
-    dates=("due_date", "paid_date"),
+    dates=("due_date", "paid_date", "issued_date"),
     needs=(("paid_date",), ("amount_paid",)),
+)
+RECEIPTS = Feed(
+    "receipts",
+    "Receipts that are listed apart from the instalments that they pay.",
+    key=("entity_id", "paid_date", "facility_id", "due_date", "receipt_id", "amount_paid"),
+    columns=(
+        ENTITY_ID,
+        Column("paid_date", "date", "The day of the receipt.", required=True),
+        Column("amount_paid", "double", "The receipt, or below 0 a reversal.", required=True),
+        Column("facility_id", "varchar", "The loan or invoice that it pays, if that is known."),
+        Column("due_date", "date", "The due date of the instalment that it pays, if that is known."),
+        Column("receipt_id", "varchar", "The receipt's own number."),
+    ),
+    dates=("paid_date",),
+)
+FACILITIES = Feed(
+    "facilities",
+    "The terms of each loan, card or guarantee. The feed holds for every month.",
+    key=("entity_id", "facility_id"),
+    columns=(
+        ENTITY_ID,
+        _FACILITY_ID,
+        Column("start_date", "date", "The day on which it opened."),
+        Column("closed_date", "date", "The day on which it closed; empty while it is open."),
+        Column("maturity_date", "date", "The day on which the last repayment falls due."),
+        Column("amount", "double", "The amount first lent.", minimum=0),
+        _LIMIT,
+        Column("interest_rate", "double", "The effective yearly interest rate, a fraction.", minimum=-0.5),
+        _FACILITY_TYPE,
+        _FUNDED,
+        probability("lgd", "Loss given default, a fraction."),
+    ),
+    sets_months=False,
+)
+EXPOSURES = Feed(
+    "exposures",
+    "Balances that have no arrears, such as placements with banks.",
+    key=("entity_id", "facility_id", "as_of_date"),
+    columns=(ENTITY_ID, _FACILITY_ID, _AS_OF_DATE, replace(_BALANCE, required=True), _LIMIT, _FACILITY_TYPE),
+    dates=("as_of_date",),
+)
+OVERRIDES = Feed(
+    "overrides",
+    "PDs and grades that an analyst has set in place of the models'.",
+    key=("entity_id", "from_date"),
+    columns=(
+        ENTITY_ID,
+        Column("from_date", "date", "The first day on which it holds.", required=True),
+        probability("pd", "The one-year PD; empty if a grade is given."),
+        Column("grade", "varchar", "A grade of the master scale; empty if a PD is given."),
+        Column("reason", "varchar", "Why the model's PD is set aside.", required=True),
+        Column("author", "varchar", "Who decided it.", required=True),
+        Column("until_date", "date", "The last day on which it holds; empty if it has no end."),
+    ),
+    dates=("from_date",),
+    needs=(("pd", "grade"),),
+    sets_months=False,
 )
 DELINQUENCY = Feed(
     "delinquency",
@@ -131,20 +208,26 @@ DELINQUENCY = Feed(
         ENTITY_ID,
         _FACILITY_ID,
         _AS_OF_DATE,
-        Column("days_past_due", "integer", "Days past due; 0 when current.", required=True, minimum=0),
+        Column(
+            "days_past_due", "integer", "Days past due; 0 when current. It may be empty beside an event.", minimum=0
+        ),
         *_FACILITY_DETAILS,
+        Column("arrears", "double", "The amount that is past due.", minimum=0),
+        _LIMIT,
+        Column("event", "varchar", "What happened to the facility, for tapes with a status code.", values=EVENTS),
     ),
     dates=("as_of_date",),
+    needs=(("days_past_due",),),
 )
 FACILITY_EVENTS = Feed(
     "facility_events",
-    "Covenant breaches and write-offs.",
+    "Covenant breaches, write-offs, closures, restructurings and defaults of single facilities.",
     key=("entity_id", "facility_id", "event_date", "event"),
     columns=(
         ENTITY_ID,
         _FACILITY_ID,
         Column("event_date", "date", "The day of the event.", required=True),
-        Column("event", "varchar", "What happened.", required=True, values=("covenant_breach", "write_off")),
+        Column("event", "varchar", "What happened.", required=True, values=EVENTS),
         Column("amount", "double", "The amount written off.", minimum=0),
     ),
     dates=("event_date",),
@@ -195,11 +278,15 @@ FEEDS = {
         ENTITIES,
         STATEMENTS,
         DEFAULTS,
+        FACILITIES,
         PAYMENTS,
+        RECEIPTS,
         DELINQUENCY,
+        EXPOSURES,
         FACILITY_EVENTS,
         LOAN_BOOK,
         PORTFOLIO_BALANCES,
         MARKET,
+        OVERRIDES,
     )
 }

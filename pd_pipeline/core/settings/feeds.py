@@ -14,12 +14,16 @@ FeedName = Literal[
     "entities",
     "statements",
     "defaults",
+    "facilities",
     "payments",
+    "receipts",
     "delinquency",
+    "exposures",
     "facility_events",
     "loan_book",
     "portfolio_balances",
     "market",
+    "overrides",
 ]
 
 

@@ -19,8 +19,8 @@ def _fraction(column: str, limit: float) -> Expectation:
     return _expect("values_to_be_between", cause, "warning", column=column, max_value=limit)
 
 
-def _given_with(column: str, other: str, cause: str) -> Expectation:
-    condition = {"row_condition": f"{other}.notnull()", "condition_parser": "pandas"}
+def _given_with(column: str, other: str, cause: str, test: str = "notnull") -> Expectation:
+    condition = {"row_condition": f"{other}.{test}()", "condition_parser": "pandas"}
     return _expect("values_to_not_be_null", cause, "critical", other, column=column, **condition)
 
 
@@ -39,11 +39,19 @@ _FURTHER_RULES = {
         _fraction("capital_adequacy_ratio", 3),
         _fraction("leverage_ratio", 1),
         _fraction("liquidity_coverage_ratio", 30),
+        _fraction("insured_deposit_share", 3),
     ],
     "payments": [_given_with("amount_paid", "paid_date", "empty, though the row has a paid date")],
     "delinquency": [
-        _expect("values_to_be_between", "more than 20 years", "warning", column="days_past_due", max_value=7305)
+        _expect("values_to_be_between", "more than 20 years", "warning", column="days_past_due", max_value=7305),
+        _given_with("days_past_due", "event", "a value is required", "isnull"),
     ],
+    "facilities": [
+        _not_below("closed_date", "start_date", "before the start date", "critical"),
+        _not_below("maturity_date", "start_date", "before the start date", "critical"),
+        _fraction("interest_rate", 1),
+    ],
+    "overrides": [_not_below("until_date", "from_date", "before the from_date", "critical")],
     "market": [_fraction("risk_free_rate", 0.5)],
 }
 
