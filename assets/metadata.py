@@ -16,7 +16,6 @@ from pd_pipeline.engine.computing import Computer
 from pd_pipeline.feeds.records import FeedLoad
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.feeds.views import rows_of
-from pd_pipeline.report.key_figures import key_figures
 from pd_pipeline.store.contents import Contents
 from pd_pipeline.store.records import MonthResult
 from pd_pipeline.store.store import Store
@@ -68,7 +67,6 @@ def month_metadata(step: Step, stage: Stage, result: MonthResult | None) -> Meta
 def stage_preview(computer: Computer, stage: Stage, month: date) -> Metadata:
     """Key figures, the first rows and plots. A backfill has many months, so only its last gets these."""
     from pd_pipeline.core.canvas import draw
-    from pd_pipeline.report.review_charts import STAGE_CHARTS
 
     project = computer.store.project
     with project.connect() as db:
@@ -76,8 +74,9 @@ def stage_preview(computer: Computer, stage: Stage, month: date) -> Metadata:
             months = month_range(add_months(month, -_MONTHS_PLOTTED) if table.name in _SERIES else month, month)
             db.execute(f"create view {table.name} as {computer.stored(stage.name, table.name, months)[0]}")
         view = MonthView(db, month)
-        metadata = key_figures(view, stage.name) | {"preview": _preview(db, stage.tables[0].name, stage.tables[0])}
-        for name, chart in STAGE_CHARTS.get(stage.name, stage.charts).items():
+        metadata = stage.figures.values(view) if stage.figures else {}
+        metadata["preview"] = _preview(db, stage.tables[0].name, stage.tables[0])
+        for name, chart in stage.charts.items():
             if image := draw(chart, view, project.settings, "png"):
                 metadata[name] = dg.MetadataValue.md(f"![{name}]({image})")
     return metadata

@@ -8,8 +8,11 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from pd_pipeline.core.explanation import Block, Case
+from pd_pipeline.core.explanation import Block, Case, Grid
 from pd_pipeline.core.graph import Graph, sql_files
+from pd_pipeline.core.highlights import Finding, KeyFigures
+from pd_pipeline.core.month_view import MonthView
+from pd_pipeline.core.pds import Pds
 from pd_pipeline.core.runner import Runner
 from pd_pipeline.core.schema import Table
 from pd_pipeline.core.settings import Settings
@@ -51,6 +54,7 @@ class Stage:
     looks_back: Callable[[Settings, str], Iterable[int]] = _no_earlier_month
     other_settings: tuple[str, ...] = ()
     months_per_batch: int = 60
+    figures: KeyFigures | None = None
     # For a stage that orders its queries by hand.
     compute: Callable[[Workspace], None] | None = None
     feeds: tuple[str, ...] = ()
@@ -92,7 +96,16 @@ class Stage:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Method(Stage):
-    """`about` introduces it in the report, and `explain` shows how it came to one entity's result."""
+    """A stage that the summary, the backtest, the report and `explain` know by this declaration alone.
+
+    `pds` says how it gives entities a PD, if it does. In the report, `about` introduces it, `attention` says what a
+    committee should hear of it first, and `listings` gives tables by their headings. `explain` shows how it came to
+    one result; `subjects` is a query for each (month, id) that it can explain beside those in `pds`.
+    """
 
     about: str
     explain: Callable[[Case], Iterator[Block]]
+    pds: Pds | None = None
+    attention: Callable[[MonthView], Iterable[Finding]] = lambda view: ()
+    listings: Callable[[MonthView, Settings], Mapping[str, Grid]] = lambda view, settings: {}
+    subjects: str | None = None

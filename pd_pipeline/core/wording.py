@@ -2,8 +2,6 @@
 
 from typing import Any
 
-METHOD_NAMES = {"segments": "Segments", "behaviour": "Behaviour", "pca": "PCA", "repayment": "Repayment", "edf": "EDF"}
-
 
 def percent(value: float | None) -> str:
     """A fraction, with enough digits that a small PD never reads as 0, nor a large one as certain."""

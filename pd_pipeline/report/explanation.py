@@ -8,8 +8,9 @@ from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.explanation import OWN, Block, Case, Grid
 from pd_pipeline.core.month_view import MonthView, Row, published_month
 from pd_pipeline.core.months import describe_months, label
-from pd_pipeline.core.wording import METHOD_NAMES, percent
+from pd_pipeline.core.wording import percent
 from pd_pipeline.methods.registry import METHODS
+from pd_pipeline.review.sources import LABELS
 
 Section = tuple[str, list[Block]]
 _ATTRIBUTES = ("kind", "category", "sector", "country")
@@ -59,7 +60,7 @@ def _side_by_side(case: Case) -> Iterator[Block]:
     earlier = {row["method"]: row for row in case.before.table("pd_summary", OWN)} if case.before else {}
     rows = [
         [
-            METHOD_NAMES[row["method"]],
+            LABELS[row["method"]],
             *brief(row),
             *([", ".join(brief(earlier.get(row["method"], {})))] * bool(earlier)),
         ]

@@ -12,10 +12,11 @@ from pd_pipeline.core.month_view import MonthView, published_month
 from pd_pipeline.core.months import label
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.settings import Settings
-from pd_pipeline.core.wording import METHOD_NAMES, number, percent
+from pd_pipeline.core.wording import number, percent
 from pd_pipeline.methods.registry import METHODS
 from pd_pipeline.report.attention import findings
-from pd_pipeline.report.key_figures import key_figures
+from pd_pipeline.review.capital.stage import FIGURES as CAPITAL
+from pd_pipeline.review.sources import LABELS
 from pd_pipeline.store.reading import open_warehouse
 
 
@@ -41,7 +42,7 @@ def _render(view: MonthView, settings: Settings, signature: str) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"percent": percent, "number": number, "method": METHOD_NAMES.get}
+    environment.filters |= {"percent": percent, "number": number, "method": LABELS.get}
     overview = view.step("report/overview")
     return environment.get_template("report.html").render(
         title=settings.report.title,
@@ -53,8 +54,7 @@ def _render(view: MonthView, settings: Settings, signature: str) -> str:
         findings=findings(view, overview),
         overview=overview,
         watchlist=view.step("report/watchlist", most=settings.report.rows),
-        portfolios=view.step("report/portfolios", most=settings.report.rows),
-        capital=key_figures(view, "capital"),
+        capital=CAPITAL.shown(view),
         backtests=_backtests(view),
         feeds=view.step("report/feeds"),
         checks=view.step("report/failed_checks"),
@@ -72,11 +72,20 @@ def _backtests(view: MonthView) -> list[dict[str, Any]]:
 
 def _pictures(view: MonthView, settings: Settings) -> dict[str, Any]:
     from pd_pipeline.core.canvas import Chart, draw
-    from pd_pipeline.report.review_charts import REVIEW_CHARTS
+    from pd_pipeline.review.backtest.charts import CHARTS
 
     def drawn(charts: Mapping[str, Chart]) -> dict[str, str]:
         return {name: image for name, chart in charts.items() if (image := draw(chart, view, settings))}
 
     ran = {row["stage"] for row in view.table("audit.months")}
-    methods = {name: (key_figures(view, name), drawn(one.charts)) for name, one in METHODS.items() if name in ran}
-    return {"methods": methods, "review": drawn(REVIEW_CHARTS)}
+    methods = {
+        name: (
+            one.about,
+            one.figures.shown(view) if one.figures else {},
+            one.listings(view, settings),
+            drawn(one.charts),
+        )
+        for name, one in METHODS.items()
+        if name in ran
+    }
+    return {"methods": methods, "review": drawn(CHARTS)}

@@ -37,4 +37,4 @@ def explain(case: Case) -> Iterator[Block]:
         yield from case.statement(now["statement_date"])
         facilities = case.now.table("credit_updates", f"{OWN} and level = 'facility'", "update_rank, facility_id")
         yield from listed(facilities, "facility_id", "previous_rank", "update_rank", "days_late", "amount_outstanding")
-        yield from listed(case.now.step("explain/ledger_rows"))
+        yield from listed(case.now.step("behaviour/report/ledger_rows"))

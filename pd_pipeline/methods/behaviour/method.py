@@ -1,8 +1,10 @@
 """The behaviour method as a stage."""
 
+from pd_pipeline.core.pds import Pds
 from pd_pipeline.core.stage import Method
 from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.methods.behaviour.explanation import explain
+from pd_pipeline.methods.behaviour.highlights import FIGURES, attention
 from pd_pipeline.methods.behaviour.periods import month_number
 from pd_pipeline.methods.behaviour.rules import described_ranks
 from pd_pipeline.methods.behaviour.settings import BehaviourSettings
@@ -37,6 +39,9 @@ METHOD = Method(
     settings=BehaviourSettings,
     about="A credit event is a move to later payment. Customers of one score band share its rate of such events.",
     explain=explain,
+    figures=FIGURES,
+    attention=attention,
+    pds=Pds("behaviour/behaviour_pds", grade_word="score", rates_borrowers=True),
     description="Credit updates and events from payment behaviour, customers' scores, and PD per score band.",
     feeds=(*_BEHAVIOUR_FEEDS, "entities", "statements"),
     tables=TABLES,

@@ -50,7 +50,7 @@ def ratio_curves(figure: Figure, view: MonthView, settings: Settings) -> bool:
 
 
 def credit_cycle(figure: Figure, view: MonthView, settings: Settings) -> bool:
-    if not (rows := view.step("report/cycle_series")):
+    if not (rows := view.step("edf/report/cycle_series")):
         return False
     figure.set_figheight(2.4)
     axes = figure.subplots()

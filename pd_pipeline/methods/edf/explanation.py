@@ -44,5 +44,5 @@ def explain(case: Case) -> Iterator[Block]:
     if now:
         yield "Adjusted for the credit cycle:"
         yield from case.steps(now, before, _CYCLE_STEPS)
-        files = case.now.step("explain/market_files")
+        files = case.now.step("edf/report/market_files")
         yield f"Market data: {', '.join(row['source_file'] for row in files) or 'none in the month'}"

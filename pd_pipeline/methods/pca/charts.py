@@ -10,7 +10,7 @@ _MOST_CATEGORIES = 4
 
 
 def loadings_and_ratings(figure: Figure, view: MonthView, settings: Settings) -> bool:
-    formulas, ratings = view.table("pca_formulas", order="loading"), view.step("report/pca_ratings")
+    formulas, ratings = view.table("pca_formulas", order="loading"), view.step("pca/report/ratings")
     categories = sorted({row["category"] for row in formulas})[:_MOST_CATEGORIES]
     if not categories:
         return False

@@ -2,9 +2,11 @@
 
 from pd_pipeline.core.database import column_types, identifier, scalar
 from pd_pipeline.core.errors import InputError, suggestion
+from pd_pipeline.core.pds import Pds
 from pd_pipeline.core.stage import Method
 from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.methods.pca.explanation import explain
+from pd_pipeline.methods.pca.highlights import FIGURES, attention
 from pd_pipeline.methods.pca.settings import PcaSettings
 from pd_pipeline.methods.pca.tables import TABLES
 
@@ -84,6 +86,9 @@ METHOD = Method(
     about="Prudential indicators are weighted by their first principal component. The PD of a rating is an "
     "index, not a frequency of default.",
     explain=explain,
+    figures=FIGURES,
+    attention=attention,
+    pds=Pds("pca/pca_pds"),
     description="A principal-component formula per category, and each entity's score and rating by it, per month.",
     feeds=("entities", "statements", "defaults"),
     tables=TABLES,

@@ -9,7 +9,7 @@ from pd_pipeline.methods.repayment.settings import RepaymentSettings
 
 
 def repayment_series(figure: Figure, view: MonthView, settings: Settings) -> bool:
-    if not (rows := view.step("report/e_mu_series")):
+    if not (rows := view.step("repayment/report/e_mu_series")):
         return False
     axes = figure.subplots()
     edges = (

@@ -26,7 +26,7 @@ def explain(case: Case) -> Iterator[Block]:
     now, before = case.pair("e_mu", portfolio)
     if now:
         yield from case.steps(now, before, _PORTFOLIO_STEPS)
-        yield from listed(case.now.step("explain/portfolio_rows", source=now["source"], day=now["as_of_date"]))
+        yield from listed(case.now.step("repayment/report/portfolio_rows", source=now["source"], day=now["as_of_date"]))
     losses = case.now.table("class_losses", portfolio, "scenario, debtor_class")
     yield from listed(losses, "scenario", "debtor_class", "exposure", "loss_rate", "loss")
     now, before = case.pair("debtor_classes")

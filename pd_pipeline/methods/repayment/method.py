@@ -5,6 +5,7 @@ from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.stage import Method
 from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.methods.repayment.explanation import explain
+from pd_pipeline.methods.repayment.highlights import FIGURES, attention, listings
 from pd_pipeline.methods.repayment.settings import RepaymentSettings
 from pd_pipeline.methods.repayment.tables import DEBTOR_CLASSES, TABLES
 
@@ -111,6 +112,10 @@ METHOD = Method(
     settings=RepaymentSettings,
     about="E_μ compares what was scheduled with what was delayed or written off, for whole portfolios.",
     explain=explain,
+    figures=FIGURES,
+    attention=attention,
+    listings=listings,
+    subjects="repayment/report/subjects",
     description="Each portfolio's expected repaid share E_μ, its distribution and delays, and class losses, per month.",
     feeds=("entities", "statements", "payments", "delinquency", "facility_events", "loan_book", "portfolio_balances"),
     tables=TABLES,

@@ -15,7 +15,7 @@ def segment_migration(figure: Figure, view: MonthView, settings: Settings) -> bo
     numbers = [row["segment_class"] for row in classes]
     bars(sizes, [f"{row['segment_class']} {row['stability']}" for row in classes], {"": [r["banks"] for r in classes]})
     sizes.set(title="Banks by class", ylabel="banks")
-    moves = view.step("report/segment_moves")
+    moves = view.step("segments/report/moves")
     heat_map(migration, {(row["from_class"], row["to_class"]): row["share"] for row in moves}, numbers, numbers)
     migration.set(title="Monthly moves over the last year, % of row", xlabel="to class", ylabel="from class")
     return True

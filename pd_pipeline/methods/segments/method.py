@@ -1,9 +1,11 @@
 """Segments: banks classed by the signs of their cash flows and ranked by net cash flow."""
 
 from pd_pipeline.core.database import scalar
+from pd_pipeline.core.pds import Pds
 from pd_pipeline.core.stage import Method
 from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.methods.segments.explanation import explain
+from pd_pipeline.methods.segments.highlights import FIGURES
 from pd_pipeline.methods.segments.settings import SegmentSettings
 from pd_pipeline.methods.segments.tables import TABLES
 
@@ -23,6 +25,8 @@ METHOD = Method(
     about="Banks are classed by the signs of their cash flows and ranked within the class. The resulting PD is "
     "an index for ranking, not a frequency of default.",
     explain=explain,
+    figures=FIGURES,
+    pds=Pds("segments/segments_pds", grade_word="class"),
     description="Each bank's cash-flow class, rank and PD index, and the moves between classes, per month.",
     tables=TABLES,
     has_inputs=has_inputs,

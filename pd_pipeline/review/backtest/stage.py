@@ -1,5 +1,7 @@
 """The backtest as a stage."""
 
+from pd_pipeline.core.explanation import Line
+from pd_pipeline.core.highlights import KeyFigures
 from pd_pipeline.core.stage import Stage
 from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.review.backtest.settings import BacktestSettings
@@ -14,6 +16,15 @@ def _compute(workspace: Workspace) -> None:
     compute(workspace)
 
 
+FIGURES = KeyFigures(
+    "backtest/report/key_figures",
+    (
+        Line("cohorts", "cohorts"),
+        Line("red_lights", "red lights"),
+        Line("amber_lights", "amber lights"),
+        Line("green_lights", "green lights"),
+    ),
+)
 STAGE = Stage(
     name="backtest",
     label="Backtest",
@@ -24,5 +35,6 @@ STAGE = Stage(
     upstream=("summary", *SCORING_METHODS),
     tables=TABLES,
     has_inputs=has_inputs,
+    figures=FIGURES,
     compute=_compute,
 )

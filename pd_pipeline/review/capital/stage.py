@@ -4,6 +4,8 @@ from typing import get_args
 
 from pd_pipeline.core.database import column_types, identifier
 from pd_pipeline.core.errors import InputError
+from pd_pipeline.core.explanation import Line
+from pd_pipeline.core.highlights import KeyFigures
 from pd_pipeline.core.schema import ENTITY_ID, MONTH, REASON, Column, Table, probability
 from pd_pipeline.core.stage import Stage
 from pd_pipeline.core.workspace import Workspace
@@ -76,6 +78,16 @@ def _view_turnovers(workspace: Workspace, attribute: str) -> None:
     workspace.db.execute(f"create view customers as select entity_id, kind, {turnover} as turnover from input.entities")
 
 
+FIGURES = KeyFigures(
+    "capital/report/key_figures",
+    (
+        Line("exposures", "facilities"),
+        Line("exposure_at_default", "exposure at default"),
+        Line("expected_loss", "expected loss in a year"),
+        Line("risk_weighted_assets", "risk-weighted assets"),
+        Line("capital", "capital"),
+    ),
+)
 STAGE = Stage(
     name="capital",
     label="Capital",
@@ -86,6 +98,7 @@ STAGE = Stage(
     upstream=("behaviour", "summary"),
     tables=(EXPECTED_LOSS,),
     has_inputs=has_inputs,
+    figures=FIGURES,
     compute=compute,
     months_per_batch=12,
 )

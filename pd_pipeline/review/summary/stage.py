@@ -1,6 +1,9 @@
 """The summary as a stage."""
 
+from pd_pipeline.core.explanation import Line
+from pd_pipeline.core.highlights import KeyFigures
 from pd_pipeline.core.stage import Stage
+from pd_pipeline.core.wording import percent
 from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.review.summary.settings import SummarySettings
 from pd_pipeline.review.summary.tables import SCORING_METHODS, TABLES
@@ -16,6 +19,14 @@ def _compute(workspace: Workspace) -> None:
     compute(workspace)
 
 
+FIGURES = KeyFigures(
+    "summary/report/key_figures",
+    (
+        Line("pds", "PDs"),
+        Line("calibrated", "calibrated"),
+        Line("mean_calibrated_pd", "mean calibrated PD", percent),
+    ),
+)
 STAGE = Stage(
     name="summary",
     label="Summary",
@@ -26,6 +37,7 @@ STAGE = Stage(
     upstream=SCORING_METHODS,
     tables=TABLES,
     has_inputs=has_inputs,
+    figures=FIGURES,
     compute=_compute,
     large_tables=("pd_summary",),
 )

@@ -1,10 +1,10 @@
 """The tables that set the methods side by side."""
 
 from pd_pipeline.core.schema import ENTITY_ID, MONTH, Column, Table, count, probability
+from pd_pipeline.review.sources import SOURCES
 
-# Repayment is not among them: it measures portfolios and gives no entity a PD.
-SCORING_METHODS = ("segments", "behaviour", "pca", "edf")
-METHOD = Column("method", "varchar", "The method.", required=True, values=SCORING_METHODS)
+SCORING_METHODS = tuple(SOURCES)
+METHOD = Column("method", "varchar", "The method.", required=True)
 _BASIS = Column(
     "basis",
     "varchar",

@@ -2,13 +2,12 @@
 
 from matplotlib.figure import Figure
 
-from pd_pipeline.core.canvas import COLOURS, PERCENT, Chart, bars, monthly_lines
+from pd_pipeline.core.canvas import COLOURS, PERCENT, Chart, monthly_lines
 from pd_pipeline.core.month_view import MonthView
 from pd_pipeline.core.settings import Settings
-from pd_pipeline.core.wording import METHOD_NAMES
-from pd_pipeline.review.summary.tables import SCORING_METHODS
+from pd_pipeline.review.sources import LABELS, SOURCES
 
-_COLOUR = {METHOD_NAMES[method]: colour for method, colour in zip(SCORING_METHODS, COLOURS, strict=False)}
+_COLOUR = {LABELS[method]: colour for method, colour in zip(SOURCES, COLOURS, strict=False)}
 # A logarithmic axis has no 0, so a group without defaults is drawn as if it had half of one.
 _HALF_A_DEFAULT = 0.5
 
@@ -20,8 +19,8 @@ def power_and_calibration(figure: Figure, view: MonthView, settings: Settings) -
         return False
     figure.set_figheight(3.6)
     power, calibration = figure.subplots(1, 2)
-    for method in SCORING_METHODS:
-        name = METHOD_NAMES[method]
+    for method in SOURCES:
+        name = LABELS[method]
         if own := [row for row in curves if row["method"] == method]:
             shares = [[row[axis] for row in own] for axis in ("entity_share", "default_share")]
             power.plot(*shares, color=_COLOUR[name], label=name)
@@ -60,7 +59,7 @@ def power_over_time(figure: Figure, view: MonthView, settings: Settings) -> bool
         return False
     figure.set_figheight(2.2)
     axes = figure.subplots()
-    monthly_lines(axes, [row | {"method": METHOD_NAMES[row["method"]]} for row in rows], "method", "value")
+    monthly_lines(axes, [row | {"method": LABELS[row["method"]]} for row in rows], "method", "value")
     for line in axes.lines:
         line.set_color(_COLOUR[str(line.get_label())])
     axes.axhline(0, color="#999999", linewidth=0.8)
@@ -69,23 +68,7 @@ def power_over_time(figure: Figure, view: MonthView, settings: Settings) -> bool
     return True
 
 
-def grade_distribution(figure: Figure, view: MonthView, settings: Settings) -> bool:
-    if not (rows := view.table("grades", order="method, position")):
-        return False
-    series: dict[str, list[float]] = {}
-    for row in rows:
-        series.setdefault(METHOD_NAMES[row["method"]], []).append(row["entities"])
-    axes = figure.subplots()
-    bars(axes, list(dict.fromkeys(row["grade"] for row in rows)), series)
-    axes.set(title="Entities by grade on the master scale")
-    return True
-
-
-REVIEW_CHARTS: dict[str, Chart] = {
+CHARTS: dict[str, Chart] = {
     "Power and calibration": power_and_calibration,
     "Accuracy ratio over time": power_over_time,
-}
-STAGE_CHARTS: dict[str, dict[str, Chart]] = {
-    "summary": {"Entities by grade": grade_distribution},
-    "backtest": {"Power and calibration": power_and_calibration},
 }

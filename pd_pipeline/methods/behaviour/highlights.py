@@ -1,0 +1,22 @@
+"""What the report says of the method's month."""
+
+from collections.abc import Iterator
+
+from pd_pipeline.core.explanation import Line
+from pd_pipeline.core.highlights import Finding, KeyFigures, some
+from pd_pipeline.core.month_view import MonthView
+
+FIGURES = KeyFigures(
+    "behaviour/report/key_figures",
+    (
+        Line("customers_with_an_update", "customers with an update"),
+        Line("over_30_days_late", "over 30 days late"),
+        Line("credit_events", "credit events"),
+    ),
+)
+
+
+def attention(view: MonthView) -> Iterator[Finding]:
+    bands = view.table("behaviour_pd", "facility_type = 'all' and period_end is null and out_of_order", "position")
+    if names := some([row["score_band"] for row in bands]):
+        yield Finding("amber", f"The PD is no higher than in the next better band at scores {names}.")
