@@ -9,6 +9,11 @@ from pd_pipeline.core.steps import Columns, Query, step
 
 # What a query from `statements_query` reads beside `statement_versions` and `input.entities`.
 FURTHER_READS = ("year_ago",)
+# Projects may have these as attributes of `entities`, from before they were standard statement columns.
+_ALSO_ATTRIBUTES = (
+    *("loans_construction", "past_due_30_89", "other_real_estate_owned", "cash", "core_deposits"),
+    *("uninsured_deposits", "unrealised_losses", "interest_expense", "insured_deposit_share"),
+)
 
 
 @step(reads=FURTHER_READS)
@@ -35,8 +40,13 @@ def statements_query(
     ratios = parse_ratios(db, expressions)
     used = {name for ratio in ratios for name in ratio.columns}
     earlier = [name for name in columns if name + YEAR_AGO in used and name + YEAR_AGO not in columns]
+    from_entities = ", ".join(
+        f"coalesce(try_cast(versions.{name} as {attributes[name]}), entities.{name}) as {name}"
+        for name in _ALSO_ATTRIBUTES
+        if name in attributes and name in columns
+    )
     selected = [
-        "versions.*",
+        f"versions.* replace ({from_entities})" if from_entities else "versions.*",
         *(f"entities.{identifier(name)}" for name in attributes if name not in columns),
         *(f"earlier.{identifier(name)} as {identifier(name + YEAR_AGO)}" for name in earlier),
     ]
