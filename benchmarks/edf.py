@@ -25,7 +25,7 @@ from edf.economy import economy
 from pd_pipeline.core.months import month_end, month_range, parse_month
 from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.statistics.power import accuracy_ratio
-from pd_pipeline.methods.edf.fitting import fit_horizon
+from pd_pipeline.methods.edf.estimation import fit_horizon
 from pd_pipeline.methods.edf.history import History
 from pd_pipeline.methods.edf.inputs import prepare_statements
 

@@ -1,4 +1,5 @@
--- The blended factor in every month with market data, for each pair of country and region that a bank has.
+-- One row per month with market data and area (a pair of country and region), with its blended factor.
+-- Paper: 3.2, "Country and regional adjustment factor".
 -- Where one of the two factors is missing the other has all the weight, except in a country that stands alone.
 with areas as (
     select distinct
@@ -10,12 +11,12 @@ with areas as (
 
 standalone as (
     select coalesce(regions.country, upper(named.code)) as country
-    from unnest($standalone::varchar[]) as named (code)
+    from unnest($standalone_countries::varchar[]) as named (code)
     left join regions on upper(named.code) = regions.alpha_3
 ),
 
 market_months as (
-    select distinct month from distances
+    select distinct month from edf_distances
 ),
 
 weighted as (
@@ -36,9 +37,9 @@ weighted as (
         end as country_weight
     from market_months
     cross join areas
-    left join market_factors as own
+    left join edf_market_factors as own
         on market_months.month = own.month and own.level = 'country' and areas.country = own.place
-    left join market_factors as wider
+    left join edf_market_factors as wider
         on market_months.month = wider.month and wider.level = 'region' and areas.region = wider.place
 )
 

@@ -3,10 +3,8 @@ select
     scope.month,
     scope.entity_id,
     banks.area,
-    month_models.refit,
     case when scope.default_date is null and scope.reason is null then scope.statement_id end as statement_id,
     case when scope.default_date is null then scope.statement_date end as statement_date,
     coalesce('defaulted on ' || scope.default_date, scope.reason) as reason
 from scope
 inner join banks on scope.entity_id = banks.entity_id
-inner join month_models on scope.month = month_models.month

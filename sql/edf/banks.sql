@@ -1,5 +1,5 @@
--- The banks in scope and the listed banks, numbered, with their ISO country code, their region and a number for that
--- pair. Market data of an entity that is known to be something else is not used.
+-- One row per bank in scope or listed, with a number, its ISO country code, its region and a number for that pair, its
+-- area. Market data of an entity that is known to be something else is not used.
 with listed as (
     select distinct market.entity_id
     from input.market as market

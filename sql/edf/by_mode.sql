@@ -1,6 +1,7 @@
--- Both modes' EDFs. Mode cca starts with the month in which market data of a bank does.
+-- One row per month, bank and mode. Mode cca starts with the month in which market data of a bank does.
+-- materialized: view
 with first_market as (
-    select min(month) as month from distances
+    select min(month) as month from edf_distances
 )
 
 select
@@ -28,4 +29,4 @@ select
     end as reason
 from fso
 inner join first_market on fso.month >= first_market.month
-left join adjusted on fso.row_id = adjusted.row_id
+left join adjusted on fso.row_id = adjusted.row_id and adjusted.scenario is null

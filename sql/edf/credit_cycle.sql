@@ -1,5 +1,5 @@
--- One row per month and country of a bank known by then. Where its banks are in several regions, the row shows the
--- commonest, and of those the first by name.
+-- One row per month and country of a bank known by then. Paper: 3.2.
+-- Where its banks are in several regions, the row shows the commonest, and of those the first by name.
 with present as (
     select
         month,
@@ -9,7 +9,7 @@ with present as (
     select
         month,
         entity_id
-    from distances
+    from edf_distances
 ),
 
 counted as (

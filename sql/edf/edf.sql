@@ -1,4 +1,6 @@
+-- One row per month, bank and mode. Paper: 3.
 -- The percentile is the share of peers with a lower EDF, ties and the bank itself counting half.
+-- materialized: view
 with ranked as (
     select
         by_mode.row_id,
@@ -8,13 +10,12 @@ with ranked as (
         ) / (2 * count(*) over peers) as percentile
     from by_mode
     inner join banks on by_mode.entity_id = banks.entity_id
-    cross join options
     where by_mode.edf_1y is not null
     window peers as (
         partition by
             by_mode.month,
             by_mode.mode,
-            case options.peers when 'region' then banks.region when 'country' then banks.country end
+            case $peers when 'region' then banks.region when 'country' then banks.country end
     )
 )
 
@@ -26,7 +27,7 @@ select
     by_mode.edf_5y,
     grades.grade as implied_rating,
     round(ranked.percentile, 6) as percentile,
-    case when by_mode.edf_1y is not null then month_models.model_id end as model_id,
+    case when by_mode.edf_1y is not null then fso.model_id end as model_id,
     by_mode.reason,
     fso.statement_date,
     fso.score_1y,
@@ -35,16 +36,14 @@ select
         as basis_5y,
     fso.coverage,
     by_mode.factor,
-    statements."edf:benchmark" as benchmark_value,  -- noqa: RF05
-    options.benchmark_direction,
+    statements.benchmark_value,
+    (select ratios.direction from ratios where ratios.role = 'benchmark') as benchmark_direction,
     statements.total_assets,
     banks.country,
     banks.region
 from by_mode
 inner join fso on by_mode.row_id = fso.row_id
 inner join banks on by_mode.entity_id = banks.entity_id
-inner join month_models on by_mode.month = month_models.month
-cross join options
 left join ranked on by_mode.row_id = ranked.row_id and by_mode.mode = ranked.mode
 left join statements on fso.statement_id = statements.statement_id
 left join master_scale as grades on by_mode.edf_1y > grades.lower_pd and by_mode.edf_1y <= grades.upper_pd

@@ -1,3 +1,5 @@
+-- One row per month, scored bank and ratio of the model. Paper: 3.1.
+-- materialized: view
 select
     fso.month,
     fso.entity_id,
@@ -9,4 +11,4 @@ select
     ratio_scores.sensitivity_1y,
     ratio_scores.sensitivity_5y
 from fso
-inner join ratio_scores on fso.refit = ratio_scores.refit and fso.statement_id = ratio_scores.statement_id
+inner join ratio_scores on fso.model_id = ratio_scores.model_id and fso.statement_id = ratio_scores.statement_id

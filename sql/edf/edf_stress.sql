@@ -1,3 +1,5 @@
+-- One row per month, scored bank and stress scenario.
+-- materialized: view
 select
     fso.month,
     fso.entity_id,
@@ -10,6 +12,6 @@ select
     case when scenarios.factor is null then 'no credit cycle is known for this bank and scenario' end as reason
 from fso
 inner join scenarios on fso.month = scenarios.month and fso.area = scenarios.area
-left join stressed on fso.row_id = stressed.row_id and scenarios.scenario = stressed.scenario
+left join adjusted as stressed on fso.row_id = stressed.row_id and scenarios.scenario = stressed.scenario
 left join master_scale as grades on stressed.edf_1y > grades.lower_pd and stressed.edf_1y <= grades.upper_pd
 where fso.edf_1y is not null

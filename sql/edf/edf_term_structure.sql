@@ -1,14 +1,15 @@
+-- One row per month, scored bank, mode and year.
 -- A Weibull curve through the two EDFs: the cumulative hazard at t years is H(1) × t ^ shape.
+-- materialized: view
 with hazards as (
     select
-        by_mode.month,
-        by_mode.entity_id,
-        by_mode.mode,
-        -ln(1 - by_mode.edf_1y) as hazard,
-        ln(ln(1 - by_mode.edf_5y) / ln(1 - by_mode.edf_1y)) / ln(5) as shape
+        month,
+        entity_id,
+        mode,
+        -ln(1 - edf_1y) as hazard,
+        ln(ln(1 - edf_5y) / ln(1 - edf_1y)) / ln(5) as shape
     from by_mode
-    cross join options
-    where by_mode.edf_1y is not null and options.details
+    where edf_1y is not null and $details
 ),
 
 by_year as (

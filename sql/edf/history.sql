@@ -1,20 +1,24 @@
--- Every version of a bank's statement that is known by $until and dated before the bank's default, in an order that
--- later rows do not disturb. Days count from 1970.
+-- One row per version of a bank's statement that is known by the last month and dated before the bank's default, with
+-- the credit cycle at its date: what models learn from and score. The first three columns give an order that later
+-- rows do not disturb.
+-- materialized: view
 select
-    statements.statement_id,
+    statements.statement_date,
     banks.bank,
-    statements.has_ratio and (statements.in_scope is not null or $by_kind::boolean) as can_teach,
-    statements.statement_date - date '1970-01-01' as day,
-    statements.known_date - date '1970-01-01' as known_day,
-    statements.superseded_date - date '1970-01-01' as superseded_day,
-    (statements.statement_date + interval 1 year)::date - date '1970-01-01' as end_day_1,
-    (statements.statement_date + interval 5 year)::date - date '1970-01-01' as end_day_5,
-    coalesce(banks.default_date, date '9999-12-31') - date '1970-01-01' as default_day,
-    coalesce(columns('^edf:'), 'nan'::double)
+    statements.known_date,
+    statements.superseded_date,
+    statements.statement_id,
+    banks.default_date,
+    area_factors.factor,
+    statements.has_ratio and (statements.is_of_a_bank or $kinds::varchar[] is not null) as can_teach,
+    (statements.statement_date + interval 1 year)::date as end_of_1y,
+    (statements.statement_date + interval 5 year)::date as end_of_5y,
+    columns('^edf:')
 from statements
 inner join banks on statements.entity_id = banks.entity_id
+left join area_factors
+    on banks.area = area_factors.area and date_trunc('month', statements.statement_date) = area_factors.month
 where
-    statements.known_date <= $until::date
+    statements.known_date <= $last_day
     and banks.first_month is not null
     and statements.statement_date < coalesce(banks.default_date, date '9999-12-31')
-order by statements.statement_date, banks.bank, statements.known_date

@@ -1,5 +1,6 @@
--- Per month and listed bank: its last market value in the month, the volatility of its returns over twelve months, and
--- the liabilities in its latest known statement. A bank stays for a year after its last quote, with a reason.
+-- One row per month and listed bank: its last market value in the month, the volatility of its returns over twelve
+-- months, and the liabilities in its latest known statement. Paper: 3.2.
+-- A bank stays for a year after its last quote, with a reason.
 -- One that has defaulted counts while it is quoted: dropping it would flatter the cycle in the very months of a crisis.
 -- Variance is Σ return² ÷ years elapsed, so that holidays and gaps need no rule; decimals make the sum exact.
 with quotes as (
@@ -12,7 +13,7 @@ with quotes as (
         nullif(market.market_cap, 0) as market_cap
     from input.market as market
     inner join banks on market.entity_id = banks.entity_id
-    where market.date <= $until::date
+    where market.date <= $last_day
 ),
 
 daily_returns as (
@@ -82,7 +83,7 @@ select
     trailing_year.entity_id,
     statements.statement_date,
     trailing_year.market_cap,
-    statements."edf:liabilities" as liabilities,  -- noqa: RF05
+    statements.liabilities,
     trailing_year.risk_free_rate,
     trailing_year.return_count,
     trailing_year.equity_volatility,
@@ -93,9 +94,9 @@ select
         when trailing_year.return_count < $min_returns then 'fewer than ' || $min_returns || ' returns in 12 months'
         when trailing_year.equity_volatility = 0 then 'the market value has not moved'
         when statements.statement_id is null then 'no statement known'
-        when date_diff('month', statements.statement_date, trailing_year.month) > $max_age_months
-            then 'latest statement is older than ' || $max_age_months || ' months'
-        when coalesce(statements."edf:liabilities", 0) <= 0 then 'the statement gives no liabilities'  -- noqa: RF05
+        when date_diff('month', statements.statement_date, trailing_year.month) > $statement_max_age_months
+            then 'latest statement is older than ' || $statement_max_age_months || ' months'
+        when coalesce(statements.liabilities, 0) <= 0 then 'the statement gives no liabilities'
     end as reason
 from trailing_year
 inner join banks on trailing_year.entity_id = banks.entity_id
@@ -104,5 +105,4 @@ left join statements
         trailing_year.entity_id = statements.entity_id
         and trailing_year.month >= statements.latest_from
         and trailing_year.month < statements.latest_until
-where trailing_year.month between banks.listed_from and $until::date
-order by trailing_year.month, trailing_year.entity_id
+where trailing_year.month between banks.listed_from and $last_day

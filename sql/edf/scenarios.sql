@@ -1,11 +1,11 @@
--- The factor that each scenario gives each area in each month. A named month counts once it has ended; the worst month
+-- One row per month, area and stress scenario, with its factor. A named month counts once it has ended; the worst month
 -- so far is the earliest of equals.
 with month_areas as (
     select distinct
         month,
         area
     from fso
-    where month >= (select min(distances.month) from distances)
+    where month >= (select min(edf_distances.month) from edf_distances)
 )
 
 select
@@ -15,7 +15,7 @@ select
     first(past.month order by past.factor, past.month) as scenario_month,
     min(past.factor) as factor
 from month_areas
-cross join unnest($scenarios::varchar[]) as named (scenario)
+cross join unnest($stress_months::varchar[]) as named (scenario)
 left join area_factors as past
     on
         month_areas.area = past.area

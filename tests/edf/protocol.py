@@ -55,7 +55,7 @@ def real_settings(project):
 def run(months, settings, feeds):
     """The workspace after the stage has computed these months."""
     space = replace(workspace(months[0], **feeds), settings=settings, months=[parse_month(text) for text in months])
-    METHOD.compute(space)
+    METHOD.run(space)
     return space
 
 

@@ -5,52 +5,50 @@ from dataclasses import replace
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
-from pd_pipeline.core.database import read_sql
-from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.methods.edf.catalogue import Definition
-from pd_pipeline.methods.edf.fitting import fit_horizon
-from pd_pipeline.methods.edf.inputs import Inputs
+from pd_pipeline.methods.edf.estimation import fit_horizon
 from pd_pipeline.methods.edf.model import Horizon, Model
 from pd_pipeline.methods.edf.probit import Floats
+from pd_pipeline.methods.edf.ratios import column_of, definitions
 from pd_pipeline.methods.edf.sample import Integers, Sample
 from pd_pipeline.methods.edf.settings import EdfSettings
 
+FACTOR = Definition("credit cycle", None, "falls", None)
+
 
 class History:
-    """Every statement known by `until`; see `sql/edf/history.sql`."""
+    """The steps `history` and `ratios`."""
 
-    def __init__(self, workspace: Workspace, inputs: Inputs, until: date) -> None:
-        self.inputs = inputs
-        parameters = {"until": until, "by_kind": workspace.settings.section(EdfSettings).kinds is not None}
-        fetched = workspace.db.execute(read_sql("edf/history"), parameters).fetchnumpy()
-        self._columns = {name: np.asarray(column) for name, column in fetched.items()}
-        ids = self._columns["statement_id"]
-        self._row_of = np.zeros(ids.max(initial=0) + 1, dtype=np.int64)
-        self._row_of[ids] = np.arange(len(ids))
+    def __init__(self, rows: pd.DataFrame, ratios: pd.DataFrame) -> None:
+        self.candidates, self.five_years_only = definitions(ratios, "candidate"), definitions(ratios, "five years")
+        self._values = {ratio: rows[column_of(ratio)].to_numpy(dtype=float) for ratio in definitions(ratios)}
+        self._values[FACTOR] = rows["factor"].to_numpy(dtype=float)
+        self.has_cycle = bool(rows["factor"].notna().any())
+        self._dates = {name: rows[name].to_numpy(dtype="datetime64[D]") for name in rows.select_dtypes("datetime")}
+        self._bank, self._can_teach = rows["bank"].to_numpy(), rows["can_teach"].to_numpy()
+        self._ids = pd.Index(rows["statement_id"])
 
     def values(self, ratios: Sequence[Definition], statement_ids: Integers) -> dict[str, Floats]:
-        return self._values(ratios, self._row_of[statement_ids])
-
-    def _values(self, ratios: Sequence[Definition], rows: Integers) -> dict[str, Floats]:
-        return {ratio.name: self._columns[self.inputs.columns[ratio]][rows] for ratio in ratios}
+        rows = self._ids.get_indexer(pd.Index(statement_ids))
+        return {ratio.name: self._values[ratio][rows] for ratio in ratios}
 
     def sample(self, ratios: Sequence[Definition], years: int, as_of: date) -> Sample:
         """The versions in force on `as_of` of the statements whose whole horizon had ended by then."""
-        columns, day = self._columns, (as_of - date(1970, 1, 1)).days
-        end = columns[f"end_day_{years}"]
-        in_force = (columns["known_day"] <= day) & (columns["superseded_day"] > day)
-        rows = np.flatnonzero(columns["can_teach"] & in_force & (end <= day))
-        defaulted = columns["default_day"][rows] <= end[rows]
-        values = self._values(ratios, rows)
-        return Sample(values, defaulted, columns["bank"][rows], columns["day"][rows], np.ones(len(rows)))
+        dates, day = self._dates, np.datetime64(as_of)
+        end = dates[f"end_of_{years}y"]
+        in_force = (dates["known_date"] <= day) & (dates["superseded_date"] > day)
+        rows = np.flatnonzero(self._can_teach & in_force & (end <= day))
+        values = {ratio.name: self._values[ratio][rows] for ratio in ratios}
+        days = dates["statement_date"][rows].astype(np.int64)
+        return Sample(values, dates["default_date"][rows] <= end[rows], self._bank[rows], days, np.ones(len(rows)))
 
     def fit(self, as_of: date, settings: EdfSettings) -> Model:
-        ratios = self.inputs.candidates
+        ratios = self.candidates
         one_year = fit_horizon(self.sample(ratios, 1, as_of), ratios, 1, settings)
         proven = [term.ratio for term in one_year.probit.terms] if one_year.probit else []
-        if all(ratio.name != self.inputs.unexpected_loss.name for ratio in ratios):
-            ratios = [*ratios, self.inputs.unexpected_loss]
+        ratios = [*ratios, *self.five_years_only]
         return Model(one_year, fit_horizon(self.sample(ratios, 5, as_of), ratios, 5, settings, proven), as_of)
 
 

@@ -1,15 +1,15 @@
 """Which model each month uses, and that model as tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
 from scipy.special import ndtr
 
 from pd_pipeline.core.months import add_months, month_end
-from pd_pipeline.methods.edf.cycle import Cycle
+from pd_pipeline.methods.edf.cycle import fit_gamma
 from pd_pipeline.methods.edf.history import History, with_settings
-from pd_pipeline.methods.edf.model import Model
+from pd_pipeline.methods.edf.model import Model, bundled_model
 from pd_pipeline.methods.edf.settings import EdfSettings
 
 Row = dict[str, object]
@@ -34,16 +34,34 @@ def refit_day(month: date, refit_months: int) -> date:
     return month_end(add_months(month, -((month.year * 12 + month.month) % refit_months)))
 
 
-def refit(history: History, cycle: Cycle, bundled: Model | None, as_of: date, settings: EdfSettings) -> Refit:
+def refit(history: History, bundled: Model | None, as_of: date, settings: EdfSettings) -> Refit:
     model = history.fit(as_of, settings)
     gammas = {1: settings.gamma, 5: settings.gamma_5y}
     if not model.one_year.probit and bundled:
         found = f"{model.one_year.reason} ({model.one_year.training.defaults} defaults by {as_of})"
         return Refit(with_settings(bundled, settings), found, gammas, set())
     model = with_settings(model, settings)
-    tried = {horizon.years: cycle.fit_gamma(history, horizon, as_of, settings) for horizon in model.horizons}
+    tried = {horizon.years: fit_gamma(history, horizon, as_of, settings) for horizon in model.horizons}
     fitted = {years: gamma for years, gamma in tried.items() if gamma is not None}
     return Refit(model, None, gammas | fitted, set(fitted))
+
+
+def model_tables(history: History, months: Iterable[date], settings: EdfSettings) -> dict[str, list[Row]]:
+    """Each month's model, repeated under every month that uses it, so that a month stands alone."""
+    bundled = bundled_model() if settings.bundled_model else None
+    day_of = {month: refit_day(month, settings.refit_months) for month in months}
+    refits = {day: refit(history, bundled, day, settings) for day in set(day_of.values())}
+    parts = {
+        "edf_models": model_rows,
+        "edf_weights": weight_rows,
+        "edf_curves": curve_rows,
+        "edf_calibration": calibration_rows,
+    }
+    tables = {}
+    for name, rows_of in parts.items():
+        rows = {day: [row | {"model_id": used.model_id} for row in rows_of(used)] for day, used in refits.items()}
+        tables[name] = [row | {"month": month} for month, day in day_of.items() for row in rows[day]]
+    return tables
 
 
 def model_rows(used: Refit) -> Iterator[Row]:

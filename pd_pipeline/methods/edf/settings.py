@@ -101,6 +101,10 @@ class EdfSettings(MethodSection):
     stress_months: list[str] = [WORST]
     """The months, as "YYYY-MM", whose cycle the stress test replays. "worst" is each bank's worst so far."""
 
+    @property
+    def has_own_ratios(self) -> bool:
+        return bool(self.ratios)
+
     @field_validator("stress_months")
     @classmethod
     def _months(cls, months: list[str]) -> list[str]:

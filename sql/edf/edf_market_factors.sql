@@ -1,12 +1,13 @@
--- Per month, each country's and each region's mean distance to default, standardised against its own months so far.
+-- One row per month and country or region: its mean distance to default, standardised against its own months so far.
+-- Paper: 3.2. A share that hardly trades has a huge distance, so each counts for at most 20 either way.
 -- The sums are decimal, so that their order cannot matter.
 with placed as (
     select
         distances.month,
         unnest(['country', 'region']) as level,
         unnest([banks.country, banks.region]) as place,
-        greatest(least(distances.distance_to_default, $max_distance), -$max_distance)::decimal(18, 12) as distance
-    from distances
+        greatest(least(distances.distance_to_default, 20), -20)::decimal(18, 12) as distance
+    from edf_distances as distances
     inner join banks on distances.entity_id = banks.entity_id
     where distances.distance_to_default is not null
 ),
@@ -61,7 +62,7 @@ select
     history_mean,
     history_deviation,
     case
-        when history_months < $min_months then null
+        when history_months < $min_cycle_months then null
         when history_deviation < 1e-5 then 0
         else greatest(least((distance_to_default - history_mean) / history_deviation, $max_factor), -$max_factor)
     end as factor

@@ -1,5 +1,6 @@
 """Scoring statements under a model, and explaining the scores."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -7,7 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pd_pipeline.methods.edf.model import Model, Probit
+from pd_pipeline.methods.edf.history import History
+from pd_pipeline.methods.edf.model import Horizon, Model, Probit, Training
 from pd_pipeline.methods.edf.probit import Floats
 from pd_pipeline.methods.edf.sample import Mask
 from pd_pipeline.methods.edf.settings import EdfSettings
@@ -25,6 +27,35 @@ class Scores:
     score_5y: Floats
     edf_1y: Floats
     edf_5y: Floats
+
+
+def score_tables(
+    history: History, models: pd.DataFrame, due: pd.DataFrame, settings: EdfSettings
+) -> dict[str, pd.DataFrame]:
+    """Each statement is scored once per model, which is read from its published JSON."""
+    results, details = [], []
+    for model_id, keys in due.groupby("model_id"):
+        rows = models[models["model_id"] == model_id][:2]
+        one_year, five_years = (
+            Horizon.from_json(json.loads(text)) if isinstance(text, str) else Horizon(5, Training(0, 0, 0, *[None] * 3))
+            for text in rows.sort_values("horizon_years")["model_json"]
+        )
+        assert one_year.probit
+        model, keys = Model(one_year, five_years, None), keys.reset_index(drop=True)
+        values = history.values(model.ratios, keys["statement_id"].to_numpy())
+        scores = score(model, values, settings)
+        unscored = np.isnan(scores.edf_1y)
+        bundled = rows["fallback"].notna().any()
+        whose = "the bundled model's ratios, and no model of our own" if bundled else "the model's ratios"
+        reasons = np.full(len(keys), None, dtype=object)
+        reasons[unscored] = f"too few of {whose}; missing: " + missing_ratios(one_year.probit, values, unscored)
+        results.append(keys.assign(**vars(scores), reason=reasons))
+        if settings.details:
+            details += [keys.join(frame)[~unscored] for frame in explain(model, values, scores, settings)]
+    return {
+        "scores": pd.concat(results or [pd.DataFrame()]),
+        "ratio_scores": pd.concat(details or [pd.DataFrame()]),
+    }
 
 
 def score(model: Model, values: dict[str, Floats], settings: EdfSettings) -> Scores:

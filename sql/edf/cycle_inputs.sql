@@ -1,4 +1,5 @@
--- Each scored bank with the factor to apply: its month's own (no scenario), then each stress scenario's.
+-- One row per month, scored bank and factor to apply: its month's own (no scenario), then each stress scenario's.
+-- materialized: view
 with factors as (
     select
         month,

@@ -1,2 +1,0 @@
-select area from banks
-order by bank

@@ -1,0 +1,9 @@
+-- One row per month, with what other steps need of its model.
+select
+    month,
+    any_value(model_id) as model_id,
+    any_value(mean_edf) filter (where horizon_years = 1) as mean_edf,
+    any_value(gamma) filter (where horizon_years = 1) as gamma_1y,
+    any_value(gamma) filter (where horizon_years = 5) as gamma_5y
+from edf_models
+group by month

@@ -1,0 +1,7 @@
+-- One row per statement that brings its entity into scope where `kinds` is not set.
+-- materialized: view
+select
+    entity_id,
+    known_date
+from statements
+where is_of_a_bank
