@@ -15,7 +15,11 @@ from pd_pipeline.methods.registry import METHODS
 
 def _settings_model() -> type[Settings]:
     method_name: Any = Literal[*METHODS]
-    fields: dict[str, Any] = {stage.name: (stage.settings, stage.settings()) for stage in STAGES.values()}
+    fields: dict[str, Any] = {}
+    for stage in STAGES.values():
+        # A stage may share an earlier one's section, and then lists the keys that it reads in `other_settings`.
+        if all(kind is not stage.settings for kind, _ in fields.values()):
+            fields[stage.name] = stage.settings, stage.settings()
     methods = Field(default=None, description=Settings.model_fields["methods"].description)
     return create_model("ProjectSettings", __base__=Settings, methods=(list[method_name] | None, methods), **fields)
 

@@ -6,8 +6,9 @@ from pd_pipeline.methods.registry import METHODS
 from pd_pipeline.review.backtest.stage import STAGE as BACKTEST
 from pd_pipeline.review.capital.stage import STAGE as CAPITAL
 from pd_pipeline.review.summary.stage import STAGE as SUMMARY
+from pd_pipeline.review.watchlist.stage import STAGE as WATCHLIST
 
-STAGES: dict[str, Stage] = {stage.name: stage for stage in (*METHODS.values(), SUMMARY, BACKTEST, CAPITAL)}
+STAGES: dict[str, Stage] = {stage.name: stage for stage in (*METHODS.values(), SUMMARY, BACKTEST, WATCHLIST, CAPITAL)}
 _OWNERS = {table.name: stage for stage in STAGES.values() for table in stage.stored_tables}
 
 

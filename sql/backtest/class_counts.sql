@@ -1,4 +1,4 @@
--- The entities in each of the method's own classes a year ago and now.
+-- One row per month, method and class of the method's own, with its entities a year ago and now.
 with counted as (
     select
         month,
@@ -6,7 +6,7 @@ with counted as (
         method_grade,
         count(*) as entities
     from scores
-    where pd is not null and not in_default and not is_bundled
+    where pd is not null and not in_default and is_untestable is not true
     group by month, method, method_grade
 )
 
@@ -19,4 +19,3 @@ select
 from counted
 inner join months on counted.month in (months.month, months.month - interval 1 year)
 group by months.month, counted.method, counted.method_grade
-order by months.month, counted.method, counted.method_grade

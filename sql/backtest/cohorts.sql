@@ -1,54 +1,50 @@
--- A row per entity and cohort. The bundled model may have seen the future of the rows that it scored, so they are in no
--- cohort.
-with indices as (
+-- One row per month, method, horizon and entity that had a PD and was not in default when the horizon began.
+-- materialized: view
+with forecasts as (
     select
+        months.month,
         scores.month as cohort_month,
         scores.method,
-        1 as horizon_years,
-        scores.entity_id,
-        scores.one_year_pd as pd,
-        scores.pd as level,
-        profiles.benchmark_risk,
-        profiles.total_assets,
-        coalesce(entities.region, entities.country) as region,
-        defaulted(outcomes.cohorts, scores.month) as defaulted
-    from scores
-    left join outcomes
-        on
-            scores.entity_id = outcomes.entity_id
-            and year(scores.month) = outcomes.cohort_year
-            and (scores.method = 'behaviour') = outcomes.is_behaviour
-    left join profiles on scores.entity_id = profiles.entity_id and scores.month = profiles.month
-    left join input.entities as entities on scores.entity_id = entities.entity_id
-    where
-        scores.month <= (select max(months.month) - interval 1 year from months)::date
-        and scores.method <> 'edf'
-        and scores.pd is not null
-        and not scores.in_default
-),
-
-edfs as (
-    select
-        edf.month as cohort_month,
-        'edf' as method,
+        scores.rates_borrowers,
         horizons.years as horizon_years,
-        edf.entity_id,
-        if(horizons.years = 1, edf.edf_1y, edf.edf_5y) as pd,
-        if(horizons.years = 1, edf.edf_1y, null) as level,
-        if(edf.benchmark_direction = 'rises', 1, -1) * edf.benchmark_value as benchmark_risk,
-        edf.total_assets,
-        coalesce(edf.region, edf.country) as region,
-        coalesce(date_diff('month', edf.month, default_months.month) between 1 and 12 * horizons.years, false)
-            as defaulted
-    from edf
+        scores.entity_id,
+        if(horizons.years = 1, coalesce(scores.one_year_pd, scores.pd), scores.five_year_pd) as pd,
+        scores.benchmark_risk,
+        scores.total_assets,
+        scores.region,
+        scores.method = 'edf' as has_profile
+    from months
     cross join (values (1), (5)) as horizons (years)
-    left join default_months on edf.entity_id = default_months.entity_id and default_months.is_for_every_method
-    where
-        edf.mode = (select options.edf_mode from options)
-        and edf.edf_1y is not null
-        and not starts_with(edf.model_id, 'bundled')
+    inner join scores on scores.month = (months.month - to_years(horizons.years))::date
+    where not scores.in_default and scores.is_untestable is not true
 )
 
-select * from indices
-union all
-select * from edfs
+select
+    forecasts.month,
+    forecasts.cohort_month,
+    forecasts.method,
+    forecasts.horizon_years,
+    forecasts.entity_id,
+    forecasts.pd,
+    pd_summary.calibrated_pd,
+    master_scale.position,
+    if(forecasts.has_profile, forecasts.benchmark_risk, profiles.benchmark_risk) as benchmark_risk,
+    if(forecasts.has_profile, forecasts.total_assets, profiles.total_assets) as total_assets,
+    coalesce(forecasts.region, entities.region, entities.country) as region,
+    coalesce(next_defaults.months_to_default <= 12 * forecasts.horizon_years, false) as defaulted
+from forecasts
+left join pd_summary
+    on
+        forecasts.month = (pd_summary.month + interval 1 year)::date
+        and forecasts.cohort_month = pd_summary.month
+        and forecasts.method = pd_summary.method
+        and forecasts.entity_id = pd_summary.entity_id
+left join master_scale on pd_summary.grade = master_scale.grade
+left join next_defaults
+    on
+        forecasts.cohort_month = next_defaults.month
+        and forecasts.entity_id = next_defaults.entity_id
+        and forecasts.rates_borrowers = next_defaults.rates_borrowers
+left join profiles on forecasts.cohort_month = profiles.month and forecasts.entity_id = profiles.entity_id
+left join input.entities as entities on forecasts.entity_id = entities.entity_id
+where forecasts.pd is not null

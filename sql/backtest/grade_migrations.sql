@@ -1,43 +1,19 @@
-with graded as not materialized (
+-- One row per month, method and pair of grades: where the graded entities of the one-year cohort are now.
+with moves as (
     select
-        pd_summary.month,
-        pd_summary.method,
-        pd_summary.entity_id,
-        pd_summary.basis,
-        master_scale.position
-    from pd_summary
-    inner join master_scale on pd_summary.grade = master_scale.grade
-),
-
--- An EDF with another basis than its own comes from the bundled model.
-year_ago as (
-    select
-        months.month,
-        graded.month as cohort_month,
-        graded.method,
-        graded.entity_id,
-        graded.position
-    from graded
-    inner join months on graded.month = (months.month - interval 1 year)::date
-    where graded.method <> 'edf' or graded.basis = 'method'
-),
-
-moves as (
-    select
-        year_ago.month,
-        year_ago.method,
-        year_ago.position as from_position,
-        defaulted(outcomes.cohorts, year_ago.cohort_month) as defaulted,
-        if(defaulted, null, graded.position) as to_position,
+        cohorts.month,
+        cohorts.method,
+        cohorts.position as from_position,
+        cohorts.defaulted,
+        if(cohorts.defaulted, null, pd_summary.grade) as to_grade,
         count(*) as entities
-    from year_ago
-    left join graded
-        on year_ago.entity_id = graded.entity_id and year_ago.month = graded.month and year_ago.method = graded.method
-    left join outcomes
+    from cohorts
+    left join pd_summary
         on
-            year_ago.entity_id = outcomes.entity_id
-            and year(year_ago.cohort_month) = outcomes.cohort_year
-            and (year_ago.method = 'behaviour') = outcomes.is_behaviour
+            cohorts.month = pd_summary.month
+            and cohorts.method = pd_summary.method
+            and cohorts.entity_id = pd_summary.entity_id
+    where cohorts.position is not null
     group by all
 )
 
@@ -45,9 +21,9 @@ select
     moves.month,
     moves.method,
     from_grades.grade as from_grade,
-    coalesce(to_grades.grade, if(moves.defaulted, 'default', 'ungraded')) as to_grade,
-    moves.to_position - moves.from_position as notches,
+    coalesce(moves.to_grade, if(moves.defaulted, 'default', 'ungraded')) as to_grade,
+    to_grades.position - moves.from_position as notches,
     moves.entities
 from moves
 inner join master_scale as from_grades on moves.from_position = from_grades.position
-left join master_scale as to_grades on moves.to_position = to_grades.position
+left join master_scale as to_grades on moves.to_grade = to_grades.grade

@@ -1,12 +1,12 @@
--- Each entity's benchmark and size in the months of the one-year cohorts, where it has a statement.
+-- One row per month of a one-year cohort and entity with a statement: its benchmark and its size.
 select
     (months.month - interval 1 year)::date as month,
-    statements.entity_id,
-    -try_cast(statements.backtest_benchmark as double) as benchmark_risk,
-    statements.total_assets
-from statements
+    benchmarked_statements.entity_id,
+    -try_cast(benchmarked_statements.backtest_benchmark as double) as benchmark_risk,
+    benchmarked_statements.total_assets
+from benchmarked_statements
 inner join months
     on
-        statements.latest_from <= months.month - interval 1 year
-        and statements.latest_until > months.month - interval 1 year
-where statements.backtest_benchmark is not null or statements.total_assets is not null
+        benchmarked_statements.latest_from <= months.month - interval 1 year
+        and benchmarked_statements.latest_until > months.month - interval 1 year
+where benchmarked_statements.backtest_benchmark is not null or benchmarked_statements.total_assets is not null

@@ -1,3 +1,4 @@
+-- One row per distinct set of inputs to the risk weight; there are far fewer than exposures.
 select distinct
     asset_class,
     pd,
@@ -6,4 +7,3 @@ select distinct
     turnover
 from exposures
 where pd is not null
-order by all

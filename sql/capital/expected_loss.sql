@@ -1,3 +1,5 @@
+-- One row per month and facility.
+-- materialized: view
 select
     exposures.month,
     exposures.entity_id,
@@ -12,7 +14,7 @@ select
     exposures.maturity_years,
     risk_weights.risk_weight,
     risk_weights.risk_weight * exposures.ead as risk_weighted_assets,
-    exposures.capital_ratio * risk_weights.risk_weight * exposures.ead as capital,
+    $capital_ratio * risk_weights.risk_weight * exposures.ead as capital,
     case
         when exposures.pd is null then coalesce(exposures.reason, 'the customer has no PD')
         when exposures.ead is null then 'the amount outstanding is not known'

@@ -1,4 +1,4 @@
--- Each entity in scope in each month, with the statements to rate or the reason why there are none.
+-- One row per month and entity in scope, with the statements to rate or the reason why there are none.
 with explained as (
     select
         scope.month,

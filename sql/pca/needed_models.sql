@@ -1,4 +1,4 @@
--- The models to publish, and those that only give a previous rating.
+-- One row per category and month whose model is published, or only gives a previous rating.
 with needs as (
     select
         category,
@@ -20,4 +20,3 @@ select
     bool_or(is_published) as is_published
 from needs
 group by category, month
-order by category, month

@@ -1,3 +1,5 @@
+-- One row per month, rated entity and indicator: the terms of the scoring formula.
+-- materialized: view
 select
     entity_months.month,
     entity_months.entity_id,

@@ -1,3 +1,5 @@
+-- One row per month and entity. Paper: section 4, the rating by table 1 and its dynamics since the previous reporting date.
+-- materialized: view
 select
     entity_months.month,
     entity_months.entity_id,

@@ -1,3 +1,5 @@
+-- One row per month, scenario and entity whose rating the shocks move. Paper: section 5, currency risk.
+-- materialized: view
 select
     entity_months.month,
     shocked_scores.scenario,

@@ -1,5 +1,5 @@
--- Each statement that is ever an entity's latest, with its category and its previous reporting date: the statement it
--- displaced, and the last month in which that one was current. A restatement keeps the previous date of its original.
+-- One row per statement that is ever an entity's latest, with its category and its previous reporting date: the
+-- statement it displaced, and the last month in which that one was current. A restatement keeps that of its original.
 with serving as (
     select
         statements.statement_id,
@@ -11,7 +11,7 @@ with serving as (
         coalesce(indicator_values.category, entities.category, 'all') as category,
         least(
             statements.latest_until - interval 1 month,
-            date_trunc('month', statements.statement_date) + to_months($max_age_months::integer)
+            date_trunc('month', statements.statement_date) + to_months($statement_max_age_months::integer)
         )::date as last_month
     from statements
     inner join indicator_values on statements.statement_id = indicator_values.statement_id

@@ -1,11 +1,10 @@
--- Every version of a statement that a sample may hold, with a column per indicator.
+-- One row per version of a statement that a sample may hold, with a column per indicator.
+-- materialized: view
 select
-    indicator_values.* exclude (entity_id, category, is_usable),  -- noqa: AM04,RF02
+    indicator_values.* exclude (category, is_usable),  -- noqa: AM04,RF02
     scope_entities.default_date,
-    scope_entities.rowid as entity_number,
     coalesce(indicator_values.category, entities.category, 'all') as category
 from indicator_values
 inner join scope_entities on indicator_values.entity_id = scope_entities.entity_id
 left join input.entities as entities on indicator_values.entity_id = entities.entity_id
 where indicator_values.is_usable and indicator_values.known_date <= (select max(months.month_end) from months)
-order by indicator_values.statement_id

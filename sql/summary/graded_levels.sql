@@ -1,3 +1,4 @@
+-- One row per month, method and distinct PD, with its calibrated PD, grade and percentile.
 with calibrated as (
     select
         levels.month,
@@ -16,11 +17,6 @@ with calibrated as (
             and levels.method = calibrated_levels.method
             and levels.pd = calibrated_levels.pd
     left join pd_calibrations on levels.month = pd_calibrations.month and levels.method = pd_calibrations.method
-    where levels.month in (
-        select months.month from months
-        union
-        select (months.month - interval 1 month)::date from months
-    )
 )
 
 select

@@ -1,3 +1,4 @@
+-- One row per month, method and grade of the master scale.
 with counted as (
     select
         month,

@@ -1,16 +1,10 @@
--- Entities with the same PD share everything that follows, and under behaviour that is a whole score band.
+-- One row per month, method and distinct PD of the entities not in default. Those with the same PD share all that follows.
 select
-    scores.month,
-    scores.method,
-    scores.pd,
-    scores.is_probability,
-    count(*) as entities,
-    count(*) filter (defaulted(outcomes.cohorts, scores.month)) as defaults
+    month,
+    method,
+    pd,
+    calibrated_pd is not null as is_probability,
+    count(*) as entities
 from scores
-left join outcomes
-    on
-        scores.entity_id = outcomes.entity_id
-        and year(scores.month) = outcomes.cohort_year
-        and (scores.method = 'behaviour') = outcomes.is_behaviour
-where scores.pd is not null and not scores.in_default
-group by scores.month, scores.method, scores.pd, scores.is_probability
+where pd is not null and not in_default and month in (select months.month from months)
+group by all

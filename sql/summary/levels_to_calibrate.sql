@@ -1,7 +1,9 @@
+-- One row per month, method and distinct PD that is not yet a probability of default.
 select
-    month,
-    method,
-    pd
+    levels.month,
+    levels.method,
+    levels.pd,
+    obstacles.obstacle
 from levels
-where not is_probability and list_contains($months::date[], month)
-order by month, method, pd
+left join obstacles on levels.month = obstacles.month and levels.method = obstacles.method
+where not levels.is_probability

@@ -1,3 +1,5 @@
+-- One row per month, method and entity.
+-- materialized: view
 with gradable as (
     select
         month,
@@ -9,6 +11,7 @@ with gradable as (
         reason,
         if(in_default, null, pd) as level
     from scores
+    where month in (select months.month from months)
 )
 
 select

@@ -11,7 +11,7 @@ from statsmodels.stats.proportion import proportion_confint
 from pd_pipeline.core.statistics import calibration
 from pd_pipeline.core.statistics.delong import accuracy_ratio_interval, delong_p_value
 from pd_pipeline.core.statistics.power import accuracy_ratio, kolmogorov_smirnov
-from pd_pipeline.review.summary.calibrating import fit_curve
+from pd_pipeline.review.summary.calibration import fit_curve
 
 RANDOM = np.random.default_rng(0)
 PD = RANDOM.beta(1, 6, 600).round(2).clip(0.01)

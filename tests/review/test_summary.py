@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 from sklearn import metrics
 
-from pd_pipeline.review.summary.calibrating import calibrate
+from pd_pipeline.review.summary.calibration import calibrate
 from pd_pipeline.review.summary.settings import SummarySettings
 
 from support import query

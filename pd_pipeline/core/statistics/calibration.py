@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-from pd_pipeline.core.statistics.power import Floats
+from pd_pipeline.core.statistics.power import Floats, as_weighted_cases
 
 # A PD of exactly 0 or 1, which the indices give, would make one case's log loss or χ² infinite.
 _MARGIN = 1e-6
@@ -15,13 +15,17 @@ def inside(pd: ArrayLike) -> Floats:
 
 
 def brier_score(pd: ArrayLike, events: Floats, cases: Floats) -> float:
-    forecast = np.asarray(pd, dtype=float)
-    return float(np.sum(events * (1 - forecast) ** 2 + (cases - events) * forecast**2) / cases.sum())
+    from sklearn import metrics
+
+    outcomes, forecasts, weights = as_weighted_cases(pd, events, cases)
+    return float(metrics.brier_score_loss(outcomes, forecasts, sample_weight=weights, labels=[0, 1], pos_label=1))
 
 
 def log_loss(pd: ArrayLike, events: Floats, cases: Floats) -> float:
-    forecast = inside(pd)
-    return float(-np.sum(events * np.log(forecast) + (cases - events) * np.log1p(-forecast)) / cases.sum())
+    from sklearn import metrics
+
+    outcomes, forecasts, weights = as_weighted_cases(inside(pd), events, cases)
+    return float(metrics.log_loss(outcomes, forecasts, sample_weight=weights, labels=[0, 1]))
 
 
 def binomial_p_value(pd: ArrayLike, events: ArrayLike, cases: ArrayLike) -> Floats:

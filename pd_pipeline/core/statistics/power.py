@@ -1,4 +1,7 @@
-"""How well a risk measure separates defaults from survivors."""
+"""How well a risk measure separates defaults from survivors.
+
+Each element is one case with `events` 0 or 1, or a group of `cases` that share a risk.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -6,32 +9,33 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 
 
-def _by_level(risk: ArrayLike, events: ArrayLike, cases: ArrayLike) -> tuple[Floats, Floats]:
-    """The defaults and the survivors at each distinct risk, safest first."""
-    _, level = np.unique(np.asarray(risk, dtype=float), return_inverse=True)
-    defaulted = np.asarray(events, dtype=float)
-    bad = np.bincount(level, weights=defaulted)
-    good = np.bincount(level, weights=np.asarray(cases, dtype=float) - defaulted)
-    return bad.astype(float), good.astype(float)
-
-
-def accuracy_ratio(risk: ArrayLike, events: ArrayLike, cases: ArrayLike = 1) -> float:
-    """AR = 2 × AUC − 1, ties counting half; NaN without both outcomes.
-
-    Each element is one case with `events` 0 or 1, or a group of `cases` that share a risk.
-    """
-    bad, good = _by_level(risk, events, cases)
-    pairs = bad.sum() * good.sum()
-    return float(2 * (bad @ (np.cumsum(good) - good / 2)) / pairs - 1) if pairs else float("nan")
+def as_weighted_cases(values: ArrayLike, events: ArrayLike, cases: ArrayLike) -> tuple[Floats, Floats, Floats]:
+    """Outcomes, values and weights for scikit-learn: a row for a group's defaults and one for its survivors."""
+    bad = np.asarray(events, dtype=float)
+    weights = np.concatenate([bad, np.asarray(cases, dtype=float) - bad])
+    held = weights > 0
+    values = np.broadcast_to(np.asarray(values, dtype=float), bad.shape)
+    return np.repeat([1.0, 0.0], len(bad))[held], np.tile(values, 2)[held], weights[held]
 
 
 def caught_shares(risk: ArrayLike, events: ArrayLike, cases: ArrayLike) -> tuple[Floats, Floats]:
-    """The shares of all defaults and of all survivors that are at least as risky as each level, riskiest first."""
-    bad, good = _by_level(risk, events, cases)
-    return np.cumsum(bad[::-1]) / bad.sum(), np.cumsum(good[::-1]) / good.sum()
+    """The ROC curve: the shares of all defaults and of all survivors above each level of risk, riskiest first."""
+    from sklearn.metrics import roc_curve
+
+    outcomes, risks, weights = as_weighted_cases(risk, events, cases)
+    if len(np.unique(outcomes)) < 2:
+        return np.array([0, np.nan]), np.array([0, np.nan])
+    good, bad, _ = roc_curve(outcomes, np.nan_to_num(risks), sample_weight=weights, drop_intermediate=False)
+    return bad, good
+
+
+def accuracy_ratio(risk: ArrayLike, events: ArrayLike, cases: ArrayLike = 1) -> float:
+    """AR = 2 × AUC − 1, ties counting half; NaN without both outcomes."""
+    # Rounding must not show a method that cannot rank as slightly better or worse than chance.
+    return round(float(2 * np.trapezoid(*caught_shares(risk, events, cases)) - 1), 13)
 
 
 def kolmogorov_smirnov(risk: ArrayLike, events: ArrayLike, cases: ArrayLike) -> float:
     """The most by which the defaults' share exceeds the survivors' above any level, so 0 for a reversed ranking."""
     bad, good = caught_shares(risk, events, cases)
-    return max(float(np.max(bad - good)), 0.0)
+    return float(np.max(bad - good))

@@ -1,13 +1,10 @@
 """Fitted models as rows of the tables that describe them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
-from datetime import date
 
-import pandas as pd
-
-from pd_pipeline.core.workspace import Workspace
-from pd_pipeline.methods.pca.samples import Fit, Samples
+from pd_pipeline.core.schema import Table
+from pd_pipeline.methods.pca.samples import Fit
 from pd_pipeline.methods.pca.settings import PUBLISHED_LOADINGS
 from pd_pipeline.methods.pca.tables import PCA_CANDIDATES, PCA_FORMULAS, PCA_INDICATORS, PCA_MODELS, PCA_SCALES
 
@@ -15,23 +12,6 @@ Rows = Iterator[dict[str, object]]
 
 _PUBLISHED_KMO = 0.785
 _PUBLISHED_VARIANCE = sum(loading**2 for loading in PUBLISHED_LOADINGS.values()) / len(PUBLISHED_LOADINGS)
-
-
-def describe(workspace: Workspace, samples: Samples, wanted: list[tuple[str, date]]) -> None:
-    """Make the tables that describe the model of each wanted category and month."""
-    for table, rows_of in (
-        (PCA_MODELS, _models),
-        (PCA_FORMULAS, _formulas),
-        (PCA_INDICATORS, _indicators),
-        (PCA_CANDIDATES, _candidates),
-        (PCA_SCALES, _scales),
-    ):
-        rows: list[dict[str, object]] = []
-        for category, month in wanted:
-            fit = samples.fit(category, month)
-            previous = samples.fit(category, fit.previous_month) if fit.previous_month else None
-            rows.extend({"month": month, "category": category, **row} for row in rows_of(fit, previous))
-        workspace.put(table.name, pd.DataFrame(rows, columns=table.names, dtype=object), table.types)
 
 
 def _quality(fit: Fit) -> dict[str, float]:
@@ -116,3 +96,13 @@ def _scales(fit: Fit, _: Fit | None) -> Rows:
                 "risk_weight": grade.risk_weight,
                 "pd": min(grade.risk_weight, 1),
             }
+
+
+# Each table's rows for a fit, given the fit of the previous reporting date.
+DESCRIPTIONS: dict[Table, Callable[[Fit, Fit | None], Rows]] = {
+    PCA_MODELS: _models,
+    PCA_FORMULAS: _formulas,
+    PCA_INDICATORS: _indicators,
+    PCA_CANDIDATES: _candidates,
+    PCA_SCALES: _scales,
+}

@@ -1,9 +1,12 @@
-"""Filling missing indicators by linear regression on the others."""
+"""Filling missing indicators by linear regression on the others. Paper: section 3."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
+from sklearn.linear_model import LinearRegression
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -13,6 +16,13 @@ Mask = NDArray[np.bool_]
 CONSTANT = 1e-12
 
 
+class Regression(NamedTuple):
+    predictors: list[int]
+    slopes: Floats
+    intercept: float
+    residual_variance: float
+
+
 def is_constant(values: Floats) -> bool:
     return bool(values.max() - values.min() <= CONSTANT * np.abs(values).max())
 
@@ -20,20 +30,15 @@ def is_constant(values: Floats) -> bool:
 def _patterns(values: Floats) -> Iterator[tuple[Mask, Indices]]:
     """Each set of columns that some rows have, with those rows."""
     present = ~np.isnan(values)
-    codes = np.zeros(len(values), dtype=np.int64)
-    for column in present.T:
-        codes = codes * 2 + column
-    order = np.argsort(codes, kind="stable")
-    for rows in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1) if len(order) else ():
-        yield present[rows[0]], rows
+    for rows in pd.DataFrame(present).groupby(list(range(present.shape[1]))).indices.values():
+        yield present[rows[0]], np.asarray(rows)
 
 
 class Imputer:
     """Least squares of a missing indicator on those that its statement has, over the statements that have them all.
 
     Where such statements are too few, the predictor reported least often is dropped, and so on; with none left there
-    is no value. Each column of the sample must vary. Sums of products are kept per pattern of missing values, so a
-    regression does not pass over the rows again.
+    is no value. Each column of the sample must vary.
     """
 
     def __init__(self, sample: Floats, min_rows: int) -> None:
@@ -41,50 +46,38 @@ class Imputer:
         size = np.nanmax(np.abs(sample), axis=0)
         self._centre = np.nanmean(sample / size, axis=0) * size
         self._spread = np.nanstd(sample / size, axis=0) * size
-        self._reported = (~np.isnan(sample)).sum(axis=0)
-        present, products = [], []
-        for pattern, rows in _patterns(sample):
-            design = np.column_stack([np.nan_to_num(self._standard(sample[rows])), np.ones(len(rows))])
-            present.append(pattern)
-            products.append(design.T @ design)
-        self._present, self._products = np.array(present), np.array(products)
+        self._scores, self._present = self._standard(sample), ~np.isnan(sample)
+        self._reported = self._present.sum(axis=0)
+        self._regressions: dict[tuple[int, ...], Regression] = {}
 
     def _standard(self, values: Floats) -> Floats:
         scores: Floats = (values - self._centre) / self._spread
         return scores
 
-    def _regression(self, target: int, pattern: Mask) -> tuple[list[int], Floats, float] | None:
-        """The predictors, their coefficients followed by the intercept, and the residual variance."""
-        predictors = sorted(np.flatnonzero(pattern).tolist(), key=lambda column: -self._reported[column])
-        while predictors:
-            products = self._products[self._present[:, [target, *predictors]].all(axis=1)].sum(axis=0)
-            rows = products[-1, -1]
-            if rows >= max(self._min_rows, len(predictors) + 2):
-                means = products[-1] / rows
-                scatter = products - rows * np.outer(means, means)
-                slopes, _, rank, _ = np.linalg.lstsq(
-                    scatter[np.ix_(predictors, predictors)], scatter[predictors, target], rcond=1e-12
-                )
-                residual = max(scatter[target, target] - slopes @ scatter[predictors, target], 0) / (rows - rank - 1)
-                return predictors, np.append(slopes, means[target] - slopes @ means[predictors]), float(residual)
-            predictors.pop()
-        return None
+    def _regression(self, target: int, predictors: list[int]) -> Regression | None:
+        key = (target, *predictors)
+        if predictors and key not in self._regressions:
+            rows = self._scores[np.ix_(self._present[:, key].all(axis=1), key)]
+            if len(rows) < max(self._min_rows, len(predictors) + 2):
+                return self._regression(target, predictors[:-1])
+            line = LinearRegression().fit(rows[:, 1:], rows[:, 0])
+            errors = rows[:, 0] - rows[:, 1:] @ line.coef_ - line.intercept_
+            variance = float(errors @ errors / (len(rows) - line.rank_ - 1))
+            self._regressions[key] = Regression(predictors, line.coef_, float(line.intercept_), variance)
+        return self._regressions.get(key)
 
     def _fill(self, values: Floats) -> tuple[Floats, Floats]:
         """Standard scores with the gaps filled, and per column the sum of the filled values' residual variances."""
         scores = self._standard(values)
         unexplained = np.zeros(values.shape[1])
         for pattern, rows in _patterns(values):
+            known = sorted(np.flatnonzero(pattern).tolist(), key=lambda column: -self._reported[column])
             for target in np.flatnonzero(~pattern).tolist():
-                if (regression := self._regression(target, pattern)) is None:
-                    continue
-                predictors, coefficients, residual = regression
-                # Term by term: a matrix product would round a row differently beside other rows.
-                estimate = np.full(len(rows), coefficients[-1])
-                for predictor, slope in zip(predictors, coefficients, strict=False):
-                    estimate += slope * scores[rows, predictor]
-                scores[rows, target] = estimate
-                unexplained[target] += residual * len(rows)
+                if regression := self._regression(target, known):
+                    # Term by term: a matrix product would round a row differently beside other rows.
+                    terms = zip(regression.predictors, regression.slopes, strict=True)
+                    scores[rows, target] = regression.intercept + sum(slope * scores[rows, x] for x, slope in terms)
+                    unexplained[target] += regression.residual_variance * len(rows)
         return scores, unexplained
 
     def fill(self, values: Floats) -> Floats:

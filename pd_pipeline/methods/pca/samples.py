@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from pd_pipeline.core.months import add_months, month_end
-from pd_pipeline.core.workspace import Workspace
-from pd_pipeline.methods.pca.fitting import fit
+from pd_pipeline.methods.pca.estimation import fit
 from pd_pipeline.methods.pca.imputation import Floats, Indices
 from pd_pipeline.methods.pca.model import Model
 from pd_pipeline.methods.pca.settings import PcaSettings
@@ -28,11 +28,10 @@ class Fit:
 class Samples:
     """Rows are in order of entity, date and version, so a sample's order does not depend on what else is loaded."""
 
-    def __init__(self, workspace: Workspace) -> None:
-        self._settings = workspace.settings.section(PcaSettings)
-        rows = workspace.frame("pca/sample_rows")
+    def __init__(self, rows: pd.DataFrame, settings: PcaSettings) -> None:
+        self._settings = settings
         self._ids = rows["statement_id"].to_numpy()
-        self._entities = rows["entity_number"].to_numpy()
+        self._entities = pd.factorize(rows["entity_id"])[0]
         self._dates, self._known, self._superseded, self._defaults = (
             rows[name].to_numpy("datetime64[D]")
             for name in ("statement_date", "known_date", "superseded_date", "default_date")

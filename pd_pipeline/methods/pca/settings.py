@@ -1,15 +1,17 @@
 """The [pca] section."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, FiniteFloat, field_validator, model_validator
 
-from pd_pipeline.core.errors import suggestion
+from pd_pipeline.core.errors import InputError, suggestion
 from pd_pipeline.core.settings.base import Fraction, MethodSection, Section
 
 Name = Annotated[str, AfterValidator(str.lower)]
 
+_NUMERIC = ("double", "float", "decimal", "tinyint", "smallint", "integer", "bigint", "hugeint", "boolean")
 CAPITAL_RATIO = "capital_adequacy_ratio"
 OWN_FUNDS = "tier1_own_funds"
 PUBLISHED_LOADINGS = {
@@ -151,6 +153,18 @@ class PcaSettings(MethodSection):
 
     def expected_sign(self, indicator: str) -> str | None:
         return (_SIGNS | self.expected_signs).get(indicator)
+
+    def check_indicators(self, columns: Mapping[str, str]) -> None:
+        """Raise unless each indicator is a numeric one of these columns, given with their SQL types."""
+        types = {name.lower(): kind for name, kind in columns.items()}
+        for name in self.used_indicators:
+            if name not in types:
+                raise InputError(
+                    f"pd.toml, pca.indicators: no statement column, attribute or ratio is named {name!r}."
+                    + suggestion(name, types)
+                )
+            if not types[name].startswith(_NUMERIC):
+                raise InputError(f"pd.toml, pca.indicators: {name!r} holds {types[name]} values, not numbers.")
 
     @field_validator("indicators", "required")
     @classmethod

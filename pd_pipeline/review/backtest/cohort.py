@@ -90,7 +90,7 @@ def power_curve(cohort: pd.DataFrame) -> list[Record]:
         return []
     bad, good = caught_shares(risk, events, cases)
     rate = events.sum() / cases.sum()
-    caught = np.interp(_CURVE_SHARES, [0, *(rate * bad + (1 - rate) * good)], [0, *bad]).clip(0, 1)
+    caught = np.interp(_CURVE_SHARES, rate * bad + (1 - rate) * good, bad).clip(0, 1)
     return [{"entity_share": x, "default_share": y} for x, y in zip(_CURVE_SHARES, caught, strict=True)]
 
 
@@ -145,3 +145,17 @@ def calibration_metrics(
     }
     for test, p_value in p_values.items():
         yield Metric(test, p_value, high_is_good(p_value, settings.p_value_limits))
+
+
+def stability(classes: pd.DataFrame, migrations: pd.DataFrame, settings: BacktestSettings) -> Iterator[Metric]:
+    """From the cohort's rows of `class_counts` and `grade_migrations`."""
+    before, after = (classes[name].to_numpy(dtype=float) for name in ("entities_before", "entities_after"))
+    if before.sum() and after.sum():
+        index = calibration.stability_index(before, after)
+        yield Metric("population_stability", index, low_is_good(index, settings.stability_limits))
+    entities, notches = migrations["entities"], migrations["notches"].astype(float)
+    if graded := entities[notches.notna()].sum():
+        yield Metric("downgraded_share", entities[notches > 0].sum() / graded)
+        yield Metric("upgraded_share", entities[notches < 0].sum() / graded)
+        far = entities[notches.abs() > 2].sum() / graded
+        yield Metric("large_migration_share", far, low_is_good(far, settings.migration_limits))

@@ -1,40 +1,35 @@
 """The backtest as a stage."""
 
+from collections.abc import Iterable
+
 from pd_pipeline.core.explanation import Line
 from pd_pipeline.core.highlights import KeyFigures
+from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.stage import Stage
-from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.review.backtest.settings import BacktestSettings
 from pd_pipeline.review.backtest.tables import TABLES
-from pd_pipeline.review.summary.stage import has_inputs
-from pd_pipeline.review.summary.tables import SCORING_METHODS
+from pd_pipeline.review.sources import PD_QUERIES, any_method_gives_pds
+
+_SHARED_STEPS = ("default_months", "next_defaults", "obstacles", "scores")
 
 
-def _compute(workspace: Workspace) -> None:
-    from pd_pipeline.review.backtest.computing import compute
-
-    compute(workspace)
+def _looks_back(settings: Settings, table: str) -> Iterable[int]:
+    return {"customer_scores": range(13), "edf": (12, 60)}.get(table, (12,))
 
 
-FIGURES = KeyFigures(
-    "backtest/report/key_figures",
-    (
-        Line("cohorts", "cohorts"),
-        Line("red_lights", "red lights"),
-        Line("amber_lights", "amber lights"),
-        Line("green_lights", "green lights"),
-    ),
-)
 STAGE = Stage(
     name="backtest",
     label="Backtest",
     package=__package__,
     settings=BacktestSettings,
-    description="The PDs of a year ago, and the five-year EDFs of five years ago, against the defaults since.",
-    feeds=("defaults", "facility_events", "entities", "statements"),
-    upstream=("summary", *SCORING_METHODS),
+    description="The PDs of a year ago, and the five-year PDs of five years ago, against the defaults since.",
     tables=TABLES,
-    has_inputs=has_inputs,
-    figures=FIGURES,
-    compute=_compute,
+    has_inputs=any_method_gives_pds,
+    borrowed=(*PD_QUERIES, *(f"summary/{name}" for name in _SHARED_STEPS)),
+    other_settings=("summary.edf_mode", "summary.trust_no_defaults", "summary.default_days_late"),
+    looks_back=_looks_back,
+    figures=KeyFigures(
+        "backtest/report/key_figures",
+        tuple(Line(name, name.replace("_", " ")) for name in ("cohorts", "red_lights", "amber_lights", "green_lights")),
+    ),
 )

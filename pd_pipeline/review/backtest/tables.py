@@ -1,7 +1,7 @@
 """The tables of the backtest."""
 
 from pd_pipeline.core.schema import Column, Table, count, probability
-from pd_pipeline.review.summary.tables import METHOD
+from pd_pipeline.review.sources import METHOD
 
 _MONTH = Column("month", "date", "The month in which the cohort's horizon ended.", required=True)
 _HORIZON = Column("horizon_years", "integer", "1, or 5 for the five-year EDF.", required=True, minimum=1)

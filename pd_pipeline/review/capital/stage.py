@@ -2,8 +2,6 @@
 
 from typing import get_args
 
-from pd_pipeline.core.database import column_types, identifier
-from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.explanation import Line
 from pd_pipeline.core.highlights import KeyFigures
 from pd_pipeline.core.schema import ENTITY_ID, MONTH, REASON, Column, Table, probability
@@ -39,43 +37,11 @@ EXPECTED_LOSS = Table(
         REASON,
     ),
 )
-_TERMS = {"facility_type": "varchar", "asset_class": "varchar", "lgd": "double", "maturity_years": "double"}
-_CASES = {"asset_class": "varchar"} | dict.fromkeys(["pd", "lgd", "maturity_years", "turnover"], "double")
 
 
 def has_inputs(workspace: Workspace) -> bool:
     methods, enabled = workspace.history.methods, workspace.settings.section(CapitalSettings).enabled
     return "behaviour" in methods and ("repayment" in methods if enabled is None else enabled)
-
-
-def compute(workspace: Workspace) -> None:
-    from pd_pipeline.review.capital.irb import risk_weight
-
-    settings = workspace.settings.section(CapitalSettings)
-    for stage, table in (("behaviour", "credit_updates"), ("behaviour", "customer_scores"), ("summary", "pd_summary")):
-        workspace.view_results(stage, table, workspace.months)
-    terms = [(name, own.asset_class, own.lgd, own.maturity_years) for name, own in settings.facility_types.items()]
-    workspace.put("facility_terms", terms, _TERMS)
-    _view_turnovers(workspace, settings.turnover_attribute.lower())
-    options = ("lgd", "maturity_years", "conversion_factor", "capital_ratio", "retail_kinds")
-    workspace.create("capital/options", **{name: getattr(settings, name) for name in options})
-    workspace.view("capital/exposures")
-    # DuckDB has no normal distribution, and there are far fewer distinct cases than exposures.
-    cases = workspace.frame("capital/cases")
-    pd, *terms_of_cases = (cases[name].to_numpy(dtype=float) for name in ("pd", "lgd", "maturity_years", "turnover"))
-    weights = risk_weight(cases["asset_class"].to_numpy(), pd.clip(settings.pd_floor, 1), *terms_of_cases)
-    workspace.put(
-        "risk_weights", cases.assign(risk_weight=settings.scaling_factor * weights), _CASES | {"risk_weight": "double"}
-    )
-    workspace.view("capital/expected_loss")
-
-
-def _view_turnovers(workspace: Workspace, attribute: str) -> None:
-    kind = column_types(workspace.db, "input.entities").get(attribute)
-    if kind not in (None, "double"):
-        raise InputError(f"pd.toml, capital.turnover_attribute: the column {attribute!r} of entities is not a number.")
-    turnover = identifier(attribute) if kind else "null::double"
-    workspace.db.execute(f"create view customers as select entity_id, kind, {turnover} as turnover from input.entities")
 
 
 FIGURES = KeyFigures(
@@ -94,11 +60,8 @@ STAGE = Stage(
     package=__package__,
     settings=CapitalSettings,
     description="Expected loss and Basel II IRB capital per exposure.",
-    feeds=("entities",),
-    upstream=("behaviour", "summary"),
     tables=(EXPECTED_LOSS,),
     has_inputs=has_inputs,
     figures=FIGURES,
-    compute=compute,
     months_per_batch=12,
 )

@@ -1,43 +1,40 @@
 """The summary as a stage."""
 
+from collections.abc import Iterable
+
 from pd_pipeline.core.explanation import Line
 from pd_pipeline.core.highlights import KeyFigures
+from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.stage import Stage
 from pd_pipeline.core.wording import percent
-from pd_pipeline.core.workspace import Workspace
+from pd_pipeline.review.sources import PD_QUERIES, any_method_gives_pds
 from pd_pipeline.review.summary.settings import SummarySettings
-from pd_pipeline.review.summary.tables import SCORING_METHODS, TABLES
+from pd_pipeline.review.summary.tables import TABLES
 
 
-def has_inputs(workspace: Workspace) -> bool:
-    return any(method in SCORING_METHODS for method in workspace.history.methods)
+def _looks_back(settings: Settings, table: str) -> Iterable[int]:
+    """The methods' PDs of each yearly cohort, and the defaults of every month since."""
+    return range(
+        0, 12 * settings.section(SummarySettings).calibration_years + 1, 1 if table == "customer_scores" else 12
+    )
 
 
-def _compute(workspace: Workspace) -> None:
-    from pd_pipeline.review.summary.computing import compute
-
-    compute(workspace)
-
-
-FIGURES = KeyFigures(
-    "summary/report/key_figures",
-    (
-        Line("pds", "PDs"),
-        Line("calibrated", "calibrated"),
-        Line("mean_calibrated_pd", "mean calibrated PD", percent),
-    ),
-)
 STAGE = Stage(
     name="summary",
     label="Summary",
     package=__package__,
     settings=SummarySettings,
-    description="The methods' PDs side by side, each calibrated to the outcomes known by then, and a watchlist.",
-    feeds=("defaults", "facility_events"),
-    upstream=SCORING_METHODS,
+    description="The methods' PDs side by side, each calibrated to the outcomes known by then.",
     tables=TABLES,
-    has_inputs=has_inputs,
-    figures=FIGURES,
-    compute=_compute,
-    large_tables=("pd_summary",),
+    has_inputs=any_method_gives_pds,
+    borrowed=PD_QUERIES,
+    looks_back=_looks_back,
+    figures=KeyFigures(
+        "summary/report/key_figures",
+        (
+            Line("pds", "PDs"),
+            Line("calibrated", "calibrated"),
+            Line("mean_calibrated_pd", "mean calibrated PD", percent),
+        ),
+    ),
 )

@@ -1,10 +1,8 @@
 """The tables that set the methods side by side."""
 
 from pd_pipeline.core.schema import ENTITY_ID, MONTH, Column, Table, count, probability
-from pd_pipeline.review.sources import SOURCES
+from pd_pipeline.review.sources import METHOD
 
-SCORING_METHODS = tuple(SOURCES)
-METHOD = Column("method", "varchar", "The method.", required=True)
 _BASIS = Column(
     "basis",
     "varchar",
@@ -67,24 +65,6 @@ PD_BOUNDS = Table(
         probability("upper_bound", "The calibrated_pd of the pool."),
     ),
 )
-WATCHLIST = Table(
-    "watchlist",
-    "The entities that most need a look, of those not in default.",
-    key=("month", "list", "method", "position"),
-    columns=(
-        MONTH,
-        Column(
-            "list", "varchar", "Which list.", required=True, values=("riskiest", "rise", "downgrade", "disagreement")
-        ),
-        Column("method", "varchar", "The method; in a disagreement, the one that sees more risk.", required=True),
-        Column("position", "integer", "1 comes first.", required=True, minimum=1),
-        ENTITY_ID,
-        probability("pd", "The method's own PD."),
-        probability("calibrated_pd", "As in pd_summary."),
-        Column("grade", "varchar", "As in pd_summary."),
-        Column("detail", "varchar", "Why the entity is listed."),
-    ),
-)
 GRADES = Table(
     "grades",
     "The master scale in force, and how many entities each method puts in each grade.",
@@ -99,4 +79,4 @@ GRADES = Table(
     ),
 )
 
-TABLES = (PD_SUMMARY, PD_CALIBRATIONS, PD_BOUNDS, WATCHLIST, GRADES)
+TABLES = (PD_SUMMARY, PD_CALIBRATIONS, PD_BOUNDS, GRADES)

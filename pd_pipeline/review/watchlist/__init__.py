@@ -1,0 +1,1 @@
+"""The entities that most need a look."""

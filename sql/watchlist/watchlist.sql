@@ -1,0 +1,74 @@
+-- One row per month, list, method and position.
+with lists as (
+    select
+        riskiest.month,
+        'riskiest' as list,
+        riskiest.method,
+        riskiest.place as position,
+        riskiest.entity_id,
+        riskiest.pd,
+        riskiest.calibrated_pd,
+        riskiest.grade,
+        concat_ws(
+            ', ', methods.grade_word || ' ' || nullif(riskiest.method_grade, 'all'), riskiest.days_late || ' days late'
+        ) as detail
+    from riskiest
+    inner join methods on riskiest.method = methods.method
+    union all
+    select
+        month,
+        'rise' as list,
+        method,
+        row_number() over (partition by month, method order by pd - previous_pd desc, entity_id asc) as position,
+        entity_id,
+        pd,
+        calibrated_pd,
+        grade,
+        format('PD up from {:.2f}% to {:.2f}%', 100 * previous_pd, 100 * pd) as detail
+    from rises
+    union all
+    select
+        month,
+        'downgrade' as list,
+        method,
+        row_number() over (partition by month, method order by notches desc, pd desc, entity_id asc) as position,
+        entity_id,
+        pd,
+        calibrated_pd,
+        grade,
+        format('down {} from {} to {}', notches, previous_grade, grade) as detail
+    from rises
+    where notches > 0
+    union all
+    select
+        gaps.month,
+        'disagreement' as list,
+        gaps.method,
+        row_number() over (
+            partition by gaps.month, gaps.method order by gaps.percentile - gaps.other_percentile desc, gaps.entity_id asc
+        ) as position,
+        gaps.entity_id,
+        gaps.pd,
+        gaps.calibrated_pd,
+        gaps.grade,
+        format(
+            'riskier than {:.0f}% of peers by {}, {:.0f}% by {}',
+            floor(100 * gaps.percentile), own.name, floor(100 * gaps.other_percentile), other.name
+        ) as detail
+    from disagreements as gaps
+    inner join methods as own on gaps.method = own.method
+    inner join methods as other on gaps.other_method = other.method
+)
+
+select
+    month,
+    list,
+    method,
+    position,
+    entity_id,
+    pd,
+    calibrated_pd,
+    grade,
+    detail
+from lists
+where position <= $watchlist_size
