@@ -39,6 +39,9 @@ class Stage:
     other months than those asked for, and undeclared columns, are left out. `looks_back` says how many months back
     another stage's table is read too: 12 adds the same month of the year before. `other_settings` names the keys of
     other sections that it reads, such as "behaviour.inactive_months"; a step has that one as `$inactive_months`.
+
+    Of a closed month before those in hand, it reads the `signed` tables as they were signed off. `assets` are the
+    tables that people ask for by name, which Dagster shows on their own.
     """
 
     name: str
@@ -53,6 +56,8 @@ class Stage:
     borrowed: tuple[str, ...] = ()
     looks_back: Callable[[Settings, str], Iterable[int]] = _no_earlier_month
     other_settings: tuple[str, ...] = ()
+    signed: tuple[str, ...] = ()
+    assets: tuple[str, ...] = ()
     months_per_batch: int = 60
     figures: KeyFigures | None = None
     # For a stage that orders its queries by hand.

@@ -34,6 +34,7 @@ def compute(workspace: Workspace) -> None:
 
 METHOD = Method(
     name="behaviour",
+    assets=("transition_counts",),
     label="Behaviour",
     package=__package__,
     settings=BehaviourSettings,

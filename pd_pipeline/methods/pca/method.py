@@ -26,6 +26,7 @@ def has_inputs(workspace: Workspace) -> bool:
 
 METHOD: Method = Method(
     name="pca",
+    assets=("pca_formulas",),
     label="PCA",
     package=__package__,
     settings=PcaSettings,

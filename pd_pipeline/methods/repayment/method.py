@@ -107,6 +107,7 @@ def _create_debtor_classes(workspace: Workspace) -> None:
 
 METHOD = Method(
     name="repayment",
+    assets=("e_mu",),
     label="Repayment",
     package=__package__,
     settings=RepaymentSettings,

@@ -19,6 +19,7 @@ def has_inputs(workspace: Workspace) -> bool:
 
 METHOD = Method(
     name="segments",
+    assets=("segment_ranks",),
     label="Segments",
     package=__package__,
     settings=SegmentSettings,

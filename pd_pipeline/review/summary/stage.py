@@ -21,6 +21,7 @@ def _looks_back(settings: Settings, table: str) -> Iterable[int]:
 
 STAGE = Stage(
     name="summary",
+    assets=("pd_summary",),
     label="Summary",
     package=__package__,
     settings=SummarySettings,
