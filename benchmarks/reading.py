@@ -21,8 +21,8 @@ from pd_pipeline.core.settings.feeds import FileSettings
 from pd_pipeline.engine.projects import open_project
 from pd_pipeline.feeds import inbox
 from pd_pipeline.feeds.header import HeaderSearch
-from pd_pipeline.feeds.loading import load_feed
-from pd_pipeline.feeds.reading import open_grid
+from pd_pipeline.feeds.loader import load_feed
+from pd_pipeline.feeds.reader import open_grid
 from pd_pipeline.feeds.tables import PAYMENTS
 
 FORMS = {

@@ -13,7 +13,7 @@ from pd_pipeline.core.database import Connection
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.fingerprint import code_version, fingerprint
 from pd_pipeline.feeds.cross_checks import cross_checks, stray_files
-from pd_pipeline.feeds.loading import load_feed
+from pd_pipeline.feeds.loader import load_feed
 from pd_pipeline.feeds.problems import describe
 from pd_pipeline.feeds.records import Check, FeedLoad
 from pd_pipeline.feeds.tables import FEEDS

@@ -7,8 +7,8 @@ import re
 from collections.abc import Sequence
 
 from pd_pipeline.core.database import Connection, identifier, literal, scalar
+from pd_pipeline.feeds.cell_table import CellTable
 from pd_pipeline.feeds.dates import looks_like_date
-from pd_pipeline.feeds.grid import Grid
 from pd_pipeline.feeds.limits import FileRefusedError
 from pd_pipeline.feeds.tables import Feed
 
@@ -32,7 +32,7 @@ def _skip(db: Connection, rows: Sequence[tuple[int, str]]) -> None:
         db.execute("insert into set_aside select unnest(?), 'skipped', unnest(?)", [list(lines), list(causes)])
 
 
-def _skip_blank_and_repeated(db: Connection, feed: Feed, grid: Grid) -> None:
+def _skip_blank_and_repeated(db: Connection, feed: Feed, grid: CellTable) -> None:
     header = grid.header
     lead = min((header.positions[name] for name in feed.key if name in header.positions), default=0)
     joined = f"concat_ws('', {', '.join(grid.columns)}, overflow)"
@@ -53,7 +53,7 @@ def _skip_blank_and_repeated(db: Connection, feed: Feed, grid: Grid) -> None:
 class _Ending:
     """Judges the last rows of a file."""
 
-    def __init__(self, db: Connection, feed: Feed, grid: Grid) -> None:
+    def __init__(self, db: Connection, feed: Feed, grid: CellTable) -> None:
         self.db, self.feed, self.grid = db, feed, grid
         places = grid.header.positions
         required = [column for column in feed.columns if column.required and column.name in feed.key]
@@ -97,7 +97,7 @@ class _Ending:
         return filled[0].count(" ") >= 1 + (not short) and not scalar(self.db, spaced) and len(filled) < 4
 
 
-def _skip_ending(db: Connection, feed: Feed, grid: Grid) -> None:
+def _skip_ending(db: Connection, feed: Feed, grid: CellTable) -> None:
     blank = {line for (line,) in db.execute("select line from set_aside order by line desc limit 1000").fetchall()}
     kept = "cells anti join set_aside using (line)"
     end = scalar(db, f"select coalesce(max(line), 0) from {kept}")
@@ -124,11 +124,11 @@ def _skip_ending(db: Connection, feed: Feed, grid: Grid) -> None:
     _skip(db, found)
 
 
-def _named_width(grid: Grid) -> int:
+def _named_width(grid: CellTable) -> int:
     return max(place for place, cell in enumerate(grid.header.cells) if cell.strip()) + 1
 
 
-def _reject_misaligned(db: Connection, grid: Grid) -> None:
+def _reject_misaligned(db: Connection, grid: CellTable) -> None:
     """In a row with a cell too many or too few, no cell can be trusted to be in its column."""
     named, width = _named_width(grid), len(grid.header.cells)
     rows = "cells anti join set_aside using (line)"
@@ -144,7 +144,7 @@ def _reject_misaligned(db: Connection, grid: Grid) -> None:
         )
 
 
-def set_margins_aside(db: Connection, feed: Feed, grid: Grid) -> None:
+def set_margins_aside(db: Connection, feed: Feed, grid: CellTable) -> None:
     """Fill the table `set_aside`, and make the view `body` of the other cells."""
     if not grid.typed:
         _skip_blank_and_repeated(db, feed, grid)
@@ -158,7 +158,7 @@ def may_label_a_sum(name: str | None) -> bool:
     return name is None or bool(_TOTAL.fullmatch(name))
 
 
-def skip_sum_row(db: Connection, feed: Feed, grid: Grid, columns: dict[str, str]) -> None:
+def skip_sum_row(db: Connection, feed: Feed, grid: CellTable, columns: dict[str, str]) -> None:
     """Skip a last row that has no id, or the id "Total", if one of its figures is the sum of the column above it."""
     last = db.execute(f"select line, {feed.key[0]} from typed order by line desc limit 1").fetchall()
     if grid.typed or not last or not may_label_a_sum(last[0][1]):

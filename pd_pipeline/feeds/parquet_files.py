@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from pd_pipeline.core.database import Connection, column_types, literal, parquet_scan
-from pd_pipeline.feeds.grid import Grid
+from pd_pipeline.feeds.cell_table import CellTable
 from pd_pipeline.feeds.header import HeaderSearch
 from pd_pipeline.feeds.limits import FileRefusedError, check_columns, check_unpacked
 
@@ -27,7 +27,7 @@ def _simplified(column: str, kind: str, zone: str | None) -> str:
     )
 
 
-def read_parquet(db: Connection, path: Path, search: HeaderSearch, folder: Path) -> Grid:
+def read_parquet(db: Connection, path: Path, search: HeaderSearch, folder: Path) -> CellTable:
     import duckdb
     import pyarrow as pa
     import pyarrow.parquet as pq
@@ -56,4 +56,4 @@ def read_parquet(db: Connection, path: Path, search: HeaderSearch, folder: Path)
     finally:
         db.execute("set preserve_insertion_order = false")
     db.execute("create or replace view cells as select rowid + 1 as line, null::varchar as overflow, * from all_cells")
-    return Grid(header, typed=True)
+    return CellTable(header, typed=True)

@@ -9,11 +9,11 @@ from pathlib import Path
 
 from pd_pipeline.core.database import Connection, identifier, literal, scalar
 from pd_pipeline.core.schema import Column
-from pd_pipeline.feeds.cells import MISSING_TEXT
+from pd_pipeline.feeds.column_types import MISSING_TEXT
 from pd_pipeline.feeds.dates import FIRST_YEAR, LAST_YEAR
 from pd_pipeline.feeds.header import Header, HeaderSearch, Rows
 from pd_pipeline.feeds.margins import may_label_a_sum
-from pd_pipeline.feeds.splitting import split_regular
+from pd_pipeline.feeds.native_csv import split_natively
 
 _CHUNK = 1 << 22
 _EDGE = "[0-9A-Za-z]"
@@ -77,11 +77,11 @@ def read_plain(
     feed, places = search.feed, header.positions
     types = {f"c{place}": "varchar" for place in range(len(header.cells))}
     types |= {f"c{place}": feed.types[name] for name, place in places.items()}
-    if not (rows := split_regular(db, path, types, delimiter, first_line)):  # Such as for 30 February.
+    if not split_natively(db, "plain", path, types, delimiter, first_line):  # Such as for 30 February.
         return False
     values = [f"c{place} as {identifier(name)}" for name, place in places.items()]
     values += [f"null::{c.type} as {identifier(c.name)}" for c in feed.columns if c.name not in places]
-    db.execute(f"create view typed as select line, {', '.join(values)} from ({rows})")
+    db.execute(f"create view typed as select rowid + {first_line} as line, {', '.join(values)} from plain")
     if _needs_a_closer_look(db, search, header):
         db.execute("drop view typed; drop table if exists plain")
         return False

@@ -2,12 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from importlib import import_module
 
 from pd_pipeline.core.atomic import commit_folder, scratch
 from pd_pipeline.core.database import Connection
 from pd_pipeline.core.fingerprint import code_version, fingerprint
-from pd_pipeline.core.parallel import share_out, thread_count
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.validation.suites import Suite
 from pd_pipeline.feeds import inbox
@@ -15,13 +13,11 @@ from pd_pipeline.feeds.header import HeaderSearch
 from pd_pipeline.feeds.inbox import InboxFile
 from pd_pipeline.feeds.limits import FileRefusedError
 from pd_pipeline.feeds.problems import error
-from pd_pipeline.feeds.reading import read_file
+from pd_pipeline.feeds.reader import read_file
 from pd_pipeline.feeds.records import FileLoad, FileRecord
 
 BEING_WRITTEN = "it is still being written. Run again when it is complete."
 _RECORD = "file.json"
-# DuckDB cannot keep every core busy on a small file, so several are read at once, up to this many bytes together.
-_BYTES_AT_ONCE = 100_000_000
 
 
 @dataclass(frozen=True)
@@ -32,21 +28,14 @@ class StoredFiles:
 
     def records(self, files: Sequence[tuple[InboxFile, HeaderSearch]]) -> list[FileRecord]:
         """A record per file, from the store if it was read before."""
-        loads = [self._load(file, search) for file, search in files]
-        records = {n: record for n, load in enumerate(loads) if (record := self._stored(load))}
-
-        def read(db: Connection, n: int) -> None:
-            file, search = files[n]
-            self.progress(f"{search.feed.name}: reading {file.name} ({n + 1} of {len(files)})")
-            records[n] = self._record(db, file, search, loads[n])
-
-        unread = [n for n in range(len(files)) if n not in records]
-        if unread:
-            import_module("pandas")  # Two threads that import one package by different parts of it can deadlock.
-        largest = max((loads[n].size_bytes for n in unread), default=0)
-        readers = thread_count(len(unread), _BYTES_AT_ONCE // (largest + 1))
-        share_out(read, unread, lambda: self.project.connect(one_of=readers), readers)
-        return [records[n] for n in range(len(files))]
+        records = []
+        for number, (file, search) in enumerate(files, 1):
+            load = self._load(file, search)
+            if not (record := self._stored(load)):
+                self.progress(f"{search.feed.name}: reading {file.name} ({number} of {len(files)})")
+                record = self._record(file, search, load)
+            records.append(record)
+        return records
 
     def _load(self, file: InboxFile, search: HeaderSearch) -> FileLoad:
         feed, settings = search.feed.name, search.settings.model_dump(exclude={"max_rejected_share"})
@@ -57,16 +46,14 @@ class StoredFiles:
         path = self.project.store / load.folder / _RECORD
         return FileRecord.model_validate_json(path.read_bytes()) if path.exists() else None
 
-    def _record(self, db: Connection, file: InboxFile, search: HeaderSearch, load: FileLoad) -> FileRecord:
+    def _record(self, file: InboxFile, search: HeaderSearch, load: FileLoad) -> FileRecord:
         """A refusal is not kept, since it may be a passing one."""
-        db.execute("attach ':memory:' as one_file; use one_file")
         try:
-            record = self._read(db, file, search, load)
+            with self.project.connect() as db:
+                return self._read(db, file, search, load)
         except FileRefusedError as refusal:
             check = error(search.feed.name, file.name, "readable", str(refusal), refusal.column)
-            record = FileRecord(load=load, refused=True, checks=[check])
-        db.execute("use memory; detach one_file")
-        return record
+            return FileRecord(load=load, refused=True, checks=[check])
 
     def _read(self, db: Connection, file: InboxFile, search: HeaderSearch, load: FileLoad) -> FileRecord:
         if file.name.lower().endswith((".csv", ".tsv", ".txt")) and inbox.is_open_for_writing(file.path):

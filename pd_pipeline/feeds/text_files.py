@@ -9,12 +9,12 @@ from itertools import islice
 from pathlib import Path
 
 from pd_pipeline.core.database import Connection, scalar
-from pd_pipeline.feeds.decoding import Text, as_utf8
-from pd_pipeline.feeds.grid import Grid, put_rows, rows_above
+from pd_pipeline.feeds.cell_table import CellTable, put_rows, rows_above
 from pd_pipeline.feeds.header import SEARCHED_ROWS, Header, HeaderSearch
 from pd_pipeline.feeds.limits import MAX_LINE_BYTES, FileRefusedError
+from pd_pipeline.feeds.native_csv import split_natively
 from pd_pipeline.feeds.plain_text import read_plain
-from pd_pipeline.feeds.splitting import split_natively
+from pd_pipeline.feeds.text_encoding import Text, as_utf8
 
 _DELIMITERS = ",;\t|"
 # A line after the file's last. It comes back as a row of its own unless a quote is still open.
@@ -74,7 +74,7 @@ def _has_spare_delimiters(db: Connection, text: Text, delimiter: str, first_line
     return bool(spare and spare != scalar(db, f"select {quoted} from all_cells", {"mark": delimiter}))
 
 
-def read_text(db: Connection, path: Path, search: HeaderSearch, folder: Path) -> Grid | None:
+def read_text(db: Connection, path: Path, search: HeaderSearch, folder: Path) -> CellTable | None:
     """None if the file holds nothing."""
     text = as_utf8(path, search.settings.encoding, folder)
     with text.path.open(encoding="utf-8") as handle:
@@ -94,7 +94,7 @@ def read_text(db: Connection, path: Path, search: HeaderSearch, folder: Path) ->
             put_rows(db, (row for _, row in _rows(text, delimiter, first_line - 1)), header, first_line, in_text=True)
 
     notes = [text.note] if text.note else []
-    grid = Grid(header, rows_above(header, rows, lines), delimiter, text.ends_its_last_line, notes=notes)
+    grid = CellTable(header, rows_above(header, rows, lines), delimiter, text.ends_its_last_line, notes=notes)
     if plain_top and read_plain(db, text.path, search, header, delimiter, first_line, rows[header.index + 1 :]):
         return replace(grid, split_plain=split)
     split()

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pd_pipeline.core.database import Connection
 from pd_pipeline.core.errors import suggestion
-from pd_pipeline.feeds.grid import Grid, put_rows, rows_above
+from pd_pipeline.feeds.cell_table import CellTable, put_rows, rows_above
 from pd_pipeline.feeds.header import SEARCHED_ROWS, HeaderSearch
 from pd_pipeline.feeds.limits import MAX_CELLS, MAX_WORKBOOK_BYTES, FileRefusedError, check_unpacked
 
@@ -70,7 +70,7 @@ def _sheets(path: Path, wanted: str | int | None) -> dict[str, list[list[object]
     return {name: rows for name, rows in sheets.items() if rows}  # type: ignore[misc]
 
 
-def read_workbook(db: Connection, path: Path, search: HeaderSearch, is_zip: bool) -> Grid | None:
+def read_workbook(db: Connection, path: Path, search: HeaderSearch, is_zip: bool) -> CellTable | None:
     """None if the workbook holds nothing."""
     from python_calamine import CalamineError
 
@@ -92,4 +92,4 @@ def read_workbook(db: Connection, path: Path, search: HeaderSearch, is_zip: bool
     header = search.find(tops[name], lines)
     body = (list(map(_as_text, row)) for row in sheets[name][header.index + 1 :])
     put_rows(db, body, header, header.index + 2, in_text=False)
-    return Grid(header, rows_above(header, tops[name], lines), notes=notes)
+    return CellTable(header, rows_above(header, tops[name], lines), notes=notes)

@@ -5,8 +5,8 @@ import pytest
 from feeds.inbox import write
 
 from pd_pipeline.engine.projects import open_project
-from pd_pipeline.feeds import splitting, text_files
-from pd_pipeline.feeds.loading import load_feed
+from pd_pipeline.feeds import text_files
+from pd_pipeline.feeds.loader import load_feed
 
 HEADER = "entity_id,facility_id,due_date,paid_date,amount_due,amount_paid,funded\n"
 ROWS = (
@@ -56,8 +56,6 @@ def test_the_short_cut_changes_nothing(tmp_path, monkeypatch, case):
     text, read_plain, taken = (PLAIN | NOT_PLAIN)[case], text_files.read_plain, []
     monkeypatch.setattr(text_files, "read_plain", lambda *given: taken.append(read_plain(*given)) or taken[-1])
     quick = outcome(tmp_path / "quick", text)
-    monkeypatch.setattr(splitting, "_SMALL_BYTES", 0)
-    assert quick == outcome(tmp_path / "as a large file", text)
-    assert taken.count(True) == (2 if case in PLAIN else 0)
+    assert taken == [True] if case in PLAIN else not any(taken)
     monkeypatch.setattr(text_files, "read_plain", lambda *given: False)
     assert quick == outcome(tmp_path / "general", text)

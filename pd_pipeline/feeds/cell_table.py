@@ -11,7 +11,7 @@ _BATCH = 50_000
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellTable:
     """`above` are the lines and text of the rows over the header; `delimiter` is None unless the file is text.
 
     In a `typed` file the columns have types of their own and there are no titles or totals.

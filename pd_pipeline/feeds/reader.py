@@ -5,8 +5,8 @@ from pathlib import Path
 
 from pd_pipeline.core.database import PARQUET_OPTIONS, Connection, identifier, literal, read_sql, scalar
 from pd_pipeline.core.validation.suites import Suite
-from pd_pipeline.feeds.cells import Typer
-from pd_pipeline.feeds.grid import Grid
+from pd_pipeline.feeds.cell_table import CellTable
+from pd_pipeline.feeds.column_types import Typer
 from pd_pipeline.feeds.header import HeaderSearch
 from pd_pipeline.feeds.inbox import InboxFile
 from pd_pipeline.feeds.keys import settle_keys
@@ -21,7 +21,7 @@ from pd_pipeline.feeds.text_files import read_text
 from pd_pipeline.feeds.workbooks import read_workbook
 
 
-def open_grid(db: Connection, path: Path, search: HeaderSearch, scratch: Path) -> Grid | None:
+def open_grid(db: Connection, path: Path, search: HeaderSearch, scratch: Path) -> CellTable | None:
     """The content decides how a file is read, since systems write text under the name .xls, and the reverse."""
     with path.open("rb") as handle:
         start = handle.read(512)
@@ -75,7 +75,7 @@ def read_file(
     return FileRecord(load=load, checks=checks, profile=profile(db, feed, f"({rows})", further))
 
 
-def _make_typed(db: Connection, search: HeaderSearch, grid: Grid) -> tuple[dict[str, str], list[tuple[str, str]]]:
+def _make_typed(db: Connection, search: HeaderSearch, grid: CellTable) -> tuple[dict[str, str], list[tuple[str, str]]]:
     """Make `typed`, `set_aside` and `faults`. Return the type of each column in the file, and notes on columns."""
     feed = search.feed
     db.execute(
@@ -91,7 +91,7 @@ def _make_typed(db: Connection, search: HeaderSearch, grid: Grid) -> tuple[dict[
     return columns, typer.notes
 
 
-def _write_left_out(db: Connection, grid: Grid, target: Path) -> dict[str, int]:
+def _write_left_out(db: Connection, grid: CellTable, target: Path) -> dict[str, int]:
     """Write every row that is not loaded, and count them by outcome."""
     if not grid.above and not scalar(db, "from set_aside select 1 union all from faults select 1 limit 1"):
         return {}
@@ -106,7 +106,7 @@ def _write_left_out(db: Connection, grid: Grid, target: Path) -> dict[str, int]:
     return dict(db.execute("select outcome, count(*) from left_out group by all").fetchall())
 
 
-def _reading_checks(db: Connection, feed: str, file: str, grid: Grid) -> list[Check]:
+def _reading_checks(db: Connection, feed: str, file: str, grid: CellTable) -> list[Check]:
     """What reading itself found, grouped by column and cause."""
     return [
         Check(

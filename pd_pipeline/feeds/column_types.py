@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pd_pipeline.core.database import Connection, column_types, identifier, literal, scalar
 from pd_pipeline.core.settings.feeds import FileSettings
 from pd_pipeline.feeds import dates
-from pd_pipeline.feeds.grid import Grid
+from pd_pipeline.feeds.cell_table import CellTable
 from pd_pipeline.feeds.limits import FileRefusedError
 from pd_pipeline.feeds.numbers import Marks, read_spellings
 from pd_pipeline.feeds.tables import Feed
@@ -79,7 +79,7 @@ class Typer:
     db: Connection
     feed: Feed
     settings: FileSettings
-    grid: Grid
+    grid: CellTable
     notes: list[tuple[str, str]] = field(default_factory=list)
 
     def make_typed(self) -> dict[str, str]:

@@ -2,13 +2,11 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from pd_pipeline.core.atomic import write_text
 from pd_pipeline.core.errors import InputError, suggestion
 from pd_pipeline.core.fingerprint import fingerprint
-from pd_pipeline.core.parallel import thread_count
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.settings.feeds import FeedSettings, FileSettings
 from pd_pipeline.core.validation.suites import suites_for
@@ -18,9 +16,9 @@ from pd_pipeline.feeds.inbox import InboxFile
 from pd_pipeline.feeds.plausibility import mixed_types, thin_months
 from pd_pipeline.feeds.problems import error, warning
 from pd_pipeline.feeds.records import Check, FeedLoad, FileRecord, Part
-from pd_pipeline.feeds.restating import parts_in_force
 from pd_pipeline.feeds.stored_files import BEING_WRITTEN, StoredFiles
 from pd_pipeline.feeds.tables import FEEDS, Feed
+from pd_pipeline.feeds.versions import parts_in_force
 from pd_pipeline.feeds.views import merged_columns
 
 
@@ -65,12 +63,10 @@ def _look_at(project: Project, feed: Feed, seen: Mapping[str, Any]) -> tuple[lis
             checks.append(error(feed.name, name, "readable", "it is a broken link, or not a regular file."))
         else:
             readable[name] = path
-    with ThreadPoolExecutor(thread_count(len(readable))) as pool:
-        looks = {name: pool.submit(InboxFile.look_at, path, name, seen.get(name)) for name, path in readable.items()}
     files = []
-    for name, look in looks.items():
+    for name, path in readable.items():
         try:
-            files.append(look.result())
+            files.append(InboxFile.look_at(path, name, seen.get(name)))
         except (PermissionError, FileNotFoundError) as failure:
             checks.append(error(feed.name, name, "readable", f"it cannot be opened: {failure.strerror}."))
     return files, checks
