@@ -1,5 +1,3 @@
-# PD_PIPELINE_PROJECT=demo dagster dev -w workspace.yaml
+# `dagster dev -w workspace.yaml` opens the project in PD_PIPELINE_PROJECT, or else the one that `make demo` writes.
 load_from:
-  - python_module:
-      module_name: pd_pipeline.assets.definitions
-      location_name: pd_pipeline
+  - python_module: pd_pipeline.assets.definitions

@@ -1,7 +1,9 @@
-"""The schedule and the sensor."""
+"""The schedule and the sensors."""
 
 import json
+from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 import dagster as dg
 
@@ -9,85 +11,143 @@ from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.core.months import add_months, month_range, month_spans
 from pd_pipeline.core.settings.schedule import ScheduleSettings
+from pd_pipeline.engine.alerts import report_failure, report_overdue
+from pd_pipeline.engine.changes import affected_months, folder_signature
 from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.plan import Plan
-from pd_pipeline.engine.release import last_publication
-from pd_pipeline.engine.watching import affected_months, folder_signature
+from pd_pipeline.store.history import Run
+from pd_pipeline.store.publication import last_publication
+from pd_pipeline.store.store import Store
 
-from .instance import close_dead_runs
-from .jobs import LOAD_JOB, MONTHLY_JOB
+from .jobs import KILLED_TAG, LOAD_JOB, MONTHLY_JOB, PROJECT_TAG
 from .partitions import range_tags
 from .resources import ProjectResource
+from .runs import live_runs, mark_outdated
 
 _SCHEDULE = "month_end"
-_UNFINISHED = [status for status in dg.DagsterRunStatus if status.value not in ("SUCCESS", "FAILURE", "CANCELED")]
+_TRIES_AFTER_A_KILL = 2
+_Requests = list[dg.RunRequest] | dg.SkipReason
 
 
-def month_end_schedule(settings: ScheduleSettings) -> dg.ScheduleDefinition:
+def _waiting(store: Store, months: Sequence[date]) -> tuple[list[date], str]:
+    """The months that a monthly feed has not reached, and why. A fault in the inbox is left for the run to report."""
+    try:
+        with store.in_use():
+            plan = Plan(Inputs.read(store, lambda message: None))
+            late = [] if plan.inputs.blocked else [month for month in months if plan.late(month, by_name=True)]
+    except InputError:
+        return [], ""
+    return late, f"{plan.why_waiting(late)} The sensor runs it when the file comes." if late else ""
+
+
+def month_end_schedule(project: ProjectResource, settings: ScheduleSettings, job: Any) -> dg.ScheduleDefinition:
     @dg.schedule(
         name=_SCHEDULE,
-        job=MONTHLY_JOB,
+        job=job,
         cron_schedule=f"0 {settings.hour} {settings.day} * *",
         execution_timezone=settings.timezone,
         default_status=dg.DefaultScheduleStatus.RUNNING,
-        description="Runs the month just ended, and any month missed since the last scheduled run.",
+        description="Runs the month just ended, and any missed since its last run. A month waits for a late file.",
     )
-    def month_end(context: dg.ScheduleEvaluationContext) -> list[dg.RunRequest]:
+    def month_end(context: dg.ScheduleEvaluationContext) -> _Requests:
         ended = add_months(context.scheduled_execution_time.date(), -1)
         # After downtime Dagster fires only the latest missed tick, so that one makes up for the others.
         earlier = dg.RunsFilter(tags={"dagster/schedule_name": _SCHEDULE})
         runs = context.instance.get_runs(earlier, limit=24) if context.instance_ref else []
-        done = [date.fromisoformat(run.tags["dagster/partition"]) for run in runs]
-        first = min(add_months(max(done), 1), ended) if done else ended
-        return [dg.RunRequest(run_key=str(month), partition_key=str(month)) for month in month_range(first, ended)]
+        own = [run for run in runs if run.tags.get(PROJECT_TAG, project.folder) == project.folder]
+        done = [date.fromisoformat(run.tags["dagster/partition"]) for run in own]
+        months = month_range(min(add_months(max(done), 1), ended) if done else ended, ended)
+        late, why = _waiting(project.open_store(), months)
+        if late:
+            context.log.warning(why)
+        ready = [str(month) for month in months if month not in late]
+        return [dg.RunRequest(run_key=month, partition_key=month) for month in ready] or dg.SkipReason(why)
 
     return month_end
 
 
-def inbox_sensor(settings: ScheduleSettings, partitions: dg.MonthlyPartitionsDefinition) -> dg.SensorDefinition:
+def inbox_sensor(
+    project: ProjectResource,
+    settings: ScheduleSettings,
+    partitions: dg.MonthlyPartitionsDefinition,
+    jobs: Sequence[Any],
+) -> dg.SensorDefinition:
     @dg.sensor(
-        jobs=[LOAD_JOB, MONTHLY_JOB],
+        jobs=jobs,
         minimum_interval_seconds=settings.sensor_seconds,
         default_status=dg.DefaultSensorStatus.RUNNING,
         description="Loads new or changed files, then runs the months that they or new settings affect.",
     )
-    def inbox_changes(
-        context: dg.SensorEvaluationContext, project: ProjectResource
-    ) -> list[dg.RunRequest] | dg.SkipReason:
+    def inbox_changes(context: dg.SensorEvaluationContext) -> _Requests:
         store = project.open_store()
-        close_dead_runs(context.instance, store)
-        if context.instance.get_runs_count(dg.RunsFilter(statuses=_UNFINISHED)):
+        if live_runs(context.instance, store):
             return dg.SkipReason("A run is under way.")
         signature = folder_signature(store.project)
         cursor = json.loads(context.cursor or "{}")
-        inputs = Inputs.last(store)
         if signature != cursor.get("seen"):
             context.update_cursor(json.dumps(cursor | {"seen": signature}))
             return dg.SkipReason("The folder has changed; waiting to see that nothing is still being written.")
         if signature != cursor.get("loaded"):
-            context.update_cursor(
-                json.dumps({"seen": signature, "loaded": signature, "turn": cursor.get("turn", 0) + 1})
-            )
-            return [dg.RunRequest(job_name=LOAD_JOB.name)]
-        if not inputs or inputs.blocked:
-            return dg.SkipReason("The inbox has problems: see the last run of load_inbox, or pd-pipeline check.")
+            turn = cursor.get("turn", 0) + 1
+            context.update_cursor(json.dumps({"seen": signature, "loaded": signature, "turn": turn}))
+            return [dg.RunRequest(job_name=LOAD_JOB)]
         try:
             with store.in_use():
-                plan = Plan(inputs)
-                months = affected_months(plan, last_publication(store))
+                return _requests(context, store, partitions, cursor["turn"])
         except InputError as error:
+            if not cursor.get("told"):
+                report_failure(store, Run(f"sensor-{signature}"), str(error))
+                context.update_cursor(json.dumps(cursor | {"told": True}))
             return dg.SkipReason(str(error))
-        offered = [month for month in months if partitions.has_partition_key(str(month))]
-        if len(offered) < len(months):
-            context.log.warning("The data now starts before the first partition. Reload the definitions to run it.")
-        # The run key keeps a run that fails from being asked for again until something else changes.
+
+    return inbox_changes
+
+
+def _requests(
+    context: dg.SensorEvaluationContext, store: Store, partitions: dg.MonthlyPartitionsDefinition, turn: int
+) -> _Requests:
+    inputs, last = Inputs.last(store), last_publication(store)
+    if not inputs or inputs.blocked:
+        report_overdue(
+            store, last, why := "The inbox has problems: see the last run of load_inbox, or pd-pipeline check."
+        )
+        return dg.SkipReason(why)
+    plan = Plan(inputs)
+    months = affected_months(plan, last)
+    offered = [month for month in months if partitions.has_partition_key(str(month))]
+    if len(offered) < len(months):
+        context.log.warning("The data now starts before the first partition. Reload the definitions to run it.")
+    # A run that failed is not asked for again until something else changes. One that was killed is, a few times.
+    killed = context.instance.get_runs_count(dg.RunsFilter(tags={KILLED_TAG: folder_signature(store.project)}))
+    if offered:
         return [
             dg.RunRequest(
-                job_name=MONTHLY_JOB.name,
-                run_key=fingerprint(cursor["turn"], plan.survey_path.name, span),
+                job_name=MONTHLY_JOB,
+                run_key=fingerprint(turn, plan.survey_path.name, span, min(killed, _TRIES_AFTER_A_KILL)),
                 tags=range_tags(span[0], span[-1]),
             )
             for span in month_spans(offered)
-        ] or dg.SkipReason("The warehouse is up to date.")
+        ]
+    ended = add_months(plan.settings.schedule.current_month(), -1)
+    following = add_months(max(last.months), 1) if last.months else ended
+    why = plan.why_waiting([following]) if following <= ended and plan.late(following, by_name=True) else ""
+    report_overdue(store, last, why)
+    return dg.SkipReason(why or "The warehouse is up to date.")
 
-    return inbox_changes
+
+def outdated_months(project: ProjectResource, settings: ScheduleSettings) -> dg.SensorDefinition:
+    @dg.sensor(
+        name="outdated_months",
+        minimum_interval_seconds=settings.sensor_seconds,
+        default_status=dg.DefaultSensorStatus.RUNNING,
+        description="Shows the months that new settings or loaded files have outdated as unsynced. It starts no run.",
+    )
+    def marking(context: dg.SensorEvaluationContext) -> dg.SkipReason:
+        store = project.open_store()
+        inputs = Inputs.last(store)
+        if context.cursor != (state := fingerprint(folder_signature(store.project), inputs and inputs.fingerprint)):
+            mark_outdated(context.instance, store)
+            context.update_cursor(state)
+        return dg.SkipReason("Every outdated month is marked.")
+
+    return marking

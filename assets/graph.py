@@ -2,23 +2,44 @@
 
 import os
 import warnings
+from contextlib import suppress
 from datetime import date
 
 import dagster as dg
+from pydantic import BaseModel
 
+from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.project import Project
-from pd_pipeline.engine.stages import STAGES, chosen_stages
+from pd_pipeline.engine.inputs import Inputs
+from pd_pipeline.engine.plan import Plan
+from pd_pipeline.engine.stages import STAGES, chosen_stages, project_models
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.store.store import Store
 
-from .automation import inbox_sensor, month_end_schedule
+from .automation import inbox_sensor, month_end_schedule, outdated_months
 from .feeds import feed_asset
-from .jobs import LOAD_JOB, MONTHLY_JOB, executor
+from .jobs import executor, load_job, monthly_job
+from .months import fingerprint_spec, monthly_assets, stage_specs
 from .partitions import monthly_partitions
-from .report import report
+from .readers import model_asset, report
 from .resources import ProjectResource
-from .stages import stage_asset
-from .warehouse import warehouse_asset
+
+
+class Shape(BaseModel):
+    """Which steps a project's graph has: the stages that run, and each model's comment and the tables that it reads."""
+
+    stages: list[str]
+    models: dict[str, tuple[str, list[str]]] = {}
+
+    @classmethod
+    def of(cls, store: Store) -> "Shape":
+        """Until the inbox has been read without a fault, every stage that the settings allow may run."""
+        shape = cls(stages=chosen_stages(store.project.settings))
+        with suppress(InputError), store.in_use():  # A run will report it.
+            if (inputs := Inputs.last(store)) and not inputs.blocked and Plan(inputs).stages:
+                shape.stages = list(Plan(inputs).stages)
+            shape.models = {one.name: (one.comment, sorted(one.reads)) for one in project_models(store.project)}
+        return shape
 
 
 def feed_definitions(project: Project) -> dg.Definitions:
@@ -28,27 +49,33 @@ def feed_definitions(project: Project) -> dg.Definitions:
         warnings.filterwarnings("ignore", category=category)
     return dg.Definitions(
         assets=[feed_asset(feed) for feed in FEEDS.values()],
-        jobs=[LOAD_JOB],
+        jobs=[load_job(project)],
         resources={"project": ProjectResource(folder=str(project.root))},
         executor=executor(),
     )
 
 
-def build_definitions(project: Project, earliest: date | None = None) -> dg.Definitions:
-    """The graph leaves out the methods that `methods` does not name; its partitions reach back to `earliest`."""
-    feeds = feed_definitions(project)
-    settings = project.settings
-    partitions = monthly_partitions(Store.open(project), earliest)
-    policy = dg.BackfillPolicy.multi_run(settings.schedule.months_per_run)
-    stages = chosen_stages(settings)
-    monthly = dg.Definitions(
+def build_definitions(project: Project, earliest: date | None = None, shape: Shape | None = None) -> dg.Definitions:
+    """The partitions reach back to `earliest`. A stage without inputs is shown, but cannot be run."""
+    feeds, settings, store = feed_definitions(project), project.settings, Store.open(project)
+    shape, partitions = shape or Shape.of(store), monthly_partitions(store, earliest)
+    idle = [STAGES[name] for name in chosen_stages(settings) if name not in shape.stages]
+    load, monthly, folder = load_job(project), monthly_job(project), ProjectResource(folder=str(project.root))
+    rest = dg.Definitions(
         assets=[
-            *(stage_asset(STAGES[name], stages, partitions, policy) for name in stages),
-            warehouse_asset(stages, partitions, policy),
+            monthly_assets(shape.stages, partitions, dg.BackfillPolicy.multi_run(settings.schedule.months_per_run)),
+            *(fingerprint_spec(name, partitions) for name in shape.stages),
+            *(spec for stage in idle for spec in stage_specs(stage, shape.stages, partitions)),
+            *(model_asset(name, *about) for name, about in shape.models.items()),
             *([report] if settings.report.enabled else []),
         ],
-        jobs=[MONTHLY_JOB],
-        schedules=[month_end_schedule(settings.schedule)],
-        sensors=[inbox_sensor(settings.schedule, partitions)],
+        jobs=[load, monthly],
+        schedules=[month_end_schedule(folder, settings.schedule, monthly)],
+        sensors=[
+            inbox_sensor(folder, settings.schedule, partitions, [load, monthly]),
+            outdated_months(folder, settings.schedule),
+        ],
     )
-    return dg.Definitions.merge(feeds, monthly)
+    return dg.Definitions.merge(
+        dg.Definitions(assets=feeds.assets, resources=feeds.resources, executor=feeds.executor), rest
+    )

@@ -1,18 +1,32 @@
 """The jobs, and where their steps run."""
 
 import os
+from typing import Any
 
 import dagster as dg
 
 from pd_pipeline.core.errors import InputError
+from pd_pipeline.core.project import BROKER_VARIABLE, Project
 
-BROKER_VARIABLE = "PD_PIPELINE_BROKER"
 REDELIVERY_VARIABLE = "PD_PIPELINE_REDELIVER_SECONDS"
+LOAD_JOB, MONTHLY_JOB = "load_inbox", "monthly"
 
-LOAD_JOB = dg.define_asset_job(
-    "load_inbox", dg.AssetSelection.groups("feeds"), description="Loads and validates the inbox."
-)
-MONTHLY_JOB = dg.define_asset_job("monthly", description="Loads the inbox, computes the months and publishes them.")
+# The tags of a run: its project's folder; that the command started it; that it may publish an incomplete month;
+# and that it was killed.
+PROJECT_TAG = "pd-pipeline/project"
+COMMAND_TAG = "pd-pipeline/command"
+INCOMPLETE_TAG = "pd-pipeline/allow-incomplete"
+KILLED_TAG = "pd-pipeline/killed"
+
+
+def load_job(project: Project) -> Any:
+    feeds, tags = dg.AssetSelection.groups("feeds"), {PROJECT_TAG: str(project.root)}
+    return dg.define_asset_job(LOAD_JOB, feeds, description="Loads and validates the inbox.", run_tags=tags)
+
+
+def monthly_job(project: Project) -> Any:
+    text = "Loads the inbox, computes the months and publishes them."
+    return dg.define_asset_job(MONTHLY_JOB, description=text, run_tags={PROJECT_TAG: str(project.root)})
 
 
 def on_workers() -> bool:
@@ -20,12 +34,18 @@ def on_workers() -> bool:
 
 
 def celery_options() -> dict[str, object]:
-    """A step is acknowledged only when done, so the broker hands that of a dead worker to another."""
+    """A step is acknowledged only when done, so the broker hands that of a dead worker to another.
+
+    Celery's manual for Redis asks for the time after which it does so in all three of these places.
+    """
+    timeout = {"visibility_timeout": int(os.environ.get(REDELIVERY_VARIABLE, 3600))}
     return {
         "task_acks_late": True,
         "task_reject_on_worker_lost": True,
         "worker_prefetch_multiplier": 1,
-        "broker_transport_options": {"visibility_timeout": int(os.environ.get(REDELIVERY_VARIABLE, 3600))},
+        "broker_transport_options": timeout,
+        "result_backend_transport_options": timeout,
+        **timeout,
     }
 
 

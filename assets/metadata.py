@@ -12,21 +12,18 @@ from pd_pipeline.core.project import Project
 from pd_pipeline.core.schema import Table
 from pd_pipeline.core.stage import Stage
 from pd_pipeline.core.wording import number
-from pd_pipeline.engine.computing import Computer
+from pd_pipeline.engine.computer import Computer
 from pd_pipeline.feeds.records import FeedLoad
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.feeds.views import rows_of
 from pd_pipeline.store.contents import Contents
-from pd_pipeline.store.records import MonthResult
+from pd_pipeline.store.records import MonthResult, stored_rows
 from pd_pipeline.store.store import Store
-
-from .resources import Step
 
 Metadata = dict[str, Any]
 
 _ROWS_SHOWN = 5
 _MONTHS_PLOTTED = 60
-_SERIES = ("segment_transitions", "e_mu", "credit_cycle")
 
 
 def table_schema(table: Table) -> dg.TableSchema:
@@ -47,6 +44,7 @@ def feed_metadata(project: Project, loaded: FeedLoad) -> Metadata:
     return {
         **preview,
         "dagster/row_count": sum(file.rows_loaded for file in loaded.files),
+        "fingerprint": loaded.fingerprint,
         "files": len(loaded.files),
         "rows rejected": sum(file.rows_rejected for file in loaded.files),
         "rows skipped": sum(file.rows_skipped + file.rows_duplicate for file in loaded.files),
@@ -54,13 +52,13 @@ def feed_metadata(project: Project, loaded: FeedLoad) -> Metadata:
     }
 
 
-def month_metadata(step: Step, stage: Stage, result: MonthResult | None) -> Metadata:
-    if result is None:
-        return {"status": "not run: the project has no inputs for it"}
+def month_metadata(stage: Stage, asset: str, result: MonthResult, run_id: str) -> Metadata:
+    """For the stage's own asset, or for that of one of its tables."""
+    table = asset if asset in (table.name for table in stage.tables) else stage.tables[0].name
     return {
-        "status": "computed" if result.run_id == step.run.id else f"unchanged since run {result.run_id}",
-        "dagster/partition_row_count": result.rows.get(stage.tables[0].name, 0),
-        "rows": result.rows,
+        "status": "computed" if result.run_id == run_id else f"unchanged since run {result.run_id}",
+        "dagster/partition_row_count": result.rows.get(table, 0),
+        **({"rows": result.rows} if asset == stage.name else {}),
     }
 
 
@@ -70,12 +68,14 @@ def stage_preview(computer: Computer, stage: Stage, month: date) -> Metadata:
 
     project = computer.store.project
     with project.connect() as db:
+        plotted = computer.found(stage.name, month_range(add_months(month, -_MONTHS_PLOTTED), month))
         for table in stage.tables:
-            months = month_range(add_months(month, -_MONTHS_PLOTTED) if table.name in _SERIES else month, month)
-            db.execute(f"create view {table.name} as {computer.stored(stage.name, table.name, months)[0]}")
+            # A table with a row per entity is large, and no plot follows it over time.
+            results = plotted[-1:] if "entity_id" in table.key else plotted
+            db.execute(f"create view {table.name} as {stored_rows(table, results, this_release=True)}")
         view = MonthView(db, month)
         metadata = stage.figures.values(view) if stage.figures else {}
-        metadata["preview"] = _preview(db, stage.tables[0].name, stage.tables[0])
+        metadata["preview"] = _preview(db, f"{stage.tables[0].name} where month = '{month}'", stage.tables[0])
         for name, chart in stage.charts.items():
             if image := draw(chart, view, project.settings, "png"):
                 metadata[name] = dg.MetadataValue.md(f"![{name}]({image})")

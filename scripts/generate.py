@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
+from pd_pipeline.cli.templates import common_entries
 from pd_pipeline.core.schema import Column, Table
 from pd_pipeline.core.settings.reference import entries
 from pd_pipeline.core.validation.declared import suite_of
@@ -21,15 +22,23 @@ DICTIONARY = """# Data dictionary
 
 Every table of `warehouse.duckdb`; the same text is in the file as comments. Key columns are bold. `month` is the
 month's first day, and PDs are fractions. Results are in the schema `main`, and a table is empty where its method
-does not run. `input` holds the validated feeds, and `audit` the trail from files to results.
+does not run. `input` holds the validated feeds, and `audit` the trail from files to results. `closed` has
+every [signed version](operations.md#closing-a-month) of a result table, and `custom` your own
+[models](sql-recipes.md#your-own-tables).
 """
 SETTINGS = """# Settings
 
 `pd.toml` in the project folder. Every key is optional, so an empty file works. An unknown key or a wrong value is an
 error that names its line. Changing a setting outdates the months that depend on it; see
 [operations](operations.md#restatements-and-stale-months). The [method pages](../README.md#documentation) have examples.
+`pd-pipeline help settings` prints the same keys.
 
-## Ratios
+## The ones that people change
+
+`init` writes these into a new project. It sets `statement_lag_days = 60` and `capital.rules = "basel3"`. A key such as
+`capital.rules` is written as `rules` under the heading `[capital]`.
+"""
+RATIOS = """## Ratios
 
 ```toml
 [ratios]
@@ -78,7 +87,11 @@ def data_dictionary() -> str:
 
 
 def settings_reference() -> str:
-    parts = [SETTINGS]
+    common = [
+        [f"`{name}`", f"`{key.default}`" if key.default else "", key.description]
+        for name, key in common_entries().items()
+    ]
+    parts = [SETTINGS, markdown_table(["Key", "Default", "Meaning"], common), RATIOS]
     for section, keys in groupby(entries(ProjectSettings), lambda entry: entry.section):
         rows = [
             [f"`{key.key}`", "required" if key.required else f"`{key.default}`" if key.default else "", key.description]

@@ -6,7 +6,7 @@ from filelock import FileLock
 
 from pd_pipeline.feeds import inbox
 
-from small_project import write_small_project
+from small_project import write_small_project, write_tiny_project
 from support import cli
 
 
@@ -70,3 +70,15 @@ def published(reference, tmp_path):
 def fresh(tmp_path):
     """The small project before any run."""
     return write_small_project(tmp_path / "fresh")
+
+
+@pytest.fixture(scope="session")
+def tiny_reference(tmp_path_factory):
+    """The tiny project after one run of all its months. Do not change it."""
+    return _made_once(tmp_path_factory, "tiny", lambda folder: cli("run", write_tiny_project(folder)))
+
+
+@pytest.fixture
+def tiny(tiny_reference, tmp_path):
+    """A copy of `tiny_reference` to change."""
+    return shutil.copytree(tiny_reference, tmp_path / "tiny")

@@ -1,4 +1,4 @@
-"""A small synthetic project of 24 months, for the tests of operations."""
+"""Two synthetic projects for the tests of operations: a small one of 24 months, and a tiny one of four."""
 
 import shutil
 
@@ -6,7 +6,15 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-from support import cli
+from pd_pipeline.engine.inputs import Inputs
+from pd_pipeline.engine.plan import Plan
+from pd_pipeline.engine.projects import open_project
+from pd_pipeline.engine.release import release, tidy
+from pd_pipeline.store.history import Run
+from pd_pipeline.store.locks import unique
+from pd_pipeline.store.store import Store
+
+from support import query
 
 SETTINGS = 'methods = ["segments", "behaviour"]\n\n[schedule]\nsensor_seconds = 1\nmonths_per_run = 12\n'
 EVERYTHING = ("main", "input")
@@ -54,7 +62,7 @@ def contents(root, where="true", schemas=("main",)):
 def from_scratch(project, tmp_path):
     """What the project's inbox and settings give with no earlier run."""
     copy = shutil.copytree(project, tmp_path / "scratch", ignore=shutil.ignore_patterns(".store", "warehouse.duckdb"))
-    cli("run", copy)
+    publish(copy)
     return contents(copy, schemas=EVERYTHING)
 
 
@@ -65,3 +73,38 @@ def assert_same(actual, expected):
         assert len(actual[name]) == len(expected[name]), name
         for row, wanted in zip(actual[name], expected[name], strict=True):
             assert row == wanted, f"{name}: {row} is not {wanted}"
+
+
+def write_balances(root, month, delayed=10):
+    """One month's file of the tiny project."""
+    (root / "inbox/portfolio_balances").mkdir(parents=True, exist_ok=True)
+    rows = f"portfolio_id,as_of_date,scheduled,delayed,written_off\nretail,{month}-28,100,{delayed},0\n"
+    (root / f"inbox/portfolio_balances/{month}.csv").write_text(rows)
+
+
+def write_tiny_project(root):
+    """One portfolio, from 2024-01 to 2024-04, for which only repayment runs: the cheapest whole run."""
+    for month in range(1, 5):
+        write_balances(root, f"2024-0{month}")
+    (root / "pd.toml").write_text("[report]\nenabled = false\n")
+    return root
+
+
+def add_settings(root, text):
+    with (root / "pd.toml").open("a") as settings:
+        settings.write(f"\n{text}\n")
+
+
+def plan_of(root):
+    return Plan(Inputs.read(Store.open(open_project(root)), lambda message: None))
+
+
+def publish(root):
+    """What a run does to the project, without Dagster's bookkeeping."""
+    plan = plan_of(root)
+    release(plan.store, Run(unique("test"), plan.covered_months), lambda message: None)
+    tidy(plan.store)
+
+
+def rows(root, sql):
+    return query(root, sql).to_numpy().tolist()

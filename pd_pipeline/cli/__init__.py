@@ -1,9 +1,16 @@
-"""The command line. A command imports what it needs when it runs, so that `--help` and `sql` start at once."""
+"""The command line. Large libraries are imported only when needed, so that `--help` and `sql` start at once."""
 
-from pd_pipeline.cli import pipeline, results, starting
+from pd_pipeline.cli import manual, operations, pipeline, projects, results, run
 from pd_pipeline.cli.group import main
 
 __all__ = ["main"]
 
-for _command in (*starting.COMMANDS, *pipeline.COMMANDS, *results.COMMANDS):
+for _command in (
+    *projects.COMMANDS,
+    *pipeline.COMMANDS,
+    run.run,
+    *operations.COMMANDS,
+    *results.COMMANDS,
+    manual.manual,
+):
     main.add_command(_command)

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from pd_pipeline import __version__
+from pd_pipeline.cli.progress import Lines
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.months import parse_month
-from pd_pipeline.core.tuning import tune_process
 from pd_pipeline.engine.projects import open_project
 
 if TYPE_CHECKING:
@@ -23,19 +23,13 @@ log = logging.getLogger("pd_pipeline")
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
 
-class _StandardError(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        click.echo(record.getMessage(), err=True)
-
-
 class _Group(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> Any:
-        log.handlers, log.propagate = [_StandardError()], False
+        log.handlers, log.propagate = [Lines()], False
         log.setLevel(logging.INFO)
-        tune_process()
         if isinstance(sys.stdout, io.TextIOWrapper):  # A console's encoding may lack a name's letters.
             sys.stdout.reconfigure(errors="backslashreplace")
         try:
@@ -61,7 +55,6 @@ def main() -> None:
 
 
 def _open_project(context: click.Context, parameter: click.Parameter, folder: Path) -> "Project":
-
     return open_project(folder)
 
 
@@ -75,5 +68,5 @@ def _month(context: click.Context, parameter: click.Parameter, text: str | None)
 project_argument = click.argument("project", metavar="DIR", type=click.Path(path_type=Path), callback=_open_project)
 
 
-def month_option(*names: str, help: str) -> Callable[[_Command], _Command]:
-    return click.option(*names, metavar="YYYY-MM", callback=_month, help=help)
+def month_option(*names: str, help: str, required: bool = False) -> Callable[[_Command], _Command]:
+    return click.option(*names, metavar="YYYY-MM", callback=_month, help=help, required=required)

@@ -31,14 +31,16 @@ def _cell(value: object) -> str:
 
 def render_table(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     """Aligned columns for a person, with numbers rounded."""
-    lines = [[_cell(value) for value in row] for row in (names, *rows)]
-    widths = [max(len(line[index]) for line in lines) for index in range(len(names))]
-    lines.insert(1, ["-" * width for width in widths])
-    sides = [">" if any(_is_number(row[index]) for row in rows) else "<" for index in range(len(names))]
-    return "\n".join(
-        "  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(line, sides, widths, strict=True)).rstrip()
-        for line in lines
-    )
+    from tabulate import tabulate
+
+    sides = ["right" if any(_is_number(row[index]) for row in rows) else "left" for index in range(len(names))]
+    cells = [[_cell(value) for value in row] for row in rows]
+    options: dict[str, Any] = {
+        "disable_numparse": True,
+        "preserve_whitespace": True,
+        "colalign": sides if rows else None,
+    }
+    return tabulate(cells, [_cell(name) for name in names], **options)
 
 
 def _defuse(value: object) -> object:

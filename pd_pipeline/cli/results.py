@@ -23,19 +23,18 @@ if TYPE_CHECKING:
 def sql(project: "Project", query: str, form: str) -> None:
     """Query the warehouse, read-only.
 
-    A table rounds numbers for reading; CSV and JSON keep every digit.
+    A table rounds numbers for reading; CSV and JSON keep every digit. Of several SELECTs, the last is shown.
     """
     import duckdb
 
-    from pd_pipeline.store.reading import open_warehouse
+    from pd_pipeline.core.sandbox import parse_script, seal
+    from pd_pipeline.store.warehouse import open_warehouse
 
     with open_warehouse(project) as db:
-        # Read-only means files too: no COPY TO, no other database.
-        db.execute("set enable_external_access = false; set lock_configuration = true")
+        seal(db)
         try:
-            if not db.extract_statements(query):
-                raise InputError("The query is empty.")
-            result = db.execute(query)
+            for statement in parse_script(query):
+                result = db.execute(statement)
             names = [column[0] for column in result.description or ()]
             rows = (row for batch in iter(lambda: result.fetchmany(10_000), []) for row in batch)
             if form == "table":
@@ -56,7 +55,7 @@ def explain(project: "Project", entity: str, month: date | None) -> None:
     ENTITY is an entity_id or a portfolio_id.
     """
     from pd_pipeline.report import explanation
-    from pd_pipeline.store.reading import open_warehouse
+    from pd_pipeline.store.warehouse import open_warehouse
 
     with open_warehouse(project) as db:
         sections = explanation.explain(db, entity, month)

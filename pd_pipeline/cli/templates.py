@@ -4,49 +4,45 @@ import textwrap
 from itertools import groupby
 from pathlib import Path
 
-from pd_pipeline.core.settings.reference import entries
+from pd_pipeline.core.settings.reference import Entry, entries
 from pd_pipeline.engine.projects import ProjectSettings
 from pd_pipeline.feeds.tables import FEEDS
 
+# The settings that people change, each with an example where its default is empty.
+COMMON_SETTINGS = {
+    "methods": '["behaviour", "repayment"]',
+    "statement_lag_days": None,
+    "memory_limit": None,
+    "feeds.<name>.columns": '{ entity_id = "CustomerID", due_date = "DueDate" }',
+    "feeds.<name>.date_format": '"%d/%m/%Y"',
+    "feeds.<name>.max_rejected_share": None,
+    "capital.rules": None,
+    "capital.lgd": None,
+    "report.title": None,
+    "schedule.timezone": None,
+    "schedule.day": None,
+    "notify.command": '["mail", "-s", "PD run", "risk-team"]',
+}
+# A new project starts with these. They are not the defaults, since that would change older projects' results.
+_SWITCHED_ON = {"statement_lag_days": "60", "capital.rules": '"basel3"'}
 _INTRODUCTION = """\
-# Settings of this pd-pipeline project. Each has a default, shown here, so this file works as it is.
-# docs/settings.md lists every key.
+## The settings that people change most. This file works as it is. To use a setting, remove the # before it.
+## All the others: pd-pipeline help settings"""
 
-# The methods to run. Default: each one whose inputs are there.
-# methods = ["segments", "behaviour", "pca", "repayment", "edf"]
 
-# A statement without a published_date is known this many days after its date.
-# statement_lag_days = 0
-
-# An entity whose latest statement is older gets a reason instead of a result.
-# statement_max_age_months = 18
-
-# What DuckDB may hold in memory; beyond it, work spills to disk.
-# memory_limit = "2GB"
-
-# A feed needs a section only if its column names differ from ours or its forms are ambiguous. For example:
-# [feeds.payments]
-# columns = { entity_id = "customerID", due_date = "DueDate" }
-# date_format = "%d/%m/%Y"
-
-# Derived values that every method can use. For example:
-# [ratios]
-# leverage = "equity / total_assets"
-# growth = "total_assets / total_assets_1y_ago - 1"
-"""
-_LONGEST_DEFAULT = 90
+def common_entries() -> dict[str, Entry]:
+    known = {f"{entry.section}.{entry.key}".lstrip("."): entry for entry in entries(ProjectSettings)}
+    return {name: known[name] for name in COMMON_SETTINGS if name in known}
 
 
 def settings_template() -> str:
-    """Every section's simple keys, commented out at their defaults."""
-    lines = [_INTRODUCTION.rstrip()]
-    for section, keys in groupby(entries(ProjectSettings), lambda entry: entry.section):
-        if section and "." not in section:
-            lines += ["", f"# [{section}]"]
-            for entry in keys:
-                if entry.default and len(entry.default) <= _LONGEST_DEFAULT:
-                    lines += textwrap.wrap(entry.description, 116, initial_indent="## ", subsequent_indent="## ")
-                    lines.append(f"# {entry.key} = {entry.default}")
+    lines = [_INTRODUCTION]
+    for section, keys in groupby(common_entries().items(), lambda item: item[1].section):
+        lines += [f"\n[{section.replace('<name>', 'payments')}]"] if section else [""]
+        for name, entry in keys:
+            lines += textwrap.wrap(entry.description, 116, initial_indent="## ", subsequent_indent="## ")
+            value = _SWITCHED_ON.get(name) or COMMON_SETTINGS[name] or entry.default
+            lines.append(f"{'' if name in _SWITCHED_ON else '# '}{entry.key} = {value}")
     return "\n".join(lines) + "\n"
 
 

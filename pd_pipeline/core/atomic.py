@@ -5,8 +5,7 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
@@ -22,28 +21,59 @@ def scratch(parent: Path) -> Iterator[Path]:
 
 
 def flush(path: Path) -> None:
-    """Force a file to disk, so that no power cut leaves its final name on half its content."""
-    with path.open("r+b") as handle:
-        os.fsync(handle.fileno())
+    """Force a file's content, or the names in a folder, to disk. Windows cannot flush a folder."""
+    if os.name == "posix" or not path.is_dir():
+        handle = os.open(path, os.O_RDONLY if os.name == "posix" else os.O_RDWR)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+def replace(staged: Path, target: Path) -> None:
+    """Rename a finished file, so that a power cut leaves the old or the new. The old one's permissions stay."""
+    flush(staged)
+    copy_permissions(target, staged)
+    staged.replace(target)
+    flush(target.parent)
+
+
+def copy_permissions(old: Path, new: Path) -> None:
+    if old.exists():
+        if os.name == "posix":
+            for owner in (-1, old.stat().st_uid):  # Only root may give a file away.
+                with suppress(PermissionError):
+                    os.chown(new, owner, old.stat().st_gid)
+        shutil.copymode(old, new)
 
 
 def commit_folder(staged: Path, target: Path) -> None:
     """Rename a finished folder to a name made from its fingerprint. If another run got there first, keep that one."""
-    with ThreadPoolExecutor(8) as pool:  # The file system commits simultaneous syncs as one.
-        list(pool.map(flush, staged.iterdir()))
+    for path in [*staged.iterdir(), staged]:
+        flush(path)
     target.parent.mkdir(parents=True, exist_ok=True)
     try:
         staged.rename(target)
     except OSError as error:
         if error.errno not in (errno.ENOTEMPTY, errno.EEXIST):
             raise
+    flush(target.parent)
 
 
-def write_text(target: Path, text: str, staging: Path) -> None:
+def write_bytes(target: Path, content: bytes, staging: Path) -> None:
     """Replace a file, by way of a temporary one in the folder `staging` on the same file system."""
     target.parent.mkdir(parents=True, exist_ok=True)
     with scratch(staging) as folder:
-        staged = folder / "file"
-        staged.write_text(text, encoding="utf-8")
-        flush(staged)
-        staged.replace(target)
+        (folder / "file").write_bytes(content)
+        replace(folder / "file", target)
+
+
+def write_text(target: Path, text: str, staging: Path) -> None:
+    write_bytes(target, text.encode(), staging)
+
+
+def remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        path.unlink(missing_ok=True)

@@ -1,6 +1,5 @@
 """DuckDB connections, SQL files and safe names."""
 
-from collections.abc import Collection
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -16,8 +15,6 @@ Connection = duckdb.DuckDBPyConnection
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 # Stored files are read whole, and a dictionary of ids costs more to build than it saves.
 PARQUET_OPTIONS = "format parquet, parquet_version v2, dictionary_size_limit 2000, write_bloom_filter false"
-# What joins the two parts of a table that is stored so.
-KEY_NO = "key_no"
 
 
 def connect(memory_limit: str | None = None, spill_to: Path | None = None) -> Connection:
@@ -56,23 +53,14 @@ def parquet_scan(paths: list[Path], union_by_name: bool = False) -> str:
     return f"read_parquet([{listed}], hive_partitioning = false, union_by_name = {union_by_name})"
 
 
-def stored_rows(paths: list[Path], keys: Path | None, union_by_name: bool = False) -> str:
-    """A query for the rows in a table's files, which are joined to `keys` if it is stored in two parts."""
-    facts = parquet_scan(paths, union_by_name)
-    if not keys:
-        return f"select * from {facts}"
-    return f"select * exclude ({KEY_NO}) from {facts} as facts join {parquet_scan([keys])} as keys using ({KEY_NO})"
-
-
 def empty_rows(table: Table) -> str:
     """A query with the table's columns and no row."""
     return "select " + ", ".join(f"null::{c.type} as {identifier(c.name)}" for c in table.columns) + " where false"
 
 
-def declared_columns(table: Table, as_they_are: Collection[str] = ()) -> str:
+def declared_columns(table: Table) -> str:
     """A select list that gives the table's columns in their declared order and types."""
-    casts = {c.name: "" if c.name in as_they_are else f"::{c.type}" for c in table.columns}
-    return ", ".join(f"{identifier(name)}{cast} as {identifier(name)}" for name, cast in casts.items())
+    return ", ".join(f"{identifier(c.name)}::{c.type} as {identifier(c.name)}" for c in table.columns)
 
 
 def column_types(db: Connection, relation: str) -> dict[str, str]:

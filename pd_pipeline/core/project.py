@@ -12,6 +12,7 @@ from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.settings.loading import read_file
 
 PROJECT_VARIABLE = "PD_PIPELINE_PROJECT"
+BROKER_VARIABLE = "PD_PIPELINE_BROKER"
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,14 @@ class Project:
         return self.root / "expectations"
 
     @property
+    def models(self) -> Path:
+        return self.root / "models"
+
+    @property
+    def closed(self) -> Path:
+        return self.root / "closed"
+
+    @property
     def warehouse(self) -> Path:
         return self.root / "warehouse.duckdb"
 
@@ -49,9 +58,7 @@ class Project:
         return self.store / "tmp"
 
     @contextmanager
-    def connect(self, one_of: int = 1) -> Iterator[Connection]:
-        """A private database within the project's memory limit. Several that work at once share the cores."""
+    def connect(self) -> Iterator[Connection]:
+        """A private database within the project's memory limit."""
         with scratch(self.staging) as folder, closing(connect(self.settings.memory_limit, folder / "spill")) as db:
-            if one_of > 1:
-                db.execute(f"set threads = greatest(1, current_setting('threads') // {one_of})")
             yield db

@@ -8,7 +8,7 @@ from pathlib import Path
 from pd_pipeline.core.database import read_sql, scalar
 from pd_pipeline.core.months import label
 from pd_pipeline.core.project import Project
-from pd_pipeline.store.reading import open_warehouse
+from pd_pipeline.store.warehouse import open_warehouse
 
 
 def summarise(project: Project, folder: Path) -> str:

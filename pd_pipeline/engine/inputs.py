@@ -50,6 +50,11 @@ class Inputs:
     loads: Mapping[str, FeedLoad]
 
     @classmethod
+    def read(cls, store: Store, progress: Progress) -> "Inputs":
+        """Load what is new in the inbox."""
+        return cls(store, {feed: load(store, feed, progress) for feed in FEEDS})
+
+    @classmethod
     def last(cls, store: Store) -> "Inputs | None":
         loads = {feed: loaded for feed in FEEDS if (loaded := last_load(store, feed))}
         return cls(store, loads) if len(loads) == len(FEEDS) else None
@@ -65,10 +70,6 @@ class Inputs:
     @property
     def blocked(self) -> bool:
         return any(loaded.blocked for loaded in self.loads.values())
-
-    @property
-    def rows(self) -> int:
-        return sum(file.rows_loaded for loaded in self.loads.values() for file in loaded.files)
 
     def problems(self) -> str:
         """Every failed check, for a person."""
@@ -90,8 +91,8 @@ class Inputs:
         return self.store.root / "plans" / f"warnings-{self.fingerprint}.json"
 
     @contextmanager
-    def connect(self, one_of: int = 1) -> Iterator[Connection]:
-        with self.store.project.connect(one_of) as db:
+    def connect(self) -> Iterator[Connection]:
+        with self.store.project.connect() as db:
             db.execute("set global parquet_metadata_cache = true")  # A stored file never changes.
             attach_inputs(db, self.store.project, self.loads)
             yield db

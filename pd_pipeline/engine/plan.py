@@ -1,4 +1,4 @@
-"""Which stages run, and the fingerprint that each of their months should have."""
+"""Which stages and months run, and the fingerprint that each stage's month should have."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
@@ -6,51 +6,19 @@ from datetime import date
 from functools import cached_property
 from pathlib import Path
 
-from pydantic import BaseModel
-
-from pd_pipeline.core.database import column_types, empty_rows
 from pd_pipeline.core.errors import InputError, suggestion
-from pd_pipeline.core.fingerprint import code_version, fingerprint
+from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.core.months import add_months, describe_months, label, month_range
-from pd_pipeline.core.validation.suites import own_suite_files, suites_for
-from pd_pipeline.core.workspace import Workspace
+from pd_pipeline.core.validation.suites import own_suite_files, own_suites
+from pd_pipeline.engine.arrivals import Habit
+from pd_pipeline.engine.dependencies import Dependencies
 from pd_pipeline.engine.inputs import Inputs
-from pd_pipeline.engine.stages import STAGES, chosen_stages, owner_of, upstream_of
+from pd_pipeline.engine.stages import STAGES, owner_of, project_models
+from pd_pipeline.engine.survey import Survey, take_survey
 from pd_pipeline.feeds.tables import FEEDS
-from pd_pipeline.methods.registry import METHODS
-from pd_pipeline.store.records import Publication
-
-_SHARED_SETTINGS = {"statement_lag_days", "statement_max_age_months", "ratios", "master_scale"}
-
-
-class Survey(BaseModel):
-    """What takes a look at the data to learn, kept in the store until inputs or settings change."""
-
-    stages: list[str]
-    covered: tuple[date, date] | None
-    columns: dict[str, dict[str, str]]
-
-
-class _NoResults:
-    """The history in which a stage is asked whether it has inputs."""
-
-    def __init__(self, methods: Sequence[str]) -> None:
-        self.methods = methods
-
-    def table(self, table: str, months: Iterable[date]) -> str:
-        return empty_rows(owner_of(table).table(table))
-
-    def earlier(self, table: str, month: date) -> str:
-        return self.table(table, [])
-
-    def first_month(self, stage: str) -> date:
-        return date.max
-
-    def results(self, stage: str, table: str, months: Iterable[date]) -> str:
-        return empty_rows(STAGES[stage].table(table))
-
-    def stored(self, stage: str, table: str, months: Iterable[date]) -> tuple[str, list[date]]:
-        return self.results(stage, table, months), []
+from pd_pipeline.store.closings import closed_months
+from pd_pipeline.store.models import Model
+from pd_pipeline.store.records import Closing, Publication
 
 
 class Plan:
@@ -58,7 +26,7 @@ class Plan:
         self.inputs = inputs
         self.store = inputs.store
         self.settings = inputs.store.project.settings
-        self._bases: dict[tuple[str, date], dict[str, str]] = {}
+        self._fingerprints: dict[tuple[str, date], str] = {}
 
     @cached_property
     def survey_path(self) -> Path:
@@ -66,26 +34,22 @@ class Plan:
 
     @cached_property
     def survey(self) -> Survey:
-        if self.survey_path.exists():
-            return Survey.model_validate_json(self.survey_path.read_bytes())
-        with self.inputs.connect() as db:
-            columns = {feed: column_types(db, f"input.{feed}") for feed in self.inputs.loads}
-            Workspace(db, self.settings, [], _NoResults([])).check_ratios()
-        stages: list[str] = []
-        for name in chosen_stages(self.settings):
-            with self.inputs.connect() as db:
-                history = _NoResults([method for method in stages if method in METHODS])
-                workspace = Workspace(db, self.settings, [], history)
-                workspace.prepare()
-                if STAGES[name].has_inputs(workspace):
-                    stages.append(name)
-        survey = Survey(stages=stages, covered=self.inputs.covered(), columns=columns)
-        self.store.write(self.survey_path, survey.model_dump_json())
-        return survey
+        if not self.survey_path.exists():
+            self.store.write(self.survey_path, take_survey(self.inputs).model_dump_json())
+        return Survey.model_validate_json(self.survey_path.read_bytes())
 
     @property
-    def stages(self) -> list[str]:
+    def stages(self) -> dict[str, Dependencies]:
+        """Those that run, in their order."""
         return self.survey.stages
+
+    @cached_property
+    def closed(self) -> dict[date, Closing]:
+        return closed_months(self.store.project)
+
+    @cached_property
+    def models(self) -> list[Model]:
+        return project_models(self.store.project)
 
     @property
     def covered_months(self) -> list[date]:
@@ -97,15 +61,26 @@ class Plan:
 
     def first_month(self, stage: str) -> date:
         """The first month of the stages that it builds on, or else of the feeds that it reads."""
-        if upstream := [name for name in upstream_of(STAGES[stage]) if name in self.stages]:
+        if stage not in self.stages:
+            return date.max.replace(day=1)
+        if upstream := self.stages[stage].upstream:
             return min(map(self.first_month, upstream))
-        days = [self.inputs.loads[feed].first_date for feed in STAGES[stage].feeds_read if FEEDS[feed].sets_months]
+        days = [self.inputs.loads[feed].first_date for feed in self.stages[stage].feeds if FEEDS[feed].sets_months]
         return min((day for day in days if day), default=date.max).replace(day=1)
 
     def rows_behind(self, stage: str) -> int:
         """The rows of the largest feed that the stage reads, itself or through other stages."""
-        own = [sum(file.rows_loaded for file in self.inputs.loads[feed].files) for feed in STAGES[stage].feeds_read]
-        return max([0, *own, *(self.rows_behind(name) for name in upstream_of(STAGES[stage]) if name in self.stages)])
+        own = [sum(file.rows_loaded for file in self.inputs.loads[feed].files) for feed in self.stages[stage].feeds]
+        return max([0, *own, *map(self.rows_behind, self.stages[stage].upstream)])
+
+    def kept_months(self, last: Publication) -> list[date]:
+        """The published months that stay: all but the open ones that the data covered once and no longer does."""
+
+        def within(month: date, span: tuple[date, date] | None) -> bool:
+            return span is not None and span[0] <= month <= span[1]
+
+        kept = [m for m in last.months if within(m, self.survey.covered) or not within(m, last.covered)]
+        return sorted({*kept, *self.closed})
 
     def months_between(self, first: date | None, last: date | None, published: Publication) -> list[date]:
         """The months of a run. An end that is not given is that of the months covered or published."""
@@ -120,11 +95,38 @@ class Plan:
             )
         return months
 
+    def outdated(self, months: Iterable[date], last: Publication) -> list[date]:
+        """Those of the months that are not published, or not as the inputs and settings now give them."""
+        published = set(last.months)
+        return [
+            month
+            for month in months
+            if month not in published
+            or last.closed.get(month) != (self.closed[month].version if month in self.closed else None)
+            or any(last.results.get(stage, {}).get(month) != self.fingerprint(stage, month) for stage in self.stages)
+        ]
+
+    def late(self, month: date, by_name: bool = False) -> list[Habit]:
+        """The monthly feeds that have not reached a month. `by_name` says that somebody asked for this very month."""
+        return [
+            habit
+            for habit in self.survey.habits
+            if month not in self.closed and habit.is_late(month)
+            if habit.firm or by_name or month > (self.inputs.loads[habit.feed].last_date or month)
+        ]
+
+    def why_waiting(self, months: Sequence[date]) -> str:
+        habits = {habit.feed: habit for month in months for habit in self.late(month, by_name=True)}
+        causes = [
+            f"{one.feed} has come every month, but its last {one.column} is {one.last_date}" for one in habits.values()
+        ]
+        return f"The data for {describe_months(list(months))} is incomplete: {'; '.join(causes)}."
+
     def notices(self) -> list[str]:
         """What a user should know before the results, though none of it stops a run."""
         notices = [self.inputs.problems()]
         notices += [
-            f"{name} is in methods but does not run: the inbox lacks its inputs ({', '.join(STAGES[name].feeds_read)})."
+            f"{name} is in methods but does not run: the inbox has no data for it."
             for name in self.settings.methods or ()
             if name not in self.stages
         ]
@@ -139,35 +141,46 @@ class Plan:
         elif self.survey.covered[1] >= self.settings.schedule.current_month():
             notices.append(f"The data reaches {label(self.survey.covered[1])}; a month runs only once it has ended.")
         if self.survey.covered and not self.stages:
-            notices.append("No method has its inputs, so there are no results. See docs/feeds.md.")
+            notices.append("No method has its inputs, so there are no results. pd-pipeline help feeds lists the feeds.")
         return [notice for notice in notices if notice]
 
     def fingerprint(self, stage: str, month: date) -> str:
-        return fingerprint(stage, month, self.basis(stage, month))
+        if (stage, month) not in self._fingerprints:
+            self._fingerprints[stage, month] = fingerprint(stage, month, self.basis(stage, month))
+        return self._fingerprints[stage, month]
 
     def basis(self, stage: str, month: date) -> dict[str, str]:
         """A hash of each thing on which the stage's month depends."""
-        if (stage, month) not in self._bases:
-            self._bases[stage, month] = {
-                **self._constants[stage],
-                **{feed: self._known(feed, month) for feed in STAGES[stage].feeds_read},
-                **{name: self.fingerprint(name, month) for name in upstream_of(STAGES[stage]) if name in self.stages},
-            }
-        return self._bases[stage, month]
+        needs = self.stages[stage]
+        signed = [one.fingerprint for table in STAGES[stage].signed for one in self.signed_versions(table, month)]
+        return {
+            "code": needs.code,
+            "settings": self._settings[stage],
+            **{feed: self._known(feed, month) for feed in needs.feeds},
+            **{name: self.fingerprint(name, month) for name in needs.upstream},
+            **({"closed months": fingerprint(signed)} if signed else {}),
+        }
+
+    def signed_versions(self, table: str, before: date) -> list[Closing]:
+        """The closed months in which a table may have been signed otherwise than it would be computed now."""
+        stage = owner_of(table).name
+        return [
+            closing
+            for month, closing in self.closed.items()
+            if month < before and table in closing.rows and stage in self.stages
+            if closing.fingerprint_of(stage) not in (None, self.fingerprint(stage, month))
+        ]
 
     @cached_property
-    def _constants(self) -> dict[str, dict[str, str]]:
+    def _settings(self) -> dict[str, str]:
+        """The project's own suites for a stage's tables count among its settings."""
         project = self.store.project
-        own = {path.stem for path in own_suite_files(project)}
+        named = {path.stem for path in own_suite_files(project)}
         return {
-            name: {
-                "code": code_version(),
-                "settings": fingerprint(
-                    self.settings.model_dump(include={*_SHARED_SETTINGS, name}),
-                    [suites_for(project, "results", t.name)[1:] for t in stage.tables if t.name in own],
-                ),
-            }
-            for name, stage in STAGES.items()
+            name: fingerprint(
+                needs.settings, [own_suites(project, t.name) for t in STAGES[name].tables if t.name in named]
+            )
+            for name, needs in self.stages.items()
         }
 
     @cached_property
@@ -184,21 +197,3 @@ class Plan:
     def _known(self, feed: str, month: date) -> str:
         labels, hashes = self._chains[feed]
         return hashes[bisect_right(labels, label(month))]
-
-    def kept_months(self, last: Publication) -> list[date]:
-        """The published months that stay: all but those that the data covered once and no longer does."""
-
-        def within(month: date, span: tuple[date, date] | None) -> bool:
-            return span is not None and span[0] <= month <= span[1]
-
-        return [month for month in last.months if within(month, self.survey.covered) or not within(month, last.covered)]
-
-    def outdated(self, months: Iterable[date], last: Publication) -> list[date]:
-        """Those of the months that are not published, or not as the inputs and settings now give them."""
-        published = set(last.months)
-        return [
-            month
-            for month in months
-            if month not in published
-            or any(last.results.get(stage, {}).get(month) != self.fingerprint(stage, month) for stage in self.stages)
-        ]

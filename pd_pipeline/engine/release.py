@@ -1,53 +1,69 @@
 """The last step of a run: deciding what the warehouse is to hold, publishing it and tidying the store."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 
-from pd_pipeline.core.month_view import published_months
-from pd_pipeline.engine.computing import Computer
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.core.months import describe_months
+from pd_pipeline.engine.computer import Computer
 from pd_pipeline.engine.inputs import Inputs, Progress
 from pd_pipeline.engine.plan import Plan
+from pd_pipeline.engine.result_checks import ResultsRefusedError
 from pd_pipeline.engine.stages import STAGES
 from pd_pipeline.store.contents import Contents
-from pd_pipeline.store.draft import Draft, stamp
-from pd_pipeline.store.history import Run, restore_history
-from pd_pipeline.store.publishing import publish
-from pd_pipeline.store.reading import open_warehouse
-from pd_pipeline.store.records import Publication
-from pd_pipeline.store.restatements import what_changed
+from pd_pipeline.store.differences import what_changed
+from pd_pipeline.store.history import Run
+from pd_pipeline.store.publication import known_closings, last_publication, publish, recorded_publication
+from pd_pipeline.store.records import Publication, Row
 from pd_pipeline.store.store import Store
 
 
-def last_publication(store: Store) -> Publication:
-    """What is published. If the store was deleted, the warehouse itself gives back its months and its history."""
-    last = store.publication()
-    if not store.project.warehouse.exists() or (last and last.stamp == stamp(store.project.warehouse)):
-        return last or Publication()
-    with store.publishing():
-        if last := store.publication():
-            return last
-        with open_warehouse(store.project) as db:
-            months = published_months(db)
-            restore_history(store, db)
-        recovered = Publication(months=months)
-        store.save_publication(recovered)
-        return recovered
+@dataclass(frozen=True)
+class Release:
+    """`months` are those of the run that it published. If it left any out, `failure` says why."""
+
+    plan: Plan
+    contents: Contents
+    months: list[date]
+    failure: Exception | None
 
 
-def release(store: Store, run: Run, progress: Progress, draft: Draft | None = None) -> Contents:
-    """Publish the run's months beside those published before."""
+def incomplete_error(plan: Plan, months: Sequence[date]) -> InputError:
+    return InputError(
+        f"{plan.why_waiting(months)}\nNothing is published for {describe_months(list(months))}. Add the file and run "
+        "again, or give --allow-incomplete. If a feed has stopped for good, list it in optional_feeds under [schedule]."
+    )
+
+
+def held_back(plan: Plan, run: Run, last: Publication) -> list[date]:
+    """The run's months that must wait for a file. One that was let through before stays, and stays marked."""
+    return [] if run.allows_incomplete else [m for m in run.months if m not in last.months and plan.late(m)]
+
+
+def release(store: Store, run: Run, progress: Progress) -> Release:
+    """Publish the run's months beside those published before. A month that fails holds up no other."""
     with store.publishing():
         # Read under the lock, so that of two runs the later never publishes older inputs.
-        plan = Plan(Inputs.valid(store, progress))
-        last = last_publication(store)
-        contents = _contents(Computer(plan, run.id, progress), last, run.months)
+        plan, last = Plan(Inputs.valid(store, progress)), last_publication(store)
+        computer, waiting = Computer(plan, run.id, progress), held_back(plan, run, last)
+        months = [month for month in run.months if month not in waiting]
+        for stage in plan.stages:
+            months = [result.month for result in computer.attempt(stage, months)]
+        failure: Exception | None = incomplete_error(plan, waiting) if waiting else None
+        if computer.refused:
+            failure = ResultsRefusedError(computer.refused)
+        if failure and not months:
+            raise failure
+        contents = _contents(computer, last, months)
         progress("warehouse: publishing")
-        with plan.inputs.connect() as db:
-            publish(db, store, contents, last, run, draft)
-    return contents
+        publish(store, contents, last, replace(run, months=months))
+    return Release(plan, contents, months, failure)
 
 
 def _contents(computer: Computer, last: Publication, run_months: list[date]) -> Contents:
     plan, store = computer.plan, computer.store
+    closings = known_closings(store, last)
     months = sorted({*plan.kept_months(last), *run_months})
     # A month that is not in this run stays whole as it was published, and is marked if it is outdated.
     # One that cannot stay so, because a stage is new to it or its files are lost, is computed now.
@@ -59,19 +75,36 @@ def _contents(computer: Computer, last: Publication, run_months: list[date]) -> 
     results = [result for month in kept for result in kept[month]]
     for stage in plan.stages:
         results += computer.ensure(stage, set(months) - set(kept))
+    # A month that waits does not count as covered yet, so the sensor takes it for new when its file comes.
+    arrived = [month for month in plan.covered_months if month in months or not plan.late(month, by_name=True)]
+    lacking = {month: sorted({one.feed for one in plan.survey.habits if one.lacks(month)}) for month in months}
     return Contents(
         months=months,
-        covered=plan.survey.covered,
+        covered=(arrived[0], arrived[-1]) if arrived else None,
         loads=plan.inputs.loads,
+        feeds=list(_feeds(plan, lacking)),
         warnings=plan.inputs.warnings(),
         tables={name: stage.tables for name, stage in STAGES.items()},
         results=sorted(results, key=lambda result: (result.month, result.stage)),
         stale={
-            (result.stage, result.month): because
+            (result.stage, result.month): what_changed(result.basis, plan.basis(result.stage, result.month))
             for result in results
-            if (because := what_changed(result.basis, plan.basis(result.stage, result.month)))
+            if result.fingerprint != plan.fingerprint(result.stage, result.month)
         },
+        incomplete={month: ", ".join(feeds) for month, feeds in lacking.items() if feeds},
+        closings=closings,
+        models=plan.models,
     )
+
+
+def _feeds(plan: Plan, lacking: dict[date, list[str]]) -> Iterator[Row]:
+    for feed, load in plan.inputs.loads.items():
+        if rows := sum(file.rows_loaded for file in load.files):
+            yield dict(load) | {
+                "rows": rows,
+                "is_monthly": any(habit.is_monthly for habit in plan.survey.habits if habit.feed == feed),
+                "missing_months": describe_months([month for month in lacking if feed in lacking[month]]) or None,
+            }
 
 
 def tidy(store: Store) -> None:
@@ -80,7 +113,7 @@ def tidy(store: Store) -> None:
         inputs = Inputs.last(store) if idle else None
         if not inputs or inputs.blocked or not (plan := Plan(inputs)).survey_path.exists():
             return
-        last = store.publication() or Publication()
+        last = recorded_publication(store)
         stored = {date.fromisoformat(f"{path.name[:7]}-01") for path in store.root.glob("results/*/*")}
         keep = {
             plan.survey_path,

@@ -1,12 +1,16 @@
 """Every stage, in an order in which each comes after those that it builds on."""
 
+from pd_pipeline.core.project import Project
 from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.stage import Stage
+from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.methods.registry import METHODS
 from pd_pipeline.review.backtest.stage import STAGE as BACKTEST
 from pd_pipeline.review.capital.stage import STAGE as CAPITAL
 from pd_pipeline.review.summary.stage import STAGE as SUMMARY
 from pd_pipeline.review.watchlist.stage import STAGE as WATCHLIST
+from pd_pipeline.store.audit_tables import AUDIT_TABLES
+from pd_pipeline.store.models import Model, read_models
 
 STAGES: dict[str, Stage] = {stage.name: stage for stage in (*METHODS.values(), SUMMARY, BACKTEST, WATCHLIST, CAPITAL)}
 _OWNERS = {table.name: stage for stage in STAGES.values() for table in stage.stored_tables}
@@ -26,3 +30,15 @@ def upstream_of(stage: Stage) -> list[str]:
     """The stages whose tables this one reads."""
     read = {owner_of(table).name for table in stage.graph.results} | set(stage.upstream)
     return [name for name in STAGES if name in read]
+
+
+def project_models(project: Project) -> list[Model]:
+    """The user's models, which may read any published table."""
+    results = [table.name for stage in STAGES.values() for table in stage.tables]
+    published = [
+        *results,
+        *(f"closed.{name}" for name in results),
+        *(f"input.{feed}" for feed in FEEDS),
+        *(f"audit.{table.name}" for table in AUDIT_TABLES),
+    ]
+    return read_models(project, published)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pd_pipeline.core.atomic import commit_folder, scratch
 from pd_pipeline.core.database import Connection
-from pd_pipeline.core.fingerprint import code_version, fingerprint
+from pd_pipeline.core.fingerprint import code_of, fingerprint
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.validation.suites import Suite
 from pd_pipeline.feeds import inbox
@@ -39,7 +39,9 @@ class StoredFiles:
 
     def _load(self, file: InboxFile, search: HeaderSearch) -> FileLoad:
         feed, settings = search.feed.name, search.settings.model_dump(exclude={"max_rejected_share"})
-        token = fingerprint(code_version(), file.name, file.sha256, settings, [s.expectations for s in self.suites])
+        token = fingerprint(
+            code_of("pd_pipeline.feeds"), file.name, file.sha256, settings, [s.expectations for s in self.suites]
+        )
         return FileLoad(file=file.name, sha256=file.sha256, size_bytes=file.stamp[0], folder=f"feeds/{feed}/{token}")
 
     def _stored(self, load: FileLoad) -> FileRecord | None:

@@ -1,8 +1,10 @@
 """What a risk committee should hear first."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from typing import NamedTuple
 
+from pd_pipeline.core.database import Connection
 from pd_pipeline.core.highlights import MOST_NAMED, some
 from pd_pipeline.core.month_view import MonthView, Row
 from pd_pipeline.core.months import describe_months
@@ -73,3 +75,9 @@ def _data(view: MonthView) -> Iterator[Item]:
 def findings(view: MonthView, overview: Sequence[Row]) -> list[Item]:
     """The red ones first."""
     return sorted([*_events(view, overview), *_models(view), *_data(view)], key=lambda found: found.light != "red")
+
+
+def headlines(db: Connection, month: date) -> list[str]:
+    """The findings as lines, with which a run ends."""
+    view = MonthView(db, month)
+    return [f"{item.subject}: {item.text}" for item in findings(view, view.step("report/overview"))]

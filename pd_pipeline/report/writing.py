@@ -17,13 +17,16 @@ from pd_pipeline.methods.registry import METHODS
 from pd_pipeline.report.attention import findings
 from pd_pipeline.review.capital.stage import FIGURES as CAPITAL
 from pd_pipeline.review.sources import LABELS
-from pd_pipeline.store.reading import open_warehouse
+from pd_pipeline.store.closings import signed_report
+from pd_pipeline.store.warehouse import open_warehouse
 
 
 def write_report(project: Project, month: date | None) -> Path:
     """Write the month's report, by default the latest month's, unless the file there shows the same already."""
     with open_warehouse(project) as db:
         view = MonthView(db, published_month(db, month))
+        if signed := signed_report(project, view.month):
+            return signed
         target = project.reports / f"{label(view.month)}.html"
         sources = [view.rows(f"from audit.{table} order by all") for table in ("months", "files")]
         signature = fingerprint(code_version(), project.settings.model_dump(), sources)

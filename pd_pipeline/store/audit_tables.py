@@ -21,8 +21,8 @@ RUNS = Table(
         count("months_computed", "The months in which it computed anything rather than reused what was stored."),
         Column("message", "varchar", "Why it failed."),
         Column("version", "varchar", "The release of pd-pipeline."),
-        Column("code_version", "varchar", "A hash of the code and the numerical libraries' versions."),
-        Column("settings", "varchar", "Every setting in force, defaults included, as JSON."),
+        Column("code_version", "varchar", "A hash of the code and the libraries' versions."),
+        Column("settings", "varchar", "Every setting in force but [notify], defaults included, as JSON."),
         Column("files", "varchar", "The SHA-256 of each inbox file, as JSON; NULL if the same as in the run before."),
     ),
 )
@@ -33,11 +33,61 @@ MONTHS = Table(
     columns=(
         MONTH,
         _STAGE,
-        Column("status", "varchar", "A stale month awaits a run.", values=("current", "stale")),
+        Column(
+            "status",
+            "varchar",
+            "A stale month waits for a run. A closed month keeps the rows that were signed.",
+            values=("current", "stale", "closed"),
+        ),
         Column("stale_because", "varchar", "What has changed since: feeds, settings, code or an earlier stage."),
         _RUN_ID,
         Column("computed_at", "timestamp", "When it was computed, in UTC."),
         Column("fingerprint", "varchar", "A hash of the inputs known by then, the settings and the code."),
+        Column("incomplete", "varchar", "The monthly feeds that have no rows for this month; NULL if none is missing."),
+        Column("closed_by", "varchar", "Who closed the month; NULL while it is open."),
+        Column("closed_at", "timestamp", "When it was closed, in UTC."),
+    ),
+)
+CLOSINGS = Table(
+    "closings",
+    "Each time that a month was closed. The signed rows are in the schema closed, under the same month and version.",
+    key=("month", "version"),
+    columns=(
+        MONTH,
+        Column("version", "integer", "1 for the month's first closing, 2 for its second, and so on."),
+        Column("closed_by", "varchar", "Who closed it."),
+        Column("closed_at", "timestamp", "When it was closed, in UTC."),
+        Column("reopened_by", "varchar", "Who reopened it; NULL while this version is in force."),
+        Column("reopened_at", "timestamp", "When it was reopened, in UTC."),
+        Column("reason", "varchar", "Why it was reopened."),
+    ),
+)
+CLOSED_DIFFERENCES = Table(
+    "closed_differences",
+    "Each value of a closed month that would be different if the month were computed now. It changes no result.",
+    key=("month", "table_name", "row_key", "column_name"),
+    columns=(
+        MONTH,
+        Column("table_name", "varchar", "The result table."),
+        Column("row_key", "varchar", "The row's key, as JSON."),
+        Column("entity_id", "varchar", "The entity in that key, if it has one."),
+        Column("change", "varchar", "What would happen to the row.", values=("changed", "added", "removed")),
+        Column("column_name", "varchar", "The column."),
+        Column("closed_value", "varchar", "The value that was signed."),
+        Column("current_value", "varchar", "The value that today's files, settings and release give."),
+    ),
+)
+FEEDS = Table(
+    "feeds",
+    "How far each feed that has rows reaches.",
+    key=("feed",),
+    columns=(
+        _FEED,
+        Column("first_date", "date", "The first date in its rows; NULL for a feed without dates."),
+        Column("last_date", "date", "The last date in its rows."),
+        count("rows", "The rows that were loaded."),
+        Column("is_monthly", "boolean", "True if it has come every month, so that a new month waits for it."),
+        Column("missing_months", "varchar", "The published months for which it should have rows and has none."),
     ),
 )
 RESTATEMENTS = Table(
@@ -116,4 +166,16 @@ FORMAT = Table(
 )
 
 HISTORY_TABLES = (RUNS, RESTATEMENTS)
-AUDIT_TABLES = (RUNS, MONTHS, RESTATEMENTS, FILES, REJECTED_ROWS, SKIPPED_ROWS, CHECKS, FORMAT)
+AUDIT_TABLES = (
+    RUNS,
+    MONTHS,
+    RESTATEMENTS,
+    CLOSINGS,
+    CLOSED_DIFFERENCES,
+    FEEDS,
+    FILES,
+    REJECTED_ROWS,
+    SKIPPED_ROWS,
+    CHECKS,
+    FORMAT,
+)

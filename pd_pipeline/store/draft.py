@@ -1,123 +1,129 @@
-"""The next warehouse: a file beside the old one, and a record of what it holds so far."""
+"""The next warehouse: a file beside the old one, filled from nothing or brought up to date from a copy."""
 
-import math
-import shutil
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
-from typing import TypeVar
+from typing import cast
 
-from pd_pipeline.core.atomic import flush
-from pd_pipeline.core.database import Connection, literal
-from pd_pipeline.core.fingerprint import code_version, fingerprint
-from pd_pipeline.core.schema import Table
+from pd_pipeline.core.database import Connection, column_types, identifier, literal
+from pd_pipeline.core.project import Project
+from pd_pipeline.core.schema import Column, SqlType, Table
 from pd_pipeline.feeds.records import FeedLoad
-from pd_pipeline.feeds.tables import FEEDS
+from pd_pipeline.feeds.tables import FEEDS, SOURCE_COLUMNS
 from pd_pipeline.feeds.views import input_parts, rows_of
-from pd_pipeline.store.building import Builder, input_tables
-from pd_pipeline.store.records import MonthResult, Publication
-from pd_pipeline.store.store import Store
+from pd_pipeline.store.records import Closing, Row, StoredMonth, stored_rows
 
 # DuckDB 2 writes files that 1.x clients cannot open, unless it is told otherwise.
 _STORAGE_VERSION = "v1.0.0"
-_Item = TypeVar("_Item")
+# Sorting makes a table pleasant to browse, but beyond this many rows it costs more than it is worth.
+_SORT_UP_TO = 200_000
+# By a column's name, else by its type.
+_COMPRESSIONS = {"entity_id": "fsst", "facility_id": "fsst", "month": "rle", "varchar": "dictionary", "boolean": "rle"}
+_VERSION = Column("version", "integer", "Which closing of the month this is, from 1; see audit.closings.")
 
 
-def stamp(path: Path) -> str:
-    """Changes when a client writes to the file; a rename keeps it."""
-    return f"{path.stat().st_size}-{path.stat().st_mtime_ns}" if path.exists() else "absent"
+def input_tables(db: Connection) -> list[Table]:
+    """The feeds as the views in `db` have them, with the further columns that the user's files bring."""
+    tables: list[Table] = []
+    for feed in FEEDS.values():
+        declared = {column.name: column for column in feed.columns + SOURCE_COLUMNS}
+        columns = tuple(
+            declared.get(name) or Column(name, cast(SqlType, kind), "A further column of the feed's files.")
+            for name, kind in column_types(db, f"input.{feed.name}").items()
+        )
+        tables.append(replace(feed, columns=columns))
+    return tables
 
 
-def layout(db: Connection) -> str:
-    """A hash of what decides the tables' columns. `db` has the input views."""
-    return fingerprint(code_version(), input_tables(db))
+def _stored_type(table: Table, column: Column) -> str:
+    """In the large tables, naming the compression spares DuckDB from trying every kind on each block."""
+    kind = _COMPRESSIONS.get(column.name) or _COMPRESSIONS.get(column.type)
+    return f"{column.type} using compression {kind}" if kind and "entity_id" in table.names else column.type
 
 
 @dataclass(frozen=True)
 class Draft:
-    """For each table that the file has, `parts` gives a token per inbox file, or `results` a fingerprint per month.
+    """Writes to the database that is attached to `db` as `warehouse`."""
 
-    The filling methods work a piece at a time, and the draft is whole whenever they yield. After an error it is not.
-    """
+    project: Project
+    db: Connection
 
-    store: Store
-    path: Path
-    layout: str
-    parts: dict[str, dict[str, str]] = field(default_factory=dict)
-    results: dict[str, dict[date, str]] = field(default_factory=dict)
-
-    def copy_if_useful(
-        self, last: Publication, wanted: Mapping[str, Mapping[date, str]], tables: Mapping[str, Sequence[Table]]
-    ) -> None:
-        """Start from the published file if nobody has touched it and most of its months are still `wanted`."""
-        warehouse = self.store.project.warehouse
-        stands = [
-            wanted.get(stage, {}).get(m) == own for stage, months in last.results.items() for m, own in months.items()
-        ]
-        if last.layout != self.layout or last.stamp != stamp(warehouse) or 2 * sum(stands) < len(stands):
-            return
-        shutil.copyfile(warehouse, self.path)
-        if last.stamp != stamp(warehouse):
-            self.path.unlink()
-            return
-        flush(self.path)
-        self.parts.update(last.parts)
-        self.results.update({table.name: last.results[stage] for stage in tables for table in tables[stage]})
-
+    @classmethod
     @contextmanager
-    def attached(self, db: Connection) -> Iterator[Builder]:
-        db.execute("set fsync_mode = 'none'")  # Not after every statement: the file counts only once it is flushed.
-        db.execute("set write_buffer_row_group_count = 1")  # Rows are compressed while the processor still has them.
-        db.execute(f"attach {literal(str(self.path))} as target (storage_version {literal(_STORAGE_VERSION)})")
-        yield Builder(db)
-        db.execute("checkpoint target; detach target")
-        flush(self.path)
+    def open(cls, project: Project, path: Path) -> Iterator["Draft"]:
+        with project.connect() as db:
+            db.execute("set fsync_mode = 'none'")  # The file counts only once it is flushed as a whole.
+            db.execute("set write_buffer_row_group_count = 1")  # This keeps few rows in memory.
+            db.execute(f"attach {literal(str(path))} as warehouse (storage_version {literal(_STORAGE_VERSION)})")
+            yield cls(project, db)
+            db.execute("checkpoint warehouse; detach warehouse")
 
-    def fill_inputs(self, builder: Builder, loads: Mapping[str, FeedLoad], size: float = math.inf) -> Iterator[None]:
-        for table in input_tables(builder.db):
-            feed, load = table.name, loads[table.name]
-            before = self.parts.get(feed)
-            held = dict((before or {}).items() & input_parts(load).items())
-            # Deleted rows leave gaps in the file, so a feed of which no file stands is made anew.
-            if before is None or (before and not held):
-                builder.create("input", table)
-            else:
-                builder.drop_files(feed, sorted(before.keys() - held.keys()))
-            self.parts[feed] = held
-            missing = [part for part in load.parts if part.tokens.keys() - held.keys()]
-            for piece in _pieces(missing, lambda part: sum(n for n, _ in part.profile.months.values()), size):
-                tokens = {file: token for part in piece for file, token in part.tokens.items()}
-                rows = rows_of(self.store.project, FEEDS[feed], piece, load.columns)
-                builder.add_input(feed, rows, but_files=sorted(tokens.keys() & held.keys()))
-                held.update(tokens)
-                yield
+    def has(self, schema: str, name: str) -> bool:
+        query = "from duckdb_tables() where database_name = 'warehouse' and schema_name = ? and table_name = ?"
+        return bool(self.db.execute(query, [schema, name]).fetchall())
 
-    def fill_results(
-        self, builder: Builder, table: Table, results: Sequence[MonthResult], keep_others: bool, size: float = math.inf
-    ) -> Iterator[None]:
-        """Bring a table to these results of its stage."""
-        if table.name not in self.results:
-            builder.create("main", table)
-        before = self.results.get(table.name, {})
-        wanted = (before if keep_others else {}) | {result.month: result.fingerprint for result in results}
-        held = self.results[table.name] = dict(before.items() & wanted.items())
-        builder.drop_months(table, sorted(before.keys() - held.keys()))
-        missing = [result for result in results if result.month not in held]
-        for piece in _pieces(missing, lambda result: result.rows.get(table.name, 0), size):
-            this_release = all(result.basis["code"] == code_version() for result in piece)
-            row_count = sum(result.rows.get(table.name, 0) for result in piece)
-            builder.add_results(table, self.store.rows(table, piece, this_release), row_count)
-            held.update({result.month: result.fingerprint for result in piece})
-            yield
+    def create(self, schema: str, table: Table) -> str:
+        name = f"warehouse.{schema}.{identifier(table.name)}"
+        columns = ", ".join(f"{identifier(column.name)} {_stored_type(table, column)}" for column in table.columns)
+        self.db.execute(
+            f"begin; create schema if not exists warehouse.{schema}; create or replace table {name} ({columns});"
+            f"comment on table {name} is {literal(table.comment)};"
+            + "".join(f"comment on column {name}.{identifier(c.name)} is {literal(c.comment)};" for c in table.columns)
+            + "commit"
+        )
+        return name
 
+    def fill_input(self, table: Table, load: FeedLoad, held: Mapping[str, str] | None) -> None:
+        """Bring a feed to this load. `held` has a token for each file whose rows the table has, if there is a table."""
+        name = f"warehouse.input.{table.name}"
+        standing = [file for file, token in input_parts(load).items() if held and held.get(file) == token]
+        others = f"where source_file not in ({', '.join(map(literal, standing))})" if standing else ""
+        # Deleted rows leave gaps in the file, so a feed of which no file stands is made anew.
+        if held is None or (held and not standing):
+            self.create("input", table)
+        elif len(standing) < len(held):
+            self.db.execute(f"delete from {name} {others}")
+        if missing := [part for part in load.parts if part.tokens.keys() - set(standing)]:
+            rows = rows_of(self.project, FEEDS[table.name], missing, load.columns)
+            self.db.execute(f"insert into {name} select * from ({rows}) {others}")
 
-def _pieces(items: Sequence[_Item], rows_in: Callable[[_Item], int], size: float) -> Iterator[Sequence[_Item]]:
-    """Consecutive items that together first reach `size` rows, and then the rest."""
-    start = rows = 0
-    for end, item in enumerate(items, 1):
-        rows += rows_in(item)
-        if rows >= size or end == len(items):
-            yield items[start:end]
-            start, rows = end, 0
+    def fill_results(self, table: Table, wanted: Mapping[date, StoredMonth], held: Mapping[date, str] | None) -> None:
+        """Bring a table to these months. `held` has the fingerprint of each month that it has, if there is a table."""
+        name = f"warehouse.main.{identifier(table.name)}"
+        standing = {month for month, one in wanted.items() if held and held.get(month) == one.fingerprint}
+        if held is None:
+            self.create("main", table)
+        elif outdated := held.keys() - standing:
+            self.db.execute(
+                f"delete from {name} where month in ({', '.join(f'date {literal(str(m))}' for m in outdated)})"
+            )
+        missing = [wanted[month] for month in sorted(wanted.keys() - standing)]
+        if count := sum(one.rows.get(table.name, 0) for one in missing):
+            order = f"order by {', '.join(map(identifier, table.key))}" if count <= _SORT_UP_TO else ""
+            self.db.execute(f"insert into {name} select * from ({stored_rows(table, missing)}) {order}")
+
+    def add_closed(self, table: Table, closings: Sequence[Closing]) -> None:
+        """Add these signed versions to the table of that name in the schema `closed`."""
+        if closings and not self.has("closed", table.name):
+            comment = f"Every signed version of {table.name}. {table.comment}"
+            self.create("closed", replace(table, comment=comment, columns=(_VERSION, *table.columns)))
+        name = f"warehouse.closed.{identifier(table.name)}"
+        for closing in (closing for closing in closings if table.name in closing.files):
+            shared = ", ".join(identifier(column) for column in column_types(self.db, name) if column in table.names)
+            rows = f"select {closing.version} as version, {shared} from ({stored_rows(table, [closing])})"
+            self.db.execute(f"insert into {name} by name {rows}")
+
+    def fill_audit(self, table: Table, rows: Iterable[Row]) -> None:
+        import pyarrow as pa
+
+        name = self.create("audit", table)
+        listed = list(rows)
+        texts = {
+            column: pa.array([None if row.get(column) is None else str(row[column]) for row in listed], pa.string())
+            for column in table.names
+        }
+        self.db.register("audit_rows", pa.table(texts))
+        self.db.execute(f"insert into {name} select * from audit_rows")
+        self.db.unregister("audit_rows")

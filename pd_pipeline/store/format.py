@@ -5,7 +5,8 @@ from pathlib import Path
 from pd_pipeline.core.errors import InputError
 
 # Raise this, and add a tested migration, whenever an earlier release would misread what this one stores.
-FORMAT_VERSION = 1
+# 2 added closed months, which a release that knows only 1 would restate.
+FORMAT_VERSION = 2
 
 
 def refuse_newer(version: int, path: Path) -> None:

@@ -2,19 +2,19 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from pathlib import Path
-from typing import Any
 
 from pd_pipeline import __version__
 from pd_pipeline.core.database import Connection
+from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.fingerprint import code_version
 from pd_pipeline.core.schema import Table
 from pd_pipeline.store.audit_tables import HISTORY_TABLES, RUNS
+from pd_pipeline.store.records import Row
 from pd_pipeline.store.store import Store
-
-Row = dict[str, Any]
 
 
 def now() -> datetime:
@@ -23,28 +23,35 @@ def now() -> datetime:
 
 @dataclass(frozen=True)
 class Run:
+    """`allows_incomplete` lets it publish a month that a monthly feed has not reached."""
+
     id: str
     months: list[date] = field(default_factory=list)
     started_at: datetime = field(default_factory=now)
+    allows_incomplete: bool = False
 
 
-def _path(store: Store, table: Table) -> Path:
+def history_path(store: Store, table: Table) -> Path:
     return store.root / "audit" / f"{table.name}.jsonl"
 
 
 def read_history(store: Store, table: Table) -> list[Row]:
-    path = _path(store, table)
+    path = history_path(store, table)
     return [json.loads(line) for line in path.read_bytes().splitlines()] if path.exists() else []
 
 
 def save_history(store: Store, table: Table, rows: list[Row]) -> None:
     """Call this with the publishing lock held."""
-    store.write(_path(store, table), "".join(json.dumps(row, default=str) + "\n" for row in rows))
+    store.write(history_path(store, table), "".join(json.dumps(row, default=str) + "\n" for row in rows))
 
 
 def runs_with(store: Store, run: Run, files: Mapping[str, str] | None = None, **outcome: object) -> list[Row]:
     """The history of runs, with this one last."""
     earlier = [row for row in read_history(store, RUNS) if row["run_id"] != run.id]
+    settings = None
+    with suppress(InputError):  # They may be why the run failed.
+        settings = store.project.settings.model_dump_json(exclude={"notify"})  # An address may hold a secret.
+    before = next((row for row in read_history(store, RUNS) if row["run_id"] == run.id), {})
     listed = None if files is None else json.dumps(files)
     last_listed = next((row["files"] for row in reversed(earlier) if row.get("files")), None)
     row = {
@@ -55,21 +62,17 @@ def runs_with(store: Store, run: Run, files: Mapping[str, str] | None = None, **
         "last_month": max(run.months, default=None),
         "version": __version__,
         "code_version": code_version(),
-        "settings": store.project.settings.model_dump_json(),
-        "files": None if listed == last_listed else listed,
+        "settings": settings,
+        "files": before.get("files") or (None if listed == last_listed else listed),
     }
-    return [*earlier, row | outcome]
-
-
-def record_failure(store: Store, run: Run, message: str) -> None:
-    with store.publishing():
-        save_history(store, RUNS, runs_with(store, run, status="failed", message=message))
+    return [*earlier, before | row | outcome]
 
 
 def restore_history(store: Store, warehouse: Connection) -> None:
-    """Take the history back from the warehouse after the store was deleted."""
+    """Take the history back from the warehouse after a crash, or after the store was deleted."""
     for table in HISTORY_TABLES:
         published = warehouse.execute(f"select to_json(published) from audit.{table.name} as published").fetchall()
         rows = [json.loads(row[0]) for row in published]
         known = {row["run_id"] for row in rows}
-        save_history(store, table, rows + [row for row in read_history(store, table) if row["run_id"] not in known])
+        rows += [row for row in read_history(store, table) if row["run_id"] not in known]
+        save_history(store, table, sorted(rows, key=lambda row: row.get("finished_at", "")))

@@ -1,4 +1,8 @@
+"""What Dagster shows, asked through the GraphQL that its UI uses, and what the schedule and sensors request."""
+
+import json
 import os
+import runpy
 import subprocess
 import sys
 from datetime import datetime
@@ -9,67 +13,160 @@ import dagster as dg
 import pytest
 
 from pd_pipeline.assets.graph import build_definitions
-from pd_pipeline.assets.launch import run_months
-from pd_pipeline.core.errors import InputError
+from pd_pipeline.assets.jobs import PROJECT_TAG, celery_options
 from pd_pipeline.engine.projects import open_project
 from pd_pipeline.feeds.tables import FEEDS
 
-from small_project import STATEMENT_HEADER
-from support import write_project
+from small_project import add_settings, plan_of, rows, write_balances
+from support import cli, write_project
+
+
+def definitions_of(project):
+    return build_definitions(open_project(project))
+
+
+def instance_of(project):
+    return dg.DagsterInstance.from_config(str(project / ".store"))
 
 
 def test_the_graph_runs_from_checked_feeds_through_the_methods_to_the_warehouse(tmp_path):
-    graph = build_definitions(open_project(write_project(tmp_path))).resolve_asset_graph()
+    graph = definitions_of(write_project(tmp_path)).resolve_asset_graph()
     feeds = {dg.AssetKey(["input", feed]) for feed in FEEDS}
-    methods = {dg.AssetKey(name) for name in ("segments", "behaviour", "pca", "repayment", "edf")}
-    assert feeds | methods <= graph.get(dg.AssetKey("warehouse")).parent_keys
-    for key in feeds | methods:
+    stages = set(
+        map(dg.AssetKey, ("segments", "behaviour", "pca", "repayment", "edf", "summary", "backtest", "capital"))
+    )
+    assert feeds | stages <= graph.get(dg.AssetKey("warehouse")).parent_keys
+    for key in feeds | stages:
         (check,) = graph.get(key).check_keys
         assert graph.get(check).blocking
         assert graph.get(key).description
-    assert all(graph.get(key).is_partitioned and graph.get(key).parent_keys <= feeds for key in methods)
+    for table in ("segment_ranks", "transition_counts", "pca_formulas", "e_mu", "edf"):
+        node = graph.get(dg.AssetKey(table))
+        assert node.is_partitioned
+        assert node.metadata["dagster/column_schema"].columns[0].name == "month"
 
 
-def test_workspace_yaml_loads(tmp_path):
+def test_a_method_without_inputs_is_shown_but_cannot_turn_green(tiny):
+    pca = definitions_of(tiny).resolve_asset_graph().get(dg.AssetKey("pca"))
+    assert pca.description.startswith("Not run")
+    assert not pca.is_materializable
+
+
+def test_with_no_project_the_definitions_say_how_to_start_and_then_open_the_demo(tiny, monkeypatch):
+    monkeypatch.chdir(tiny.parent)
+    (spec,) = runpy.run_module("pd_pipeline.assets.definitions")["defs"].assets
+    assert "make demo" in spec.description
+    tiny.rename("demo")
+    assert runpy.run_module("pd_pipeline.assets.definitions")["defs"].resolve_job_def("monthly")
+
+
+@pytest.mark.slow
+def test_workspace_yaml_loads(tiny):
     command = [sys.executable, "-m", "dagster", "definitions", "validate", "-w", "workspace.yaml"]
-    variables = os.environ | {"PD_PIPELINE_PROJECT": str(write_project(tmp_path)), "DAGSTER_DISABLE_TELEMETRY": "1"}
+    variables = os.environ | {"PD_PIPELINE_PROJECT": str(tiny), "DAGSTER_DISABLE_TELEMETRY": "1"}
     result = subprocess.run(command, cwd=Path(__file__).parents[2], env=variables, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
 
 
-def test_a_bad_file_fails_its_feeds_check_and_no_method_runs(fresh):
-    (fresh / "inbox/statements/bad.csv").write_text(f"{STATEMENT_HEADER}bank-1,soon,1,2,3\n")
-    job = build_definitions(open_project(fresh)).resolve_job_def("monthly")
-    result = job.execute_in_process(partition_key="2023-06-01", raise_on_error=False)
+def test_a_bad_file_fails_its_feeds_check_and_no_method_runs(tiny):
+    write_balances(tiny, "2024-04", delayed="much")
+    job = definitions_of(tiny).resolve_job_def("monthly")
+    result = job.execute_in_process(partition_key="2024-03-01", raise_on_error=False)
     (failed,) = [check for check in result.get_asset_check_evaluations() if not check.passed]
-    assert failed.asset_key == dg.AssetKey(["input", "statements"])
-    assert "bad.csv" in failed.description
-    materialised = {event.asset_key.path[0] for event in result.get_asset_materialization_events()}
-    assert materialised == {"input"}
-    with pytest.raises(InputError, match=r"bad\.csv"):
-        run_months(open_project(fresh), None, None)
+    assert failed.asset_key == dg.AssetKey(["input", "portfolio_balances"])
+    assert "2024-04.csv" in failed.description
+    assert {event.asset_key.path[0] for event in result.get_asset_materialization_events()} == {"input"}
 
 
-def requested_months(definitions, moment, instance=None):
+def test_data_versions_are_the_fingerprints_and_checks_are_tied_to_their_months(tiny):
+    with instance_of(tiny) as instance:
+        records = instance.fetch_materializations(dg.AssetKey("e_mu"), limit=9, ascending=True).records
+        key = dg.AssetCheckKey(dg.AssetKey("repayment"), "great_expectations_suite")
+        checks = instance.event_log_storage.get_asset_check_partition_info([key])
+    versions = [[record.asset_materialization.tags["dagster/data_version"]] for record in records]
+    assert versions == rows(tiny, "select fingerprint from audit.months order by month")
+    assert [(check.latest_execution_status.value, check.is_current) for check in checks] == [("SUCCEEDED", True)] * 4
+
+
+def test_a_month_that_fails_its_checks_holds_up_no_other_and_its_run_is_kept(tiny):
+    ceiling = {"type": "expect_column_values_to_be_between", "kwargs": {"column": "delayed", "max_value": 50}}
+    (tiny / "expectations").mkdir()
+    (tiny / "expectations/e_mu.json").write_text(json.dumps({"expectations": [ceiling]}))
+    write_balances(tiny, "2024-02", delayed=60)
+    write_balances(tiny, "2024-03", delayed=20)
+    message = cli("run", tiny, expect=2).stderr
+    assert all(part in message for part in ("e_mu", "2024-02", "delayed", "retail"))
+    shown = "select status, delayed from audit.months join e_mu using (month) order by month"
+    assert rows(tiny, shown) == [["current", 10], ["stale", 10], ["current", 20], ["current", 10]]
+    (tiny / "expectations/e_mu.json").unlink()
+    cli("run", tiny)
+    with instance_of(tiny) as instance:
+        assert [run.status.value for run in instance.get_runs()] == ["SUCCESS", "FAILURE"]
+
+
+def scheduled(project, moment, instance=None):
+    definitions = definitions_of(project)
     context = dg.build_schedule_context(instance, moment, repository_def=definitions.get_repository_def())
-    return [
-        request.partition_key
-        for request in definitions.resolve_schedule_def("month_end").evaluate_tick(context).run_requests
-    ]
+    tick = definitions.resolve_schedule_def("month_end").evaluate_tick(context)
+    return [request.partition_key for request in tick.run_requests] or tick.skip_message
 
 
 @pytest.mark.parametrize("zone", ["Pacific/Auckland", "America/Los_Angeles"])
-def test_the_schedule_picks_the_month_just_ended_in_its_own_zone(tmp_path, zone):
-    definitions = build_definitions(open_project(write_project(tmp_path, f"[schedule]\ntimezone = '{zone}'\nhour = 0")))
-    assert requested_months(definitions, datetime(2024, 1, 1, tzinfo=ZoneInfo(zone))) == ["2023-12-01"]
-    assert definitions.resolve_schedule_def("month_end").execution_timezone == zone
+def test_the_schedule_picks_the_month_just_ended_in_its_own_zone(tiny, zone):
+    add_settings(tiny, f"[schedule]\ntimezone = '{zone}'\nhour = 0")
+    assert scheduled(tiny, datetime(2024, 5, 1, tzinfo=ZoneInfo(zone))) == ["2024-04-01"]
 
 
-def test_the_schedule_catches_up_after_downtime(tmp_path):
-    definitions = build_definitions(open_project(write_project(tmp_path / "project", "[schedule]\nday = 5\nhour = 7")))
-    assert definitions.resolve_schedule_def("month_end").cron_schedule == "0 7 5 * *"
-    with dg.instance_for_test() as instance:
-        tags = {"dagster/schedule_name": "month_end", "dagster/partition": "2023-10-01"}
+def test_the_schedule_catches_up_after_downtime_but_waits_for_a_late_file(tiny):
+    moment = datetime(2024, 6, 1, 6, tzinfo=ZoneInfo("UTC"))
+    assert "its last as_of_date is 2024-04-28" in scheduled(tiny, moment)
+    with instance_of(tiny) as instance:
+        tags = {"dagster/schedule_name": "month_end", "dagster/partition": "2024-02-01"}
         instance.add_run(dg.DagsterRun(job_name="monthly", tags=tags))
-        months = requested_months(definitions, datetime(2024, 2, 5, 7, tzinfo=ZoneInfo("UTC")), instance)
-    assert months == ["2023-11-01", "2023-12-01", "2024-01-01"]
+        assert scheduled(tiny, moment, instance) == ["2024-03-01", "2024-04-01"]
+
+
+def sensed(project, instance):
+    """The months that the sensor asks for once it has loaded the folder, or why it asks for none."""
+    definitions, cursor = definitions_of(project), None
+    for _ in range(3):
+        context = dg.build_sensor_context(instance, cursor, definitions=definitions, sensor_name="inbox_changes")
+        tick = definitions.resolve_sensor_def("inbox_changes").evaluate_tick(context)
+        cursor = tick.cursor
+        if tick.run_requests and tick.run_requests[0].job_name == "load_inbox":
+            cli("check", project)
+    return [request.tags["dagster/asset_partition_range_end"] for request in tick.run_requests] or tick.skip_message
+
+
+def test_the_sensor_runs_a_month_when_its_late_file_comes(tiny):
+    (tiny / "inbox/loan_book").mkdir()
+    (tiny / "inbox/loan_book/may.csv").write_text(
+        "portfolio_id,as_of_date,debtor_class,exposure\nretail,2024-05-31,1,9\n"
+    )
+    assert "Published 2024-01 to 2024-04" in cli("run", tiny, expect=2).stdout
+    with instance_of(tiny) as instance:
+        assert "The data for 2024-05 is incomplete" in sensed(tiny, instance)
+        write_balances(tiny, "2024-05")
+        assert sensed(tiny, instance) == ["2024-05-01"]
+
+
+def test_in_the_users_own_dagster_home_a_killed_run_does_not_block_the_sensor(tiny, tmp_path):
+    write_balances(tiny, "2024-05")
+    (tmp_path / "home").mkdir()
+    with dg.DagsterInstance.from_config(str(tmp_path / "home")) as instance:
+        started = {"job_name": "monthly", "status": dg.DagsterRunStatus.STARTED}
+        killed = instance.add_run(dg.DagsterRun(tags={PROJECT_TAG: str(tiny)}, **started))
+        foreign = instance.add_run(dg.DagsterRun(tags={PROJECT_TAG: "/another/project"}, **started))
+        with plan_of(tiny).store.locks.alive(f"run-{killed.run_id}"):
+            assert sensed(tiny, instance) == "A run is under way."
+        (tiny / f".store/locks/run-{killed.run_id}").touch()
+        assert sensed(tiny, instance) == ["2024-05-01"]
+        assert [instance.get_run_by_id(run.run_id).status.value for run in (killed, foreign)] == ["FAILURE", "STARTED"]
+    assert "killed" in cli("status", tiny, expect=1).stdout
+
+
+def test_the_redelivery_time_is_in_the_three_settings_that_celery_names(monkeypatch):
+    monkeypatch.setenv("PD_PIPELINE_REDELIVER_SECONDS", "7")
+    options = celery_options()
+    places = [options, options["broker_transport_options"], options["result_backend_transport_options"]]
+    assert [place["visibility_timeout"] for place in places] == [7, 7, 7]

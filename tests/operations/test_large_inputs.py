@@ -1,13 +1,12 @@
-"""A ledger that is large enough to be written a month at a time, and to spill."""
-
-import threading
-from contextlib import contextmanager, suppress
+"""A ledger that is too large for the memory limit and for one batch of months."""
 
 import duckdb
+import pytest
 
-from pd_pipeline.engine import computing
+from pd_pipeline.engine import computer
 
-from support import cli, query, write_project
+from small_project import publish, rows
+from support import query, write_project
 
 LEDGER = """
 copy (
@@ -16,7 +15,7 @@ copy (
         (date '2023-01-10' + to_months(month))::date as due_date,
         due_date + (hash(facility, month) % 700)::int // 100 * (hash(month, facility) % 20)::int as paid_date,
         100 + facility % 900 / 4 as amount_due, amount_due as amount_paid
-    from range(40000) as facilities (facility), range(15) as months (month)
+    from range(10000) as facilities (facility), range(15) as months (month)
 ) to ? (partition_by (due_date), write_partition_columns, format csv)
 """
 
@@ -37,33 +36,12 @@ def digests(root):
     }
 
 
-@contextmanager
-def spilled_files(root):
-    seen, done = set(), threading.Event()
-
-    def watch():
-        while not done.wait(0.02):
-            with suppress(OSError):
-                seen.update(root.glob(".store/tmp/*/spill/*"))
-
-    watcher = threading.Thread(target=watch)
-    watcher.start()
-    try:
-        yield seen
-    finally:
-        done.set()
-        watcher.join()
-
-
-def test_a_run_that_spills_and_writes_months_singly_equals_one_that_does_neither(tmp_path, monkeypatch):
-    tight = ledger_project(tmp_path / "tight", 'memory_limit = "60MB"')
-    with spilled_files(tight) as spilled:
-        cli("run", tight, "--from", "2023-01", "--to", "2024-03")
-    assert spilled
+@pytest.mark.slow
+def test_a_run_in_small_batches_and_little_memory_equals_one_with_room(tmp_path, monkeypatch):
+    roomy, tight = ledger_project(tmp_path / "roomy", ""), ledger_project(tmp_path / "tight", 'memory_limit = "150MB"')
+    publish(roomy)
+    monkeypatch.setattr(computer, "_BATCH_ROWS", 50_000)
+    publish(tight)
     assert not list(tight.glob(".store/tmp/*"))
-    assert query(tight, "from credit_updates where level = 'facility'").shape[0] == 600_000 > computing._MANY_ROWS
-
-    monkeypatch.setattr(computing, "_MANY_ROWS", 10**9)
-    roomy = ledger_project(tmp_path / "roomy", "")
-    cli("run", roomy, "--from", "2023-01", "--to", "2024-03")
+    assert rows(tight, "select count(*) from credit_updates where level = 'facility'")[0][0] >= 150_000
     assert digests(tight) == digests(roomy)

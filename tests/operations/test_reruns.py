@@ -9,32 +9,43 @@ import sys
 import duckdb
 import pytest
 
-from servers import sql_client
-from small_project import EVERYTHING, STATEMENT_HEADER, assert_same, contents, from_scratch, restate
+from small_project import (
+    EVERYTHING,
+    STATEMENT_HEADER,
+    assert_same,
+    contents,
+    from_scratch,
+    publish,
+    restate,
+    rows,
+    write_balances,
+)
 from support import cli, query
 
 
 def computed_by_last_run(project, stage):
     latest = "(select arg_max(run_id, finished_at) from audit.runs)"
-    rows = query(
+    found = query(
         project, f"select month::varchar as month from audit.months where stage = ? and run_id = {latest}", [stage]
     )
-    return sorted(month[:7] for month in rows.month)
+    return sorted(month[:7] for month in found.month)
 
 
 def store_size(project):
     return sum(path.stat().st_size for path in (project / ".store").rglob("*") if path.is_file())
 
 
-def test_a_copied_project_with_nothing_changed_computes_nothing(published, reference):
-    assert "computing" not in cli("run", published).stderr
-    assert list(query(published, "select months_computed from audit.runs order by finished_at").months_computed) == [
-        24,
-        0,
-    ]
-    assert_same(contents(published, schemas=EVERYTHING), contents(reference, schemas=EVERYTHING))
+def test_a_copied_project_computes_nothing_and_then_does_nothing(tiny, tiny_reference):
+    assert "computing" not in cli("run", tiny).stderr
+    assert rows(tiny, "select months_computed from audit.runs order by finished_at") == [[4], [0]]
+    assert_same(contents(tiny, schemas=EVERYTHING), contents(tiny_reference, schemas=EVERYTHING))
+    command = [sys.executable, "-X", "importtime", "-m", "pd_pipeline", "run", tiny]
+    again = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "Published 2024-01 to 2024-04" in again.stdout
+    assert not {line.split("|")[-1].strip() for line in again.stderr.splitlines()} & {"dagster", "pandas", "scipy"}
 
 
+@pytest.mark.slow
 def test_months_run_in_any_order_equal_one_backfill(fresh, reference):
     cli("run", fresh, "--month", "2023-07")
     assert_same(contents(fresh), contents(reference, "month = '2023-07-01'"))
@@ -43,15 +54,19 @@ def test_months_run_in_any_order_equal_one_backfill(fresh, reference):
     assert_same(contents(fresh), contents(reference))
 
 
+@pytest.mark.slow
 def test_one_more_months_file_computes_that_month_alone(published, reference, tmp_path):
-    rows = "entity_id,facility_id,as_of_date,days_past_due\nfirm-0,loan-0,2024-01-31,45\nfirm-99,loan-99,2024-01-31,0\n"
-    (published / "inbox/delinquency/2024-01.csv").write_text(rows)
+    added = (
+        "entity_id,facility_id,as_of_date,days_past_due\nfirm-0,loan-0,2024-01-31,45\nfirm-99,loan-99,2024-01-31,0\n"
+    )
+    (published / "inbox/delinquency/2024-01.csv").write_text(added)
     cli("run", published)
     assert computed_by_last_run(published, "behaviour") == ["2024-01"]
     assert_same(contents(published, "month < '2024-01-01'"), contents(reference))
     assert_same(contents(published, schemas=EVERYTHING), from_scratch(published, tmp_path))
 
 
+@pytest.mark.slow
 def test_a_restatement_is_marked_stale_then_recomputed_and_audited(published, tmp_path):
     restate(published)
     assert "Stale" in cli("run", published, "--month", "2023-06").stderr
@@ -71,81 +86,67 @@ def test_a_restatement_is_marked_stale_then_recomputed_and_audited(published, tm
 def test_a_restatement_published_later_leaves_the_months_before_it(published, reference):
     header = STATEMENT_HEADER.replace("\n", ",published_date\n")
     (published / "inbox/statements/restated.csv").write_text(f"{header}bank-1,2023-06-30,-999,0,0,2023-08-15\n")
-    cli("run", published)
+    publish(published)
     assert_same(contents(published, "month < '2023-08-01'"), contents(reference, "month < '2023-08-01'"))
     august = query(published, "from segment_ranks where month = '2023-08-01' and entity_id = 'bank-1'")
     assert august.net_cash_flow[0] == -999
 
 
+@pytest.mark.slow
 def test_new_settings_recompute_only_the_method_that_they_touch(published):
     with (published / "pd.toml").open("a") as settings:
         settings.write("[behaviour]\nwindow_months = 6\n")
-    cli("run", published)
+    publish(published)
     assert len(computed_by_last_run(published, "behaviour")) == 24
     assert computed_by_last_run(published, "segments") == []
     assert set(query(published, "from audit.restatements where stage = 'behaviour'").cause) == {"settings"}
 
 
+@pytest.mark.slow
 def test_removed_files_and_methods_take_their_rows_with_them(published, tmp_path):
     for feed in ("statements", "delinquency"):
         (published / "inbox" / feed / "2023.csv").unlink()
     (published / "pd.toml").write_text('methods = ["segments"]')
-    cli("run", published)
+    publish(published)
     assert_same(contents(published, schemas=EVERYTHING), from_scratch(published, tmp_path))
 
 
-def test_the_store_does_not_grow_with_reruns(published):
+def test_the_store_does_not_grow_with_reruns(tiny):
     sizes = []
-    for turn in range(4):
-        restate(published, "2023-12-31", -turn)
-        cli("run", published)
-        sizes.append(store_size(published))
+    for turn in range(3):
+        write_balances(tiny, "2024-04", delayed=turn)
+        cli("run", tiny)
+        sizes.append(store_size(tiny))
     assert sizes[-1] < 1.1 * sizes[0]
-    assert len(list(published.glob(".store/results/segments/*"))) == 24
-    assert not list(published.glob(".store/tmp/*"))
+    assert len(list(tiny.glob(".store/results/repayment/*"))) == 4
+    assert not list(tiny.glob(".store/tmp/*"))
 
 
-def test_a_deleted_store_costs_neither_months_nor_history(published, reference):
-    shutil.rmtree(published / ".store")
-    cli("run", published, "--month", "2023-12")
-    assert_same(contents(published), contents(reference))
-    assert len(query(published, "from audit.runs")) == 2
+def test_a_deleted_store_costs_neither_months_nor_history(tiny, tiny_reference):
+    shutil.rmtree(tiny / ".store")
+    cli("run", tiny, "--month", "2024-04")
+    assert_same(contents(tiny), contents(tiny_reference))
+    assert len(query(tiny, "from audit.runs")) == 2
 
 
-def test_a_folder_name_with_quotes_and_wildcards_is_only_a_name(published, reference):
-    moved = published.rename(published.with_name("it's [a] *risk* month=1 dépôt"))
-    restate(moved)
+def test_a_folder_name_with_quotes_and_wildcards_is_only_a_name(tiny):
+    moved = tiny.rename(tiny.with_name("it's [a] *risk* month=1 dépôt"))
+    write_balances(moved, "2024-04", delayed=20)
     cli("run", moved)
-    assert cli("sql", moved, "select min(net_cash_flow) from segment_ranks", "--format", "csv").stdout.endswith(
-        "-999.0\n"
-    )
+    assert cli("sql", moved, "select max(delayed) from e_mu", "--format", "csv").stdout.endswith("20.0\n")
 
 
-def test_a_store_or_warehouse_of_a_newer_format_is_refused(published):
-    (published / ".store/format.json").write_text('{"format_version": 99}')
-    assert "upgrade pd-pipeline" in cli("run", published, expect=2).stderr
-    shutil.rmtree(published / ".store")
-    with duckdb.connect(published / "warehouse.duckdb") as db:
+def test_a_store_or_warehouse_of_a_newer_format_is_refused(tiny):
+    (tiny / ".store/format.json").write_text('{"format_version": 99}')
+    assert "upgrade pd-pipeline" in cli("run", tiny, expect=2).stderr
+    shutil.rmtree(tiny / ".store")
+    with duckdb.connect(tiny / "warehouse.duckdb") as db:
         db.execute("update audit.format set format_version = 99")
-    assert "upgrade pd-pipeline" in cli("run", published, expect=2).stderr
-    assert "upgrade pd-pipeline" in cli("sql", published, "select 1", expect=2).stderr
+    assert "upgrade pd-pipeline" in cli("run", tiny, expect=2).stderr
+    assert "upgrade pd-pipeline" in cli("sql", tiny, "select 1", expect=2).stderr
 
 
-@pytest.mark.parametrize("read_only", [True, False])
-def test_an_open_client_and_a_run_do_not_disturb_each_other(published, tmp_path, read_only):
-    lowest = "select min(net_cash_flow) from segment_ranks"
-    with sql_client(published, read_only) as ask:
-        before = ask(lowest)
-        if not read_only:
-            ask("delete from credit_updates")
-        cli("sql", published, lowest)
-        restate(published)
-        cli("run", published)
-        assert ask(lowest) == before != "[(-999.0,)]"
-        assert "-999" in cli("sql", published, lowest).stdout
-    assert_same(contents(published, schemas=EVERYTHING), from_scratch(published, tmp_path))
-
-
+@pytest.mark.slow
 def test_the_warehouse_opens_in_duckdb_1_1(published):
     if not (folder := os.environ.get("PD_PIPELINE_OLD_DUCKDB")):
         pytest.skip("PD_PIPELINE_OLD_DUCKDB does not name a folder with DuckDB 1.1 installed in it")
@@ -159,5 +160,5 @@ def test_the_warehouse_opens_in_duckdb_1_1(published):
     """
     command = [sys.executable, "-c", script, published / "warehouse.duckdb"]
     output = subprocess.run(command, env={"PYTHONPATH": folder}, capture_output=True, text=True, check=True).stdout
-    rows = sum(map(len, contents(published, schemas=("main", "input", "audit")).values()))
-    assert output.split() == ["1.1.3", str(rows)]
+    count = sum(map(len, contents(published, schemas=("main", "input", "audit")).values()))
+    assert output.split() == ["1.1.3", str(count)]

@@ -75,12 +75,12 @@ def test_two_workers_give_the_local_results_and_survive_the_death_of_one(referen
     with ExitStack() as stack:
         workers = {name: start_worker(stack, name, tmp_path) for name in ("first", "second")}
         run = stack.enter_context(running([*COMMAND, "run", fresh], tmp_path / "run.log"))
-        victim = wait_for(lambda: dict(steps_taken(services)).get("behaviour"), "a worker to take up behaviour")
+        victim = wait_for(lambda: dict(steps_taken(services)).get("months.behaviour"), "a worker to take up behaviour")
         os.killpg(workers[victim].pid, signal.SIGKILL)
         assert run.wait(600) == 0
         taken = steps_taken(services)
         assert {worker for _, worker in taken} == set(workers)
-        assert {worker for step, worker in taken if step == "behaviour"} == set(workers)
+        assert {worker for step, worker in taken if step == "months.behaviour"} == set(workers)
         assert_same(contents(fresh), contents(reference))
 
         (fresh / "inbox/defaults/more.csv").write_text("entity_id,default_date\nbank-5,never\n")

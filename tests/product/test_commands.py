@@ -1,17 +1,21 @@
+import ast
 import csv
 import io
 import json
 import os
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
+import pd_pipeline
 from pd_pipeline.engine.projects import parse_settings
 from pd_pipeline.feeds.tables import FEEDS
 
-from small_project import STATEMENT_HEADER
-from support import cli, cli_process, query, write_project
+from small_project import STATEMENT_HEADER, add_settings, write_balances
+from support import COMMAND, cli, cli_process, query, write_project
 
 
 def test_a_new_project_checks_and_runs_as_it_is(tmp_path):
@@ -22,12 +26,44 @@ def test_a_new_project_checks_and_runs_as_it_is(tmp_path):
     assert query(tmp_path, "from segment_ranks").empty
 
 
-def test_the_defaults_shown_in_a_new_pd_toml_are_the_defaults(tmp_path):
+def test_a_new_pd_toml_has_a_dozen_settings_that_all_work(tmp_path):
     cli("init", tmp_path)
     text = (tmp_path / "pd.toml").read_text()
-    switched_on = text[text.index("# [segments]") :].replace("\n# ", "\n").removeprefix("# ")
-    assert "window_months = 24" in switched_on
-    assert parse_settings(switched_on).model_dump() == parse_settings("").model_dump()
+    settings = parse_settings(text)
+    assert (settings.statement_lag_days, settings.capital.rules) == (60, "basel3")
+    assert (parse_settings("").statement_lag_days, parse_settings("").capital.rules) == (0, "basel2")
+    switched_on = text.replace("\n# ", "\n")
+    assert len(re.findall(r"^\w+ = ", switched_on, flags=re.MULTILINE)) == 12
+    assert parse_settings(switched_on).notify.command
+
+
+def test_help_describes_settings_feeds_and_tables_and_no_message_points_to_the_checkout():
+    assert "schedule.day = 1" in cli("help", "settings", "schedule").stdout
+    assert "due_date (date, required)" in cli("help", "feeds", "payments").stdout
+    assert "audit.months" in cli("help", "tables").stdout
+    assert "Did you mean 'payments'" in cli("help", "feeds", "payment", expect=2).stderr
+    for path in Path(pd_pipeline.__file__).parent.rglob("*.py"):
+        tree = ast.parse(path.read_text(encoding="utf-8"))
+        notes = {node.value for node in ast.walk(tree) if isinstance(node, ast.Expr)}
+        texts = [node.value for node in ast.walk(tree) if isinstance(node, ast.Constant) and node not in notes]
+        assert not [text for text in texts if "docs/" in str(text)], path
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_on_a_terminal_progress_is_one_bar_and_the_run_ends_with_what_needs_attention(tiny):
+    (tiny / "pd.toml").write_text("")
+    write_balances(tiny, "2024-05", delayed=9000)
+    screen, terminal = os.openpty()
+    result = subprocess.run([*COMMAND, "run", tiny], stdout=subprocess.PIPE, stderr=terminal, text=True, check=True)
+    os.close(terminal)
+    progress = os.read(screen, 1 << 16).decode()
+    os.close(screen)
+    assert "[################--------]  67%  report: writing" in progress
+    assert "\n" not in progress
+    published, report, heading, *findings = result.stdout.splitlines()
+    assert published.startswith("Published 2024-01 to 2024-05")
+    assert (report.endswith("2024-05.html"), heading) == (True, "Needs attention in 2024-05:")
+    assert any("retail" in line for line in findings)
 
 
 @pytest.mark.parametrize(("command", "code"), [("init", 0), ("demo", 2)])
@@ -48,7 +84,7 @@ def test_a_bad_row_stops_the_run_and_the_warehouse_stays(published, command):
     bad = f"{STATEMENT_HEADER}bank-1,2024-03-31,1,2,3\nbank-2,2024-03-31,plenty,2,3\n"
     (published / "inbox/statements/2024.csv").write_text(bad)
     (published / "inbox/defaults/more.csv").write_text("entity_id,default_date\nbank-5,2023-02-30\n")
-    message = cli_process(command, published, expect=2).stderr
+    message = cli(command, published, expect=2).stderr
     for part in ("statements/2024.csv", "line 3", "operating_cash_flow", "plenty", "number", "more.csv", "2023-02-30"):
         assert part in message
     assert "Traceback" not in message
@@ -56,25 +92,16 @@ def test_a_bad_row_stops_the_run_and_the_warehouse_stays(published, command):
     assert (published / "inbox/statements/2024.csv").read_text() == bad
 
 
-def test_rejected_rows_and_failed_runs_are_in_the_audit(published):
-    (published / "inbox/statements/more.csv").write_text(f"{STATEMENT_HEADER}x,2023-12-31,1,2,3\ny,never,1,2,3\n")
-    cli("run", published, expect=2)
-    with (published / "pd.toml").open("a") as settings:
-        settings.write("[feeds.statements]\nmax_rejected_share = 0.5\n")
-    cli("run", published)
-    rejected = query(published, "select file, line, column_name, value from audit.rejected_rows")
-    assert rejected.to_numpy().tolist() == [["inbox/statements/more.csv", 3, "statement_date", "never"]]
-    runs = query(published, "select status from audit.runs order by finished_at")
+def test_rejected_rows_and_failed_runs_are_in_the_audit(tiny):
+    with (tiny / "inbox/portfolio_balances/2024-04.csv").open("a") as file:
+        file.write("cards,never,1,1,1\n")
+    cli("run", tiny, expect=2)
+    add_settings(tiny, "[feeds.portfolio_balances]\nmax_rejected_share = 0.5")
+    assert "\r" not in cli("run", tiny).stderr
+    rejected = query(tiny, "select file, line, column_name, value from audit.rejected_rows")
+    assert rejected.to_numpy().tolist() == [["inbox/portfolio_balances/2024-04.csv", 3, "as_of_date", "never"]]
+    runs = query(tiny, "select status from audit.runs order by finished_at")
     assert list(runs.status) == ["published", "failed", "published"]
-
-
-def test_a_projects_own_suite_can_refuse_a_result(published):
-    (published / "expectations").mkdir()
-    ceiling = {"type": "expect_column_values_to_be_between", "kwargs": {"column": "pd", "max_value": 0.5}}
-    suite = {"name": "segment_ranks", "expectations": [ceiling]}
-    (published / "expectations/segment_ranks.json").write_text(json.dumps(suite))
-    message = cli("run", published, "--month", "2023-12", expect=2).stderr
-    assert all(part in message for part in ("segment_ranks", "2023-12", "pd", "bank-3"))
 
 
 @pytest.mark.parametrize(
@@ -119,6 +146,10 @@ def test_sql_keeps_every_digit_in_json_and_csv(reference):
     assert "0.333333" in cli("sql", reference, text).stdout
 
 
+def test_sql_shows_the_last_of_several_selects(reference):
+    assert cli("sql", reference, "select 1; select 2 as two;", "--format", "csv").stdout == "two\n2\n"
+
+
 def test_csv_output_defuses_formulas_but_not_numbers(reference):
     text = "select '=1+1' as \"@x\", '+a', '-b', ' =c', chr(9) || 'd', -5, 'a=b'"
     header, row = csv.reader(io.StringIO(cli("sql", reference, text, "--format", "csv").stdout))
@@ -126,7 +157,15 @@ def test_csv_output_defuses_formulas_but_not_numbers(reference):
 
 
 @pytest.mark.parametrize(
-    "statement", ["delete from segment_ranks", "copy segment_ranks to '{}/out.csv'", "selec 1", ""]
+    "statement",
+    [
+        "use memory; detach warehouse; attach '{}/warehouse.duckdb' as w; delete from w.segment_ranks",
+        "from read_csv('{}/pd.toml')",
+        "delete from segment_ranks",
+        "copy segment_ranks to '{}/out.csv'",
+        "selec 1",
+        "",
+    ],
 )
 def test_sql_changes_nothing(published, statement):
     cli("sql", published, statement.format(published), expect=2)
@@ -143,6 +182,7 @@ def test_help_and_sql_import_no_heavy_library(reference, arguments):
     assert not imported & {"dagster", "great_expectations", "pandas", "scipy"}
 
 
+@pytest.mark.slow
 def test_a_run_makes_no_network_call(fresh, tmp_path):
     """In each of the run's processes, Python's audit hook sees and refuses every name look-up and connection."""
     hook = """if True:
@@ -156,6 +196,9 @@ def test_a_run_makes_no_network_call(fresh, tmp_path):
         log = open(os.path.join(os.path.dirname(__file__), "seen.txt"), "a")
         sys.addaudithook(refuse)
     """
+    (fresh / "expectations").mkdir()
+    given = {"type": "expect_column_values_to_not_be_null", "kwargs": {"column": "entity_id"}}
+    (fresh / "expectations/defaults.json").write_text(json.dumps({"expectations": [given]}))
     (tmp_path / "sitecustomize.py").write_text(hook)
     output = cli_process("run", fresh, "--month", "2023-12", env=os.environ | {"PYTHONPATH": str(tmp_path)}).stdout
     assert "Published 2023-12" in output

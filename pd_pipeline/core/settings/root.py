@@ -8,6 +8,7 @@ from pydantic import Field, field_validator
 
 from pd_pipeline.core.settings.base import Fraction, Section
 from pd_pipeline.core.settings.feeds import FeedName, FeedSettings
+from pd_pipeline.core.settings.notify import NotifySettings
 from pd_pipeline.core.settings.report import ReportSettings
 from pd_pipeline.core.settings.schedule import ScheduleSettings
 
@@ -56,6 +57,7 @@ class Settings(Section):
     """How to read a feed whose names differ or whose forms are ambiguous."""
     report: ReportSettings = ReportSettings()
     schedule: ScheduleSettings = ScheduleSettings()
+    notify: NotifySettings = NotifySettings()
 
     def section(self, kind: type[_Section]) -> _Section:
         """A stage's own section, by its type."""

@@ -7,6 +7,7 @@ from pydantic import Field, field_validator
 
 from pd_pipeline.core.errors import suggestion
 from pd_pipeline.core.settings.base import Section
+from pd_pipeline.core.settings.feeds import FeedName
 
 
 class ScheduleSettings(Section):
@@ -20,6 +21,8 @@ class ScheduleSettings(Section):
     """How often the sensor looks for changed files and settings."""
     months_per_run: int = Field(default=12, ge=1)
     """How many months one run of a backfill from the UI covers."""
+    optional_feeds: list[FeedName] = []
+    """Monthly feeds that no month waits for, such as one that has stopped for good."""
 
     @field_validator("timezone")
     @classmethod
@@ -30,5 +33,8 @@ class ScheduleSettings(Section):
             raise ValueError(f"{name!r} is not a time zone.{suggestion(name, available_timezones())}") from None
         return name
 
+    def today(self) -> date:
+        return datetime.now(ZoneInfo(self.timezone)).date()
+
     def current_month(self) -> date:
-        return datetime.now(ZoneInfo(self.timezone)).date().replace(day=1)
+        return self.today().replace(day=1)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from pd_pipeline.core.schema import Column, Table
-from pd_pipeline.core.validation.suites import Expectation
+from pd_pipeline.core.validation.screen import Expectation
 
 
 def _expect(

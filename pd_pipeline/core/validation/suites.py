@@ -3,7 +3,6 @@
 import gc
 import json
 import os
-import threading
 import warnings
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -12,16 +11,14 @@ from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from pd_pipeline.core.database import Connection, connect
 from pd_pipeline.core.errors import InputError, RunError, suggestion
 from pd_pipeline.core.project import Project
-from pd_pipeline.core.validation import sidecar
+from pd_pipeline.core.validation.screen import Expectation, breaking
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Expectation = dict[str, Any]
-# Great Expectations keeps the frame under test in its context.
-_ONE_AT_A_TIME = threading.Lock()
 _FEW_ROWS = 20_000
 _NOT_NULL = "expect_column_values_to_not_be_null"
 
@@ -44,15 +41,17 @@ def _columns(expectation: Expectation) -> list[str]:
 
 
 @cache
-def open_context() -> Any:
+def _screening_database() -> Connection:
+    return connect()
+
+
+@cache
+def _batch_definition() -> Any:
     """Import and set up Great Expectations. Return what makes a batch of a frame."""
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
     import great_expectations as gx
     from great_expectations.data_context.types import base
-    from great_expectations.execution_engine import pandas_execution_engine
 
-    # Up to this size it hashes each frame for a marker that nothing here reads, which costs more than the checks.
-    pandas_execution_engine.HASH_THRESHOLD = 0
     config = base.DataContextConfig(
         store_backend_defaults=base.InMemoryStoreBackendDefaults(),
         analytics_enabled=False,
@@ -82,11 +81,22 @@ class Suite:
         return replace(self, expectations=[one for one in self.expectations if set(_columns(one)) <= set(present)])
 
     def run(self, frame: "pd.DataFrame") -> list[Outcome]:
-        """An outcome per expectation, in order. Only those that fail are run again for their rows."""
-        with _ONE_AT_A_TIME:
-            return sidecar.call(self._run, frame)
+        """An outcome per expectation, in order.
 
-    def _run(self, frame: "pd.DataFrame") -> list[Outcome]:
+        Great Expectations takes seconds to start. So DuckDB first screens every row against a packaged suite, and
+        only a frame in which it finds something goes on to be judged.
+        """
+        if self.packaged and self._is_met_by(frame):
+            return [_outcome(expectation) for expectation in self.expectations]
+        return self.judge(frame)
+
+    def _is_met_by(self, frame: "pd.DataFrame") -> bool:
+        conditions = [breaking(expectation) or "true" for expectation in self.expectations]
+        with _screening_database().cursor() as db:
+            return not conditions or not db.from_df(frame).filter(" or ".join(conditions)).limit(1).fetchall()
+
+    def judge(self, frame: "pd.DataFrame") -> list[Outcome]:
+        """Run Great Expectations. Only the expectations that fail are run again for their rows."""
         with warnings.catch_warnings(action="ignore"):
             results = self._validate(frame, range(len(self.expectations)), "BOOLEAN_ONLY")
             if failed := [position for position, result in results.items() if not result.success]:
@@ -96,7 +106,7 @@ class Suite:
         return [_outcome(expectation, results[position]) for position, expectation in enumerate(self.expectations)]
 
     def _validate(self, frame: "pd.DataFrame", positions: Collection[int], detail: str) -> dict[int, Any]:
-        batch = open_context().get_batch({"dataframe": frame})
+        batch = _batch_definition().get_batch({"dataframe": frame})
         import great_expectations as gx
         from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 
@@ -130,19 +140,20 @@ def _crash(information: Any) -> str | None:
     return next((str(report["exception_message"]) for report in reports if report["raised_exception"]), None)
 
 
-def _outcome(expectation: Expectation, result: Any) -> Outcome:
+def _outcome(expectation: Expectation, result: Any = None) -> Outcome:
     limits = {key: value for key, value in expectation.get("kwargs", {}).items() if key != "column"}
     cause = expectation.get("meta", {}).get("cause") or expectation.get("description")
     cause = cause or f"fails {expectation['type']}({', '.join(f'{key}={value!r}' for key, value in limits.items())})"
-    if "observed_value" in result.result:
+    passed = result is None or bool(result.success)
+    if result is not None and "observed_value" in result.result:
         cause += f"; found {str(result.result['observed_value'])[:200]}"
     return Outcome(
         name=expectation["type"],
         column=next(iter(_columns(expectation)), None),
         severity="error" if expectation.get("severity", "critical") == "critical" else "warning",
-        passed=bool(result.success),
+        passed=passed,
         cause=cause,
-        rows=[] if result.success else list(result.result.get("unexpected_index_list") or []),
+        rows=[] if passed else list(result.result.get("unexpected_index_list") or []),
     )
 
 
@@ -171,11 +182,12 @@ def own_suite_files(project: Project) -> list[Path]:
     return sorted(path for path in project.expectations.rglob("*.json") if not path.name.startswith("."))
 
 
+def own_suites(project: Project, name: str) -> list[Suite]:
+    paths = [path for path in own_suite_files(project) if path.stem == name]
+    return [_read(path, path.relative_to(project.root).as_posix(), packaged=False) for path in paths]
+
+
 def suites_for(project: Project, group: Literal["feeds", "results"], name: str) -> list[Suite]:
     """The packaged suite of a feed or result table, then any `<name>.json` under the project's `expectations/`."""
     packaged = Path(str(files("pd_pipeline.expectations") / group / f"{name}.json"))
-    own = [path for path in own_suite_files(project) if path.stem == name]
-    return [
-        _read(packaged, f"the packaged suite {name}", packaged=True),
-        *(_read(path, path.relative_to(project.root).as_posix(), packaged=False) for path in own),
-    ]
+    return [_read(packaged, f"the packaged suite {name}", packaged=True), *own_suites(project, name)]

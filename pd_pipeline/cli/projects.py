@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from pd_pipeline.cli.group import log
-from pd_pipeline.cli.pipeline import run_project
+from pd_pipeline.cli.run import run_project
 from pd_pipeline.engine.projects import open_project
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)

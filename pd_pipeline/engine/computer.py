@@ -1,0 +1,164 @@
+"""Computing stages' months into the store, each month once."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from pd_pipeline.core.atomic import commit_folder, scratch
+from pd_pipeline.core.database import PARQUET_OPTIONS, Connection, declared_columns, identifier, literal
+from pd_pipeline.core.months import add_months, describe_months, month_range, month_spans
+from pd_pipeline.core.schema import Table
+from pd_pipeline.core.stage import Stage
+from pd_pipeline.core.workspace import Workspace
+from pd_pipeline.engine.inputs import Progress
+from pd_pipeline.engine.plan import Plan
+from pd_pipeline.engine.result_checks import Refusals, ResultsRefusedError, check_results
+from pd_pipeline.engine.stages import STAGES, owner_of
+from pd_pipeline.methods.registry import METHODS
+from pd_pipeline.store.history import now
+from pd_pipeline.store.records import MonthResult, stored_rows
+from pd_pipeline.store.store import RESULT_RECORD
+
+# The input rows that a batch of months should stand on, on average.
+_BATCH_ROWS = 2_500_000
+
+
+class Computer:
+    """`refused` holds the failed checks of each stage and month that it has tried in vain."""
+
+    def __init__(self, plan: Plan, run_id: str, progress: Progress) -> None:
+        self.plan = plan
+        self.store = plan.store
+        self.run_id = run_id
+        self.progress = progress
+        self.refused: Refusals = {}
+
+    def found(self, stage: str, months: Iterable[date]) -> list[MonthResult]:
+        """The stage's results for those of these months that are in the store."""
+        wanted = sorted(set(months)) if stage in self.plan.stages else []
+        results = (self.store.result(stage, month, self.plan.fingerprint(stage, month)) for month in wanted)
+        return [result for result in results if result]
+
+    def ensure(self, name: str, months: Iterable[date]) -> list[MonthResult]:
+        """A stage's results for these months, computed where the store lacks them; none if the stage does not run."""
+        stage, wanted = STAGES[name], set(months)
+        if len(found := self.found(name, wanted)) == len(wanted) or name not in self.plan.stages:
+            return found
+        needed = wanted | set(month_range(self.plan.first_month(name), max(wanted)) if stage.graph.carried else ())
+        missing = sorted(needed - {result.month for result in self.found(name, needed)})
+        for batch in self._batches(stage, [month for month in missing if (name, month) not in self.refused]):
+            self.progress(
+                f"{name}: computing {describe_months(batch)} ({missing.index(batch[-1]) + 1} of {len(missing)})"
+            )
+            self._compute(stage, batch)
+        if refused := {(name, month): self.refused[name, month] for month in missing if (name, month) in self.refused}:
+            raise ResultsRefusedError(refused)
+        return self.found(name, wanted)
+
+    def attempt(self, name: str, months: Sequence[date]) -> list[MonthResult]:
+        """Like `ensure`, but a month that fails its checks, or that needs one that does, is just left out."""
+        try:
+            return self.ensure(name, months)
+        except ResultsRefusedError:
+            for month in months:
+                with suppress(ResultsRefusedError):
+                    self.ensure(name, [month])
+            return self.found(name, months)
+
+    def _batches(self, stage: Stage, months: list[date]) -> Iterator[list[date]]:
+        """This is what bounds memory: a large loan book is computed a few months at a time.
+
+        A closed month ends its batch, since the months after it read its signed rows and not those just computed.
+        """
+        size = len(self.plan.covered_months) * _BATCH_ROWS // max(self.plan.rows_behind(stage.name), 1)
+        size = stage.months_per_batch if stage.compute else max(1, min(size, stage.months_per_batch))
+        signed = {one.month for table in stage.signed for one in self.plan.signed_versions(table, date.max)}
+        for span in month_spans(months) if stage.graph.carried else [months]:
+            batch: list[date] = []
+            for month in span:
+                if len(batch) == size or (batch and any(batch[0] <= closed < month for closed in signed)):
+                    yield batch
+                    batch = []
+                batch.append(month)
+            if batch:
+                yield batch
+
+    def _compute(self, stage: Stage, months: list[date]) -> None:
+        project = self.store.project
+        with scratch(project.staging) as folder, self.plan.inputs.connect() as db:
+            stage.run(Workspace(db, project.settings, months, StoredHistory(self, stage, months[0])))
+            results = {
+                month: MonthResult(
+                    stage=stage.name,
+                    month=month,
+                    fingerprint=self.plan.fingerprint(stage.name, month),
+                    basis=self.plan.basis(stage.name, month),
+                    run_id=self.run_id,
+                    computed_at=now(),
+                    rows={},
+                    files={},
+                    checks=[],
+                    folder=folder / str(month),
+                )
+                for month in months
+            }
+            for result in results.values():
+                result.folder.mkdir()
+            for table in stage.stored_tables:
+                _write_table(db, table, results, folder)
+                for month, checks in check_results(db, project, table, list(results.values())).items():
+                    results[month].checks += checks
+            for month, result in results.items():
+                if failed := [check for check in result.checks if check.severity == "error" and not check.passed]:
+                    self.refused[stage.name, month] = failed
+                else:
+                    (result.folder / RESULT_RECORD).write_text(result.model_dump_json(), encoding="utf-8")
+                    commit_folder(result.folder, self.store.result_folder(stage.name, month, result.fingerprint))
+
+
+def _write_table(db: Connection, table: Table, results: dict[date, MonthResult], folder: Path) -> None:
+    """Write a table into the months' folders, and note its files and rows. A month without rows has no file."""
+    months = ", ".join(f"date '{month}'" for month in results)
+    rows = f"select {declared_columns(table)} from {identifier(table.name)} where month in ({months})"
+    options = f"{PARQUET_OPTIONS}, partition_by (month), write_partition_columns, return_stats"
+    for name, count, *_ in db.execute(f"copy ({rows}) to {literal(str(folder / table.name))} ({options})").fetchall():
+        result = results[date.fromisoformat(Path(name).parent.name.removeprefix("month="))]
+        placed = Path(name).rename(result.folder / f"{table.name}.{Path(name).name}")
+        result.files.setdefault(table.name, []).append(placed.name)
+        result.rows[table.name] = result.rows.get(table.name, 0) + count
+
+
+@dataclass(frozen=True)
+class StoredHistory:
+    """The `History` that a stage sees while it computes the months from `start` on."""
+
+    computer: Computer
+    reader: Stage
+    start: date
+
+    @property
+    def methods(self) -> list[str]:
+        return [name for name in self.computer.plan.stages if name in METHODS]
+
+    def first_month(self, stage: str) -> date:
+        return self.computer.plan.first_month(stage)
+
+    def table(self, table: str, months: Iterable[date]) -> str:
+        plan, stage, asked = self.computer.plan, owner_of(table), set(months)
+        closings = plan.signed_versions(table, self.start) if table in self.reader.signed else []
+        signed = {closing.month: closing for closing in closings if closing.month in asked}
+        covered = plan.survey.covered
+        results = self.computer.ensure(stage.name, [m for m in asked - signed.keys() if covered and m >= covered[0]])
+        return stored_rows(stage.table(table), [*signed.values(), *results], this_release=not signed)
+
+    def earlier(self, table: str, month: date) -> str:
+        return self.table(table, month_range(self.first_month(owner_of(table).name), add_months(month, -1)))
+
+    def results(self, stage: str, table: str, months: Iterable[date]) -> str:
+        return self.table(table, months)
+
+    def stored(self, stage: str, table: str, months: Iterable[date]) -> tuple[str, list[date]]:
+        found = self.computer.found(stage, months)
+        return stored_rows(STAGES[stage].table(table), found, this_release=True), [result.month for result in found]

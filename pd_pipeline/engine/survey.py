@@ -1,0 +1,67 @@
+"""What takes a look at the data or the steps to learn. It is kept in the store until inputs or settings change."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+from pydantic import BaseModel
+
+from pd_pipeline.core.database import column_types, empty_rows
+from pd_pipeline.core.workspace import Workspace
+from pd_pipeline.engine.arrivals import Habit, habits_of
+from pd_pipeline.engine.dependencies import Dependencies, dependencies_of
+from pd_pipeline.engine.inputs import Inputs
+from pd_pipeline.engine.stages import STAGES, chosen_stages, owner_of
+from pd_pipeline.methods.registry import METHODS
+
+
+class Survey(BaseModel):
+    """`stages` are those that have their inputs, `covered` the first and last month, and `columns` each feed's."""
+
+    stages: dict[str, Dependencies]
+    covered: tuple[date, date] | None
+    columns: dict[str, dict[str, str]]
+    habits: list[Habit]
+
+
+class _NoResults:
+    """The history in which a stage is asked whether it has inputs."""
+
+    def __init__(self, methods: Sequence[str]) -> None:
+        self.methods = methods
+
+    def table(self, table: str, months: Iterable[date]) -> str:
+        return empty_rows(owner_of(table).table(table))
+
+    def earlier(self, table: str, month: date) -> str:
+        return self.table(table, [])
+
+    def first_month(self, stage: str) -> date:
+        return date.max
+
+    def results(self, stage: str, table: str, months: Iterable[date]) -> str:
+        return empty_rows(STAGES[stage].table(table))
+
+    def stored(self, stage: str, table: str, months: Iterable[date]) -> tuple[str, list[date]]:
+        return self.results(stage, table, months), []
+
+
+def take_survey(inputs: Inputs) -> Survey:
+    settings = inputs.store.project.settings
+    stages: dict[str, Dependencies] = {}
+    with inputs.connect() as db:
+        columns = {feed: column_types(db, f"input.{feed}") for feed in inputs.loads}
+
+        def workspace() -> Workspace:
+            """Whatever the stage before it made there is gone."""
+            db.execute("rollback; begin")
+            return Workspace(db, settings, [], _NoResults([name for name in stages if name in METHODS]))
+
+        db.execute("begin")
+        workspace().check_ratios()
+        for name in chosen_stages(settings):
+            (space := workspace()).prepare()
+            if STAGES[name].has_inputs(space):
+                stages[name] = dependencies_of(STAGES[name], settings)
+                stages[name].upstream = [other for other in stages[name].upstream if other in stages]
+    habits = habits_of(inputs, {feed for needs in stages.values() for feed in needs.feeds})
+    return Survey(stages=stages, covered=inputs.covered(), columns=columns, habits=habits)
