@@ -14,7 +14,6 @@ from pd_pipeline.engine.failures import explain_full_disk
 from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.projects import open_project
-from pd_pipeline.engine.stages import STAGES
 from pd_pipeline.store.records import Publication
 from pd_pipeline.store.store import Store
 
@@ -49,7 +48,7 @@ def run_months(plan: Plan, months: Sequence[date], last: Publication, allow_inco
         due = sorted({*plan.outdated(months, last), *(m for m in months if str(m) not in shown)}) or months[-1:]
         selection = [
             *(feed_key(feed) for feed, load in plan.inputs.loads.items() if load.files or last.parts.get(feed)),
-            *(dg.AssetKey(name) for stage in plan.stages for name in (stage, *STAGES[stage].assets)),
+            *map(dg.AssetKey, plan.stages),
             WAREHOUSE,
             *(model_key(model.name) for model in plan.models),
             *([REPORT] if plan.settings.report.enabled else []),

@@ -77,7 +77,8 @@ def _op(name: str, specs: Sequence[dg.AssetSpec], *further_outs: str) -> Any:
 
 def _stage_op(stage: Stage, specs: Sequence[dg.AssetSpec]) -> dg.OpDefinition:
     def compute(context: dg.OpExecutionContext, project: ProjectResource) -> Iterator[Any]:
-        selected = [spec for spec in specs if spec.key in context.selected_asset_keys]
+        # A stage's tables are computed together, so selecting one of its assets gives them all.
+        selected = specs if any(spec.key in context.selected_asset_keys for spec in specs) else []
         is_checked = dg.AssetCheckKey(specs[0].key, SUITE) in context.selected_asset_check_keys
         if selected or is_checked:
             with project.step(context) as step:

@@ -1,28 +1,34 @@
-"""The whole run on a synthetic ledger, beside bare DuckDB on the same files.
+"""The whole run, side by side with release 4fa7131: cold, with one more month, and with nothing changed.
 
-    python benchmarks/monthly_run.py                           # 1 and 10 million instalments
-    python benchmarks/monthly_run.py --millions 100 --cold-only --repeats 1
+    python benchmarks/monthly_run.py                        # ledgers of 1 and 10 million instalments
+    python benchmarks/monthly_run.py --millions 10 --expected-loss --repeats 1
+    python benchmarks/monthly_run.py --millions --project path/to/privatbank
 
-Every figure is of a command of its own, imports included, and is the median of the repeats. Its memory is the sum of
-its processes' peaks, which takes Linux. The ledger is written to a temporary folder.
+Every figure is of a command of its own, imports included, and is the median of the repeats. The two releases take
+turns, since a shared machine's speed drifts. Memory is the sum of a command's processes' peaks, which takes Linux.
+The release is taken from the checkout's history, and the projects are written to a temporary folder.
 """
 
 import argparse
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import mean, median
+from statistics import median
 
 import duckdb
+from tabulate import tabulate
 
+CHECKOUT = Path(__file__).parents[1]
 MONTHS = 36
-COLD = "cold backfill"
+COLD = "cold"
 # Two facilities for every other customer. 6% of instalments are 31 to 120 days late, and 0.2% are never paid.
 LEDGER = """
 copy (
@@ -44,18 +50,6 @@ copy (
     from drawn
 ) to $path
 """
-FLOOR = """
-import duckdb, sys
-duckdb.sql(f"copy (from read_csv('{sys.argv[1]}/inbox/payments/*.csv')) to '{sys.argv[1]}/floor.parquet'")
-duckdb.sql(f'''
-    with ranked as (
-        select facility_id, due_date, case
-            when paid_date is null or paid_date - due_date > 90 then 3 when paid_date - due_date > 60 then 4
-            when paid_date - due_date > 30 then 5 else 6 end as to_rank
-        from '{sys.argv[1]}/floor.parquet'
-    ), moves as (select *, lag(to_rank) over (partition by facility_id order by due_date) as from_rank from ranked)
-    select date_trunc('month', due_date), from_rank, to_rank, count(*) from moves group by all''').fetchall()
-"""
 
 
 @dataclass(frozen=True)
@@ -74,17 +68,37 @@ def child_peaks(parent: int) -> dict[str, int]:
     return peaks
 
 
-def measure(*arguments: str | Path) -> Cost:
+def measure(code: Path, project: Path, *months: str) -> Cost:
     os.sync()  # No command pays for flushing what the one before wrote.
     start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
-    children: dict[str, int] = {}
-    while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
-        children |= child_peaks(process.pid)
-        time.sleep(0.02)
-    if ended[1]:
-        sys.exit(f"failed: {arguments}")
+    with tempfile.TemporaryFile() as log:
+        command = [sys.executable, "-m", "pd_pipeline", "run", project, *months]
+        process = subprocess.Popen(
+            command, stdout=log, stderr=log, cwd=code, env=os.environ | {"PYTHONPATH": str(code)}
+        )
+        children: dict[str, int] = {}
+        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+            children |= child_peaks(process.pid)
+            time.sleep(0.02)
+        if ended[1]:
+            log.seek(0)
+            sys.exit(f"The run in {code} failed:\n{log.read().decode()[-2000:]}")
     return Cost(time.perf_counter() - start, (ended[2].ru_maxrss + sum(children.values())) * 1024 / 1e9)
+
+
+def lay_out(commit: str, folder: Path) -> Path:
+    """A commit's package, compiled, as it would be installed. "." is the checkout as it is now."""
+    folder.mkdir()
+    if commit == ".":
+        for name in ("pd_pipeline", "assets", "sql", "expectations"):
+            shutil.copytree(CHECKOUT / name, folder / name)
+    else:
+        archive = subprocess.run(["git", "archive", commit], cwd=CHECKOUT, capture_output=True, check=True).stdout
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    for name in ("assets", "sql", "expectations"):
+        (folder / name).rename(folder / "pd_pipeline" / name)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", folder / "pd_pipeline"], check=True)
+    return folder
 
 
 def write_month(project: Path, month: int, facilities: int) -> None:
@@ -93,52 +107,76 @@ def write_month(project: Path, month: int, facilities: int) -> None:
     duckdb.execute(LEDGER, {"month": month, "facilities": facilities, "path": str(path)})
 
 
-def benchmark(project: Path, millions: float, cold_only: bool) -> dict[str, Cost]:
+def run_ledger(code: Path, project: Path, millions: float, options: argparse.Namespace) -> dict[str, Cost]:
     facilities = round(millions * 27_800)
     for month in range(MONTHS):
         write_month(project, month, facilities)
-    (project / "pd.toml").write_text('methods = ["behaviour"]\n')
-    run = ("-m", "pd_pipeline", "run", project, "--from", "2021-01", "--to")
-    # A shared machine's speed drifts, so the floor is the mean of runs on both sides of the cold one.
-    floors = [measure("-c", FLOOR, project) for _ in range(2)]
-    cold = measure(*run, "2023-12")
-    floors += [measure("-c", FLOOR, project) for _ in range(2)]
-    costs = {"floor": Cost(mean(floor.seconds for floor in floors), floors[0].gigabytes), COLD: cold}
-    if not cold_only:
+    capital = f"[capital]\nenabled = {str(options.expected_loss).lower()}\n"
+    (project / "pd.toml").write_text(f'methods = ["behaviour"]\n{capital}')
+    costs = {COLD: measure(code, project, "--from", "2021-01", "--to", "2023-12")}
+    if not options.cold_only:
         write_month(project, MONTHS, facilities)
-        costs["one more month"] = measure(*run, "2024-01")
-        costs["nothing changed"] = measure(*run, "2024-01")
-        costs["--help"] = measure("-m", "pd_pipeline", "--help")
-        costs["sql"] = measure("-m", "pd_pipeline", "sql", project, "select count(*) from transition_counts")
+        for work in ("one more month", "nothing changed"):
+            costs[work] = measure(code, project, "--from", "2021-01", "--to", "2024-01")
     return costs
 
 
-def show(millions: float, runs: list[dict[str, Cost]]) -> None:
-    print(f"\n{millions:g} million instalments    seconds  × floor   × cold  peak GB   × floor in each repeat")
-    for work in runs[0]:
-        seconds = median(run[work].seconds for run in runs)
-        to_floor, to_cold = ([run[work].seconds / run[base].seconds for run in runs] for base in ("floor", COLD))
-        peak = max(run[work].gigabytes for run in runs)
-        each = " ".join(f"{ratio:.2f}" for ratio in to_floor)
-        print(f"{work:<24}{seconds:9.1f}{median(to_floor):9.2f}{median(to_cold):9.3f}{peak:9.2f}   {each}", flush=True)
+def run_project(code: Path, project: Path, source: Path) -> dict[str, Cost]:
+    results = shutil.ignore_patterns(".store", "reports", "warehouse.duckdb")
+    shutil.copytree(source, project, ignore=results, dirs_exist_ok=True)
+    subprocess.run(["chmod", "-R", "u+w", project], check=True)
+    return {work: measure(code, project) for work in (COLD, "nothing changed")}
+
+
+def compare(codes: list[Path], case: float | Path, options: argparse.Namespace) -> float:
+    """Print a table for a ledger's size or a project, and return the checkout's cold time."""
+    costs: dict[str, list[list[Cost]]] = defaultdict(lambda: [[], []])
+    for _ in range(options.repeats):
+        for side, code in enumerate(codes):
+            with tempfile.TemporaryDirectory() as name:
+                folder = Path(name)
+                run = (
+                    run_project(code, folder, case)
+                    if isinstance(case, Path)
+                    else run_ledger(code, folder, case, options)
+                )
+            for work, cost in run.items():
+                costs[work][side].append(cost)
+    rows = [
+        [
+            work,
+            *(median(cost.seconds for cost in side) for side in sides),
+            median(now.seconds / before.seconds for before, now in zip(*sides, strict=True)),
+            *(max(cost.gigabytes for cost in side) for side in sides),
+        ]
+        for work, sides in costs.items()
+    ]
+    title = case.name if isinstance(case, Path) else f"{case:g} million instalments"
+    print(
+        tabulate(rows, [title, "release, s", "now, s", "× release", "release, GB", "now, GB"], floatfmt=".2f"),
+        "\n",
+        flush=True,
+    )
+    return median(cost.seconds for cost in costs[COLD][1])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--millions", type=float, nargs="+", default=[1, 10], help="the ledgers' sizes")
+    parser.add_argument("--millions", type=float, nargs="*", default=[1, 10], help="the ledgers' sizes")
+    parser.add_argument("--project", type=Path, nargs="*", default=[], help="projects to run as they are")
+    parser.add_argument("--expected-loss", action="store_true", help="also compute expected loss and what builds on it")
+    parser.add_argument("--release", default="4fa7131")
     parser.add_argument("--cold-only", action="store_true")
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
-    cold = {}
-    for millions in options.millions:
-        runs = []
-        for _ in range(options.repeats):
-            with tempfile.TemporaryDirectory() as folder:
-                runs.append(benchmark(Path(folder), millions, options.cold_only))
-        cold[millions] = median(run[COLD].seconds for run in runs)
-        show(millions, runs)
+    with tempfile.TemporaryDirectory() as folder:
+        codes = [lay_out(options.release, Path(folder, "release")), lay_out(".", Path(folder, "now"))]
+        for project in options.project:
+            compare(codes, project.resolve(), options)
+        cold = {millions: compare(codes, millions, options) for millions in options.millions}
     if len(cold) > 1:
-        print(f"\n{max(cold):g} against {min(cold):g} million: {cold[max(cold)] / cold[min(cold)]:.1f} × the time")
+        least, most = min(cold), max(cold)
+        print(f"{most / least:g} times the rows take {cold[most] / cold[least]:.1f} times as long.")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """What all commands share: messages, exit codes and argument types."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -30,6 +32,9 @@ class _Group(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         log.handlers, log.propagate = [Lines()], False
         log.setLevel(logging.INFO)
+        # The libraries make millions of objects that live to the end. Searching them for cycles takes a second.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
         if isinstance(sys.stdout, io.TextIOWrapper):  # A console's encoding may lack a name's letters.
             sys.stdout.reconfigure(errors="backslashreplace")
         try:
