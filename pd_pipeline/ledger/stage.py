@@ -1,0 +1,23 @@
+"""The ledger's declaration."""
+
+from pd_pipeline.core.stage import Stage
+from pd_pipeline.core.workspace import Workspace
+from pd_pipeline.ledger.settings import LedgerSettings
+from pd_pipeline.ledger.tables import TABLES, WORKING_TABLES
+
+
+def has_inputs(workspace: Workspace) -> bool:
+    return any(map(workspace.has_rows, ("payments", "delinquency", "exposures", "facility_events", "facilities")))
+
+
+STAGE = Stage(
+    name="ledger",
+    label="Loan book",
+    description="Each facility's days past due, arrears and balance, and who is in default, per month.",
+    package=__package__,
+    folder="staging/ledger",
+    settings=LedgerSettings,
+    tables=TABLES,
+    working_tables=WORKING_TABLES,
+    has_inputs=has_inputs,
+)

@@ -1,0 +1,120 @@
+"""The ledger's tables."""
+
+from pd_pipeline.core.schema import ENTITY_ID, MONTH, Column, SqlType, Table, count, probability
+
+_FACILITY_ID = Column("facility_id", "varchar", "The loan, card, invoice or placement.", required=True)
+_FACILITY_KEY = ("month", "entity_id", "facility_id")
+_IN_DEFAULT = Column("in_default", "boolean", "The customer is in default, probation included.", required=True)
+_ARREARS = Column("arrears", "double", "The amount past due, less write-offs; NULL if no feed gives it.", minimum=0)
+_BALANCE = Column("balance", "double", "What is owed; a credit balance is 0. NULL if no feed gives it.", minimum=0)
+
+FACILITY_STATUS = Table(
+    "facility_status",
+    "The loan book: each facility that is open at the month's end.",
+    key=_FACILITY_KEY,
+    columns=(
+        MONTH,
+        ENTITY_ID,
+        _FACILITY_ID,
+        Column("days_past_due", "integer", "The age of its arrears; 0 if they are immaterial.", True, minimum=0),
+        _ARREARS,
+        _BALANCE,
+        _IN_DEFAULT,
+        Column("facility_type", "varchar", "The latest known product."),
+        Column("funded", "boolean", "False for a guarantee or other non-funded facility.", required=True),
+        Column("start_date", "date", "As in `facilities`, else the date of its first row.", required=True),
+        Column("maturity_date", "date", "As in `facilities`."),
+        Column("limit", "double", "The latest known limit."),
+        Column("interest_rate", "double", "As in `facilities`."),
+        probability("lgd", "As in `facilities`."),
+        Column("restructured_date", "date", "The day of its latest restructuring."),
+    ),
+)
+CUSTOMER_STATUS = Table(
+    "customer_status",
+    "Each customer that had an open facility in the month. One that is not in default is at risk of default.",
+    key=("month", "entity_id"),
+    columns=(
+        MONTH,
+        ENTITY_ID,
+        count("facilities", "Those open at some time in the month; 0 for a defaulted customer that has none left."),
+        Column("days_past_due", "integer", "The most of its open facilities.", required=True, minimum=0),
+        _ARREARS,
+        _BALANCE,
+        Column("limit_used", "double", "Balance ÷ limit, over the facilities that have both.", minimum=0),
+        Column("start_date", "date", "The start of the oldest of these facilities."),
+        _IN_DEFAULT,
+        Column("default_date", "date", "As in `defaults`, or the end of the month in which the ledger found it."),
+        Column("is_borrower", "boolean", "False if it has only `exposures`, which show no payments.", required=True),
+    ),
+)
+FACILITY_CLOSURES = Table(
+    "facility_closures",
+    "The facilities that left the loan book in the month.",
+    key=_FACILITY_KEY,
+    columns=(
+        MONTH,
+        ENTITY_ID,
+        _FACILITY_ID,
+        Column(
+            "closed_as",
+            "varchar",
+            "Why it left. `lapsed` means that it still had a balance when its rows stopped.",
+            required=True,
+            values=("repaid", "written_off", "closed", "lapsed"),
+        ),
+        Column("last_row_date", "date", "Its latest due date or receipt."),
+    ),
+)
+WRITE_OFFS = Table(
+    "write_offs",
+    "The month's write-offs.",
+    key=_FACILITY_KEY,
+    columns=(MONTH, ENTITY_ID, _FACILITY_ID, Column("amount", "double", "The amount written off.", minimum=0)),
+)
+TABLES = (FACILITY_STATUS, CUSTOMER_STATUS, FACILITY_CLOSURES, WRITE_OFFS)
+
+
+def _working(name: str, key: str, **columns: str) -> Table:
+    """A table that is not published. The step of its name says what its columns mean."""
+    kinds: dict[str, SqlType] = {kind: kind for kind in ("varchar", "date", "boolean", "integer", "double")}
+    listed = [Column(column, kinds[kind], "") for kind, names in columns.items() for column in names.split()]
+    return Table(name, "", ("month", *key.split()), (MONTH, *listed))
+
+
+WORKING_TABLES = (
+    _working(
+        "instalments",
+        "entity_id facility_id due_date",
+        varchar="entity_id facility_id facility_type",
+        date="due_date extract_date",
+        double="amount_due amount_paid unpaid cleared",
+        integer="days_late receipts",
+        boolean="is_due is_remainder",
+    ),
+    _working("unspent_receipts", "entity_id facility_id", varchar="entity_id facility_id", double="amount"),
+    _working(
+        "facility_months",
+        "entity_id facility_id",
+        varchar="entity_id facility_id facility_type closed_as snapshot_feed",
+        boolean="is_open was_open was_open_before funded has_write_off has_breach has_default is_in_snapshot",
+        integer="days_past_due worst_days_past_due longest_gap snapshot_days worst_snapshot_days",
+        double="arrears balance limit written_off repayments_written_off written_off_so_far reported_balance "
+        "snapshot_arrears",
+        date="start_date closed_date restructured_date balance_date last_due_date last_row_date extract_date",
+    ),
+    _working(
+        "ledger_defaults",
+        "entity_id",
+        varchar="entity_id",
+        date="default_date restructured_date",
+        integer="good_months",
+    ),
+    _working(
+        "payment_delays",
+        "kind facility_type due_date paid_date",
+        varchar="kind facility_type",
+        date="due_date paid_date",
+        double="amount",
+    ),
+)

@@ -1,0 +1,34 @@
+-- One row per month and customer that had an open facility in it, or that the ledger holds in default.
+-- materialized: view
+with totals as (
+    select
+        month,
+        entity_id,
+        count(*) as facilities,
+        coalesce(max(days_past_due) filter (is_open), 0) as days_past_due,
+        round(sum(arrears), 6) as arrears,
+        round(sum(balance), 6) as balance,
+        sum(balance) filter ("limit" > 0 and is_open) / sum("limit") filter ("limit" > 0 and is_open and balance >= 0)
+            as limit_used,
+        min(start_date) as start_date,
+        bool_or(snapshot_feed is distinct from 'exposures' or last_due_date is not null) as is_borrower
+    from facility_months
+    where was_open
+    group by month, entity_id
+)
+
+select
+    month,
+    entity_id,
+    coalesce(totals.facilities, 0) as facilities,
+    coalesce(totals.days_past_due, 0) as days_past_due,
+    if(totals.facilities is null, 0, totals.arrears) as arrears,
+    if(totals.facilities is null, 0, totals.balance) as balance,
+    round(totals.limit_used, 9) as limit_used,
+    totals.start_date,
+    default_spells.default_date is not null as in_default,
+    default_spells.default_date,
+    coalesce(totals.is_borrower, true) as is_borrower
+from totals
+full join ledger_defaults using (month, entity_id)
+left join default_spells using (month, entity_id)

@@ -1,0 +1,81 @@
+-- One row per instalment that is live in the month, was cleared in it, or is paid ahead.
+-- An instalment is live if it falls due in the month or began it unsettled. Its days late run from the due date to its
+-- settlement or the month's end. Paper on payment behaviour: "Credit Update".
+with spread as (
+    select
+        entity_id,
+        facility_id,
+        due_date,
+        max(amount_due) as amount_due,
+        arg_max(unpaid, day) as unpaid,
+        max(day) filter (paid_on_day != 0) as paid_date
+    from spread_receipts
+    where amount_due is not null
+    group by entity_id, facility_id, due_date
+),
+
+matched as (
+    select
+        entity_id,
+        facility_id,
+        due_date,
+        coalesce(spread.amount_due, totals.amount_due) as amount_due,
+        coalesce(spread.unpaid, greatest(totals.shortfall, 0)) as left_over,
+        coalesce(round(spread.amount_due - spread.unpaid, 6), totals.amount_paid) as amount_paid,
+        if(spread.unpaid is null, totals.paid_date, spread.paid_date) as paid_date,
+        coalesce(totals.is_due, false) as is_due,
+        coalesce(totals.receipts, 0) as receipts,
+        totals.end_date,
+        totals.facility_type,
+        totals.extract_date
+    from instalment_totals as totals
+    full join spread using (entity_id, facility_id, due_date)
+    where due_date is not null
+),
+
+-- What is left of part-paid instalments is a remainder while it adds up to an immaterial amount, such as 40 cents.
+remainders as (
+    select
+        entity_id,
+        facility_id,
+        matched.due_date
+    from facility_states
+    inner join matched using (entity_id, facility_id)
+    where matched.is_due and matched.amount_paid > 0 and matched.left_over > 0
+    qualify
+        sum(matched.left_over) over (partition by entity_id, facility_id order by matched.due_date) <= greatest(
+            $materiality_amount, $materiality_share * coalesce(facility_states.balance_before_write_off, matched.amount_due)
+        )
+    union distinct
+    select
+        entity_id,
+        facility_id,
+        due_date
+    from previous.instalments
+    where is_remainder
+)
+
+select
+    $month as month,
+    entity_id,
+    facility_id,
+    due_date,
+    matched.amount_due,
+    matched.amount_paid,
+    if(matched.end_date is null, 0, matched.left_over) as cleared,
+    if(matched.end_date is null, matched.left_over, 0) as unpaid,
+    matched.is_due,
+    if(matched.left_over > 0, matched.end_date, coalesce(least(matched.paid_date, matched.end_date), due_date))
+        as settled_date,
+    case
+        when matched.is_due and (due_date >= $month or coalesce(settled_date >= $month, true))
+            then greatest(least(settled_date, $month_end, matched.extract_date) - due_date, 0)
+    end as days_late,
+    remainders.due_date is not null and matched.amount_paid > 0 as is_remainder,
+    matched.receipts,
+    matched.facility_type,
+    matched.extract_date
+from matched
+left join remainders using (entity_id, facility_id, due_date)
+where
+    if(matched.is_due, matched.amount_due is not null and (days_late is not null or cleared > 0), matched.amount_paid != 0)
