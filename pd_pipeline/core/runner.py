@@ -27,6 +27,7 @@ class Runner:
 
     - `$months`: the months to compute, from `$first_month` to the day `$last_day`.
     - `$month` and `$month_end`: the one month in hand, in a step that runs month by month.
+    - `$start_month`: the first month for which the stage has data.
     - `$running_methods`: the methods that run in this project.
 
     A table of settings arrives as a struct, and a mapping as a list of structs with a `key` and a `value`.
@@ -130,6 +131,8 @@ class Runner:
         )
 
     def _parameter(self, name: str) -> object:
+        if name == "start_month":
+            return self.workspace.history.first_month(self.stage.name)
         if name in self._given:
             return self._given[name]
         if path := next((path for path in self.stage.other_settings if path.endswith(f".{name}")), None):

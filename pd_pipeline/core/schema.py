@@ -1,7 +1,7 @@
 """How a table is declared. Types, comments, result suites and the data dictionary all derive from this."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, cast
 
 SqlType = Literal["varchar", "date", "timestamp", "boolean", "integer", "bigint", "double"]
 
@@ -39,6 +39,12 @@ class Table:
 
 def probability(name: str, comment: str) -> Column:
     return Column(name, "double", comment, minimum=0, maximum=1)
+
+
+def working_table(name: str, key: str, **columns: str) -> Table:
+    """A table that is stored and not published, with its columns by type. Its step says what they mean."""
+    listed = [Column(column, cast(SqlType, kind), "") for kind, names in columns.items() for column in names.split()]
+    return Table(name, "", ("month", *key.split()), (MONTH, *listed))
 
 
 def count(name: str, comment: str) -> Column:

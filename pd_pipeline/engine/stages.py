@@ -4,6 +4,7 @@ from pd_pipeline.core.project import Project
 from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.stage import Stage
 from pd_pipeline.feeds.tables import FEEDS
+from pd_pipeline.ledger.stage import STAGE as LEDGER
 from pd_pipeline.methods.registry import METHODS
 from pd_pipeline.review.backtest.stage import STAGE as BACKTEST
 from pd_pipeline.review.capital.stage import STAGE as CAPITAL
@@ -12,7 +13,7 @@ from pd_pipeline.review.watchlist.stage import STAGE as WATCHLIST
 from pd_pipeline.store.audit_tables import AUDIT_TABLES
 from pd_pipeline.store.models import Model, read_models
 
-STAGES: dict[str, Stage] = {stage.name: stage for stage in (*METHODS.values(), SUMMARY, BACKTEST, WATCHLIST, CAPITAL)}
+STAGES: dict[str, Stage] = {stage.name: stage for stage in (LEDGER, *METHODS.values(), SUMMARY, BACKTEST, WATCHLIST, CAPITAL)}
 _OWNERS = {table.name: stage for stage in STAGES.values() for table in stage.stored_tables}
 
 

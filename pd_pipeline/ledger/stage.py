@@ -19,5 +19,6 @@ STAGE = Stage(
     settings=LedgerSettings,
     tables=TABLES,
     working_tables=WORKING_TABLES,
+    assets=("facility_status",),
     has_inputs=has_inputs,
 )

@@ -1,6 +1,6 @@
 """The ledger's tables."""
 
-from pd_pipeline.core.schema import ENTITY_ID, MONTH, Column, SqlType, Table, count, probability
+from pd_pipeline.core.schema import ENTITY_ID, MONTH, Column, Table, count, probability, working_table
 
 _FACILITY_ID = Column("facility_id", "varchar", "The loan, card, invoice or placement.", required=True)
 _FACILITY_KEY = ("month", "entity_id", "facility_id")
@@ -73,17 +73,8 @@ WRITE_OFFS = Table(
     columns=(MONTH, ENTITY_ID, _FACILITY_ID, Column("amount", "double", "The amount written off.", minimum=0)),
 )
 TABLES = (FACILITY_STATUS, CUSTOMER_STATUS, FACILITY_CLOSURES, WRITE_OFFS)
-
-
-def _working(name: str, key: str, **columns: str) -> Table:
-    """A table that is not published. The step of its name says what its columns mean."""
-    kinds: dict[str, SqlType] = {kind: kind for kind in ("varchar", "date", "boolean", "integer", "double")}
-    listed = [Column(column, kinds[kind], "") for kind, names in columns.items() for column in names.split()]
-    return Table(name, "", ("month", *key.split()), (MONTH, *listed))
-
-
 WORKING_TABLES = (
-    _working(
+    working_table(
         "instalments",
         "entity_id facility_id due_date",
         varchar="entity_id facility_id facility_type",
@@ -92,25 +83,25 @@ WORKING_TABLES = (
         integer="days_late receipts",
         boolean="is_due is_remainder",
     ),
-    _working("unspent_receipts", "entity_id facility_id", varchar="entity_id facility_id", double="amount"),
-    _working(
+    working_table("unspent_receipts", "entity_id facility_id", varchar="entity_id facility_id", double="amount"),
+    working_table(
         "facility_months",
         "entity_id facility_id",
         varchar="entity_id facility_id facility_type closed_as snapshot_feed",
         boolean="is_open was_open was_open_before funded has_write_off has_breach has_default is_in_snapshot",
         integer="days_past_due worst_days_past_due longest_gap snapshot_days worst_snapshot_days",
         double="arrears balance limit written_off repayments_written_off written_off_so_far reported_balance "
-        "snapshot_arrears",
+        "balance_before_write_off snapshot_arrears",
         date="start_date closed_date restructured_date balance_date last_due_date last_row_date extract_date",
     ),
-    _working(
+    working_table(
         "ledger_defaults",
         "entity_id",
         varchar="entity_id",
         date="default_date restructured_date",
         integer="good_months",
     ),
-    _working(
+    working_table(
         "payment_delays",
         "kind facility_type due_date paid_date",
         varchar="kind facility_type",

@@ -1,3 +1,5 @@
+-- One row per month, grid, score band, and period or whole window. Paper: "Probability of Default".
+-- materialized: view
 select
     month,
     facility_type,

@@ -1,15 +1,41 @@
+-- One row per month and scored customer, with its band's total over the sample window. Paper: "Probability of Default".
+-- materialized: view
+with bands as (
+    select
+        months.month,
+        cells.cell,
+        cells.bucket as score_band,
+        if(cells.points is null, null, grids.pd_by_count) as pd_by_count,
+        if(cells.points is null, null, grids.pd_by_exposure) as pd_by_exposure,
+        if(cells.points is null, null, grids.pd_one_year) as pd_one_year,
+        case
+            when cells.points is null then 'no scorecard for its sector, and no default scorecard'
+            when grids.cell is null then 'no whole period has ended since the first payment record'
+            when grids.updates = 0 then 'no credit update in its score band in the sample window'
+        end as reason
+    from months
+    cross join cells
+    left join grids
+        on
+            months.month = grids.month
+            and cells.cell = grids.cell
+            and grids.facility_type = 'all'
+            and grids.period_end is null
+    where cells.element_no = 0
+)
+
 select
-    customer_scope.month,
-    customer_scope.entity_id,
+    payment_history.*,  -- noqa: AM04
     scores.scorecard,
     scores.statement_date,
     scores.score,
-    band_totals.score_band,
-    band_totals.pd_by_count,
-    band_totals.pd_by_exposure,
-    band_totals.pd_one_year,
-    customer_scope.days_late,
-    band_totals.reason
-from customer_scope
-left join scores on customer_scope.customer = scores.customer and customer_scope.month_no = scores.month_no
-inner join band_totals on customer_scope.month_no = band_totals.month_no and coalesce(scores.cell, 0) = band_totals.cell
+    bands.score_band,
+    bands.pd_by_count,
+    bands.pd_by_exposure,
+    bands.pd_one_year,
+    customer_updates.days_late,
+    bands.reason
+from payment_history
+left join scores using (month, entity_id)
+left join customer_updates using (month, entity_id)
+inner join bands on payment_history.month = bands.month and coalesce(scores.cell, 0) = bands.cell

@@ -1,3 +1,5 @@
+-- One row per month, grid, bucket of an element, and period or whole window. Paper: "Feedback Loop".
+-- materialized: view
 select
     month,
     facility_type,

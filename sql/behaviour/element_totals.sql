@@ -12,5 +12,5 @@ select
     count(*) filter (where grids.out_of_order) as buckets_out_of_order
 from grids
 inner join cells on grids.cell = cells.cell
-where grids.period_end is null and grids.points is not null
+where grids.period_end is null and grids.points is not null and $has_scorecards
 group by all

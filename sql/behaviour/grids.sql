@@ -1,17 +1,24 @@
--- Every cell of every grid, per period of each month's window and in total. A cell is out of order where its PD is no
--- higher than that of the next better points that have a PD; cells with equal points are pooled for that comparison.
-with in_window as (
+-- One row per month, grid, cell, and period or whole window: PD = events ÷ updates. The total pools the periods' counts.
+-- Paper: "Probability of Default" and "Feedback Loop". A cell is out of order where its PD is no higher than that of
+-- the next better points that have a PD; cells with equal points are pooled for that comparison.
+with counts as (
+    select * from earlier.cell_counts
+    union all by name
+    select * from cell_counts
+),
+
+in_window as (
     select
         windows.month,
         windows.period_end,
-        cell_counts.grid,
-        cell_counts.cell,
-        cell_counts.updates,
-        cell_counts.events,
-        cell_counts.update_exposure,
-        cell_counts.event_exposure
+        counts.grid,
+        counts.cell,
+        counts.updates,
+        counts.events,
+        counts.update_exposure,
+        counts.event_exposure
     from windows
-    inner join cell_counts on windows.period = cell_counts.period
+    inner join counts on windows.last_month = counts.month
 ),
 
 month_grids as (
@@ -34,8 +41,8 @@ pooled as (
         windows.period_end,
         coalesce(sum(in_window.updates), 0)::bigint as updates,
         coalesce(sum(in_window.events), 0)::bigint as events,
-        storable_sum(in_window.update_exposure) as update_exposure,
-        storable_sum(in_window.event_exposure) as event_exposure
+        coalesce(sum(in_window.update_exposure::decimal(38, 6)), 0)::double as update_exposure,
+        coalesce(sum(in_window.event_exposure::decimal(38, 6)), 0)::double as event_exposure
     from month_grids
     inner join windows on month_grids.month = windows.month
     cross join cells
@@ -78,7 +85,7 @@ levels as (
         period_end,
         points,
         sum(events) / nullif(sum(updates), 0) as by_count,
-        exact_sum(event_exposure) / nullif(exact_sum(update_exposure), 0) as by_exposure
+        sum(event_exposure order by cell) / nullif(sum(update_exposure order by cell), 0) as by_exposure
     from rated
     where points is not null
     group by month, facility_type, element_no, period_end, points

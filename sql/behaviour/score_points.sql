@@ -1,6 +1,8 @@
+-- One row per month, scored customer and included element. Paper: "Scoring Engine".
+-- materialized: view
 select
-    customer_scope.month,
-    customer_scope.entity_id,
+    month,
+    entity_id,
     cells.element,
     placements.value,
     placements.category,
@@ -9,7 +11,6 @@ select
     cells.weight,
     cells.weighted_points
 from placements
-inner join cells on placements.cell = cells.cell
-inner join customer_scope
-    on placements.customer = customer_scope.customer and placements.month_no = customer_scope.month_no
+semi join payment_history using (month, entity_id)
+inner join cells using (cell)
 where cells.included

@@ -1,11 +1,11 @@
+-- One row per month, level and move between two ranks. A first update is no move.
 select
-    wanted_months.month,
-    case when monthly_moves.grid = 'all' then 'customer' else 'facility' end as level,
-    monthly_moves.previous_rank as from_rank,
-    monthly_moves.update_rank as to_rank,
-    sum(monthly_moves.n) as n,
-    exact_sum(monthly_moves.exposure) as amount_outstanding
-from monthly_moves
-inner join wanted_months on monthly_moves.month_no = wanted_months.month_no
-where monthly_moves.previous_rank is not null
+    month,
+    level,
+    previous_rank as from_rank,
+    update_rank as to_rank,
+    count(*) as n,
+    sum(amount_outstanding::decimal(38, 6))::double as amount_outstanding
+from credit_updates
+where previous_rank is not null
 group by all

@@ -1,23 +1,25 @@
--- The cohort estimator with Wilson's score interval. A rank that was left at least once gets a cell for every rank that
--- the rules define, so that a move never seen has an upper bound too.
-with pooled as (
+-- One row per month, level, period or whole window, and pair of ranks: the cohort estimator with Wilson's interval.
+-- A rank that was left at least once gets a cell for every rank, so that a move never seen has an upper bound too.
+with moves as (
+    select * from earlier.period_moves
+    union all by name
+    select * from period_moves
+),
+
+pooled as (
     select
         windows.month,
-        period_transitions.level,
+        moves.level,
         windows.period_end,
-        period_transitions.from_rank,
+        moves.from_rank,
         ranks.to_rank,
-        sum(case when period_transitions.to_rank = ranks.to_rank then period_transitions.n else 0 end)::bigint as n,
-        sum(
-            case when period_transitions.to_rank = ranks.to_rank then period_transitions.n_after_gap else 0 end
-        )::bigint as n_after_gap,
-        sum(period_transitions.n)::bigint as n_from
+        sum(if(moves.to_rank = ranks.to_rank, moves.n, 0))::bigint as n,
+        sum(if(moves.to_rank = ranks.to_rank, moves.n_after_gap, 0))::bigint as n_after_gap,
+        sum(moves.n)::bigint as n_from
     from windows
-    inner join period_transitions on windows.period = period_transitions.period
+    inner join moves on windows.last_month = moves.month
     cross join unnest($ranks::integer[]) as ranks (to_rank)
-    group by
-        windows.month, period_transitions.level, period_transitions.from_rank, ranks.to_rank,
-        rollup (windows.period_end)
+    group by windows.month, moves.level, moves.from_rank, ranks.to_rank, rollup (windows.period_end)
 ),
 
 scored as (
@@ -38,6 +40,6 @@ select
     n_after_gap,
     n_from,
     n / n_from as probability,
-    case when n = 0 then 0 else centre - half_width end as probability_lower,
-    case when n = n_from then 1 else centre + half_width end as probability_upper
+    if(n = 0, 0, centre - half_width) as probability_lower,
+    if(n = n_from, 1, centre + half_width) as probability_upper
 from scored

@@ -1,12 +1,9 @@
--- The periods in each month's sample window, numbered by their first month.
-with pairs as (
-    select
-        unnest($months::date[]) as month,
-        unnest($periods::integer[]) as period
-)
-
+-- One row per month and period in its sample window: the latest whole periods, since the book began.
+-- Paper: "Sample Window".
 select
-    month,
-    period,
-    last_day(month_start(period + $period_months::integer - 1)) as period_end
-from pairs
+    months.month,
+    (months.month - to_months(month(months.month) % $period_months + steps.back * $period_months))::date as last_month,
+    last_day(last_month) as period_end
+from months
+cross join range($window_months // $period_months) as steps (back)
+where last_month >= (select min(customers.first_month) from customers)

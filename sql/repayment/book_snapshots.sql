@@ -1,4 +1,4 @@
--- Each portfolio's latest loan book of each month, whole.
+-- One row per month, portfolio and debtor class, from the month's latest loan book.
 select
     date_trunc('month', as_of_date)::date as month,
     portfolio_id,

@@ -1,7 +1,9 @@
+-- One row per month, portfolio, scenario and debtor class: exposure × loss rate. The paper's tables 2 to 4.
 with scenarios as (
     select
-        unnest($scenarios::varchar[]) as scenario,
-        unnest($rates::double[][]) as rates
+        listed.entry['key'] as scenario,
+        listed.entry['value'] as rates
+    from unnest($loss_rates) as listed (entry)
 ),
 
 exposures as (

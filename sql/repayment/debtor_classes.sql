@@ -1,43 +1,57 @@
--- A debtor's own class is that on its latest statement, else its attribute, else the one assumed.
+-- One row per month and debtor with an open facility, in the months in which some debtor has a class of its own.
+-- That is the class on its latest statement, else its attribute, else the one assumed. Days late then cap it.
 with listed_caps as (
     select
-        unnest($from_days::integer[]) as from_days,
-        unnest($best_classes::integer[]) as best_class
+        unnest($cap_days::integer[]) as from_days,
+        unnest($cap_classes::integer[]) as best_class
+),
+
+debtors as (
+    select
+        customer_status.month,
+        entity_id,
+        customer_status.days_past_due as days_late,
+        customer_status.balance as exposure
+    from customer_status
+    left join input.entities as entities using (entity_id)
+    where
+        customer_status.is_borrower
+        and customer_status.facilities > 0
+        and ($lower_kinds::varchar[] is null or list_contains($lower_kinds::varchar[], lower(entities.kind)))
+        and ($assumed_debtor_class::integer is not null or exists (select 1 from given_classes))
 ),
 
 caps as (
     select
-        debtor_months.days_late,
+        debtors.days_late,
         max(listed_caps.best_class) as best_class
-    from debtor_months
-    inner join listed_caps on debtor_months.days_late >= listed_caps.from_days
-    group by debtor_months.days_late
+    from debtors
+    inner join listed_caps on debtors.days_late >= listed_caps.from_days
+    group by debtors.days_late
 ),
 
 stated as (
     select
         months.month,
-        statement_classes.entity_id,
-        statement_classes.statement_date,
-        statement_classes.given::varchar as given
-    from statement_classes
-    inner join months
-        on statement_classes.latest_from <= months.month and statement_classes.latest_until > months.month
-    where
-        statement_classes.given is not null
-        and date_diff('month', statement_classes.statement_date, months.month) <= $max_age_months::integer
+        given_classes.entity_id,
+        given_classes.statement_date,
+        given_classes.given
+    from given_classes
+    inner join months on given_classes.latest_from <= months.month and given_classes.latest_until > months.month
+    where date_diff('month', given_classes.statement_date, months.month) <= $statement_max_age_months
 ),
 
 found as (
     select
-        debtor_months.*,
-        caps.best_class,
+        debtors.*,
         stated.statement_date,
-        coalesce(stated.given, entity_classes.given::varchar, ($assumed_class::integer)::varchar) as given
-    from debtor_months
-    left join caps on debtor_months.days_late = caps.days_late
-    left join stated on debtor_months.month = stated.month and debtor_months.entity_id = stated.entity_id
-    left join entity_classes on debtor_months.entity_id = entity_classes.entity_id
+        coalesce(stated.given, attributes.given, ($assumed_debtor_class::integer)::varchar) as given,
+        caps.best_class
+    from debtors
+    left join caps using (days_late)
+    left join stated using (month, entity_id)
+    left join given_classes as attributes
+        on debtors.entity_id = attributes.entity_id and attributes.statement_date is null
 ),
 
 checked as (

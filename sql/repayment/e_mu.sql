@@ -1,5 +1,5 @@
--- The paper's formula 26, from the first source that a portfolio has in the month. In a steady state B = P / (α + β)
--- and Z = β × B, which gives the two rates.
+-- One row per month and portfolio: the paper's formula 26, from the first source that it has in the month.
+-- In a steady state B = P / (α + β) and Z = β × B, which gives the two rates.
 with offered as (
     select * from reported_balances
     union all by name

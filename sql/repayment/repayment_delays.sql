@@ -1,3 +1,4 @@
+-- One row per month, portfolio and number of days after the due date.
 -- The paper's formulas 7 and 8, with the delay's distribution by Kaplan and Meier's product. An amount is watched from
 -- its due date until it is received or the month ends, so recent instalments count only for the days they have had.
 with cohorts as (
@@ -5,7 +6,7 @@ with cohorts as (
         e_mu.month,
         e_mu.portfolio_id,
         unnest(generate_series(
-            e_mu.month - to_months($window_months::integer - 1), e_mu.month, interval 1 month
+            e_mu.month - to_months($delay_window_months::integer - 1), e_mu.month, interval 1 month
         ))::date as due_month
     from e_mu
     where e_mu.source = 'payments'
@@ -15,15 +16,16 @@ watched as not materialized (
     select
         cohorts.month,
         cohorts.portfolio_id,
-        daily_totals.scheduled,
-        last_day(cohorts.month) - daily_totals.due_date as age,
-        daily_totals.received_date - daily_totals.due_date as delay,
-        if(daily_totals.received_date <= last_day(cohorts.month), daily_totals.received, 0) as received
+        last_day(cohorts.month) - portfolio_payments.due_date as age,
+        portfolio_payments.paid_date - portfolio_payments.due_date as delay,
+        if(portfolio_payments.paid_date is null, portfolio_payments.amount, 0) as scheduled,
+        if(portfolio_payments.paid_date is null, 0, portfolio_payments.amount) as received
     from cohorts
-    inner join daily_totals
+    inner join portfolio_payments
         on
-            cohorts.portfolio_id = daily_totals.portfolio_id
-            and cohorts.due_month = date_trunc('month', daily_totals.due_date)::date
+            cohorts.portfolio_id = portfolio_payments.portfolio_id
+            and cohorts.due_month = date_trunc('month', portfolio_payments.due_date)::date
+            and cohorts.month >= portfolio_payments.month
 ),
 
 exits as (
@@ -42,7 +44,7 @@ exits as (
         portfolio_id,
         age as days,
         0 as received,
-        sum(scheduled - received) as leaving
+        greatest(sum(scheduled - received), 0) as leaving
     from watched
     group by month, portfolio_id, age
 ),
@@ -69,7 +71,7 @@ estimates as (
         ) as repaid_share,
         max(hazards.days) as longest_watch
     from hazards
-    cross join unnest($days::integer[]) as horizons (days_after_due)
+    cross join unnest($delay_days::integer[]) as horizons (days_after_due)
     group by hazards.month, hazards.portfolio_id, horizons.days_after_due
     having count(hazards.hazard) > 0
 )

@@ -1,4 +1,5 @@
--- P, B and Z as reported or as read off the loan book. A mean covers the window's months that its own source has.
+-- One row per month, portfolio and source: P, B and Z as reported, or as read off the loan book.
+-- A mean covers the window's months that its own source has.
 with reports as (
     select
         date_trunc('month', as_of_date)::date as month,

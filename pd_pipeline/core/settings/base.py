@@ -16,3 +16,7 @@ class Section(BaseModel):
 class MethodSection(Section):
     kinds: list[str] | None = None
     """The kinds of entity in scope. Default: every entity that has the method's inputs."""
+
+    @property
+    def lower_kinds(self) -> list[str] | None:
+        return None if self.kinds is None else [kind.lower() for kind in self.kinds]

@@ -5,7 +5,8 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from pd_pipeline.methods.behaviour.settings import DEFAULT_SCORECARD, BehaviourSettings, Element
+from pd_pipeline.core.steps import step
+from pd_pipeline.methods.behaviour.settings import BehaviourSettings, Element
 
 
 class Cell(NamedTuple):
@@ -54,10 +55,6 @@ def upper_bounds(element: Element) -> list[float]:
     return [bucket.up_to for bucket in element.buckets if bucket.up_to is not None]
 
 
-def default_scorecard(settings: BehaviourSettings) -> str | None:
-    return next((sector for sector in settings.scorecards if sector.strip().lower() == DEFAULT_SCORECARD), None)
-
-
 def elements(settings: BehaviourSettings) -> Iterator[tuple[int, str, str, Element]]:
     """Number, scorecard, name and settings of every element."""
     listed = ((sector, *item) for sector, scorecard in settings.scorecards.items() for item in scorecard.items())
@@ -70,7 +67,7 @@ def _bands(settings: BehaviourSettings) -> list[tuple[str, float | None]]:
         return [("all", 0)]
     labels = reversed(range_labels(settings.bands.upper_bounds))
     bands: list[tuple[str, float | None]] = [(label, -place) for place, label in enumerate(labels)]
-    return bands if default_scorecard(settings) else [*bands, ("unscored", None)]
+    return bands if settings.default_scorecard else [*bands, ("unscored", None)]
 
 
 def _buckets(element: Element) -> list[tuple[str, float]]:
@@ -95,3 +92,9 @@ def all_cells(settings: BehaviourSettings) -> list[Cell]:
                 )
             )
     return cells
+
+
+@step(CELL_TYPES)
+def cells(settings: BehaviourSettings) -> list[Cell]:
+    """One row per score band, and per bucket or category of each element."""
+    return all_cells(settings)

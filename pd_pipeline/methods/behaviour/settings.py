@@ -1,6 +1,7 @@
 """The [behaviour] section."""
 
 from itertools import pairwise
+from statistics import NormalDist
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -27,6 +28,9 @@ class Rule(Section):
     """The most days late that meet the rule. Default: no limit."""
     label: str | None = None
     """Your own name for the update, such as "BB" or "watch"."""
+
+    def covers(self, days: int) -> bool:
+        return self.min_days <= days and (self.max_days is None or days <= self.max_days)
 
     @model_validator(mode="after")
     def _days_make_sense(self) -> Self:
@@ -128,11 +132,11 @@ class BehaviourSettings(MethodSection):
     non_funded_rules: list[Rule] | None = Field(default=None, min_length=1)
     """The rules for guarantees and other non-funded facilities. Default: `rules`."""
     settlement_tolerance: float = Field(default=0.01, ge=0, allow_inf_nan=False)
-    """An instalment is settled once its receipts fall short of the amount due by no more than this."""
+    """Serves as `ledger.settlement_tolerance` where that is not set."""
     close_on_write_off: bool = False
-    """True ends a facility's updates with the month of its first write-off; false keeps unpaid instalments live."""
+    """Serves as `ledger.close_on_write_off` where that is not set."""
     inactive_months: int = Field(default=12, ge=0, le=1200)
-    """A customer is scored for this many months after its last live instalment, delinquency row or event."""
+    """A customer is scored for this many months after it last had an open facility."""
     confidence: float = Field(default=0.95, gt=0, lt=1)
     """The level of the intervals around transition probabilities."""
     curve_months: int = Field(default=36, ge=12, le=360)
@@ -145,6 +149,45 @@ class BehaviourSettings(MethodSection):
     @property
     def period_months(self) -> int:
         return PERIOD_MONTHS[self.frequency]
+
+    @property
+    def rule_sets(self) -> dict[bool, list[Rule]]:
+        """The rules by whether the facility is funded."""
+        return {True: self.rules, False: self.non_funded_rules or self.rules}
+
+    @property
+    def ranks(self) -> list[int]:
+        return sorted({rule.rank for rules in self.rule_sets.values() for rule in rules})
+
+    @property
+    def mildest_event_rank(self) -> int:
+        return self.event_rank or self.ranks[-1]
+
+    @property
+    def longest_rule_days(self) -> int:
+        """The days late beyond which no rule tells a difference."""
+        return 1 + max(max(rule.min_days, rule.max_days or 0) for rules in self.rule_sets.values() for rule in rules)
+
+    @property
+    def z(self) -> float:
+        """The normal quantile of a two-sided interval at `confidence`."""
+        return -NormalDist().inv_cdf((1 - self.confidence) / 2)
+
+    @property
+    def sectors(self) -> list[str]:
+        return list(self.scorecards)
+
+    @property
+    def has_scorecards(self) -> bool:
+        return bool(self.scorecards)
+
+    @property
+    def default_scorecard(self) -> str | None:
+        return next((sector for sector in self.scorecards if sector.strip().lower() == DEFAULT_SCORECARD), None)
+
+    @property
+    def band_bounds(self) -> list[float]:
+        return self.bands.upper_bounds
 
     @field_validator("scorecards")
     @classmethod
@@ -161,7 +204,6 @@ class BehaviourSettings(MethodSection):
     def _can_give_a_pd(self) -> Self:
         if self.window_months < self.period_months:
             raise ValueError(f"window_months = {self.window_months} is shorter than one {self.frequency} period")
-        ranks = [rule.rank for rule in self.rules + (self.non_funded_rules or [])]
-        if self.event_rank is not None and self.event_rank < min(ranks):
+        if self.event_rank is not None and self.event_rank < self.ranks[0]:
             raise ValueError(f"no rule gives event_rank = {self.event_rank} or worse, so nothing could be an event")
         return self

@@ -1,6 +1,6 @@
 """The behaviour method's result tables."""
 
-from pd_pipeline.core.schema import ENTITY_ID, MONTH, REASON, STATEMENT_DATE, Column, Table, count, probability
+from pd_pipeline.core.schema import ENTITY_ID, MONTH, REASON, STATEMENT_DATE, Column, Table, count, probability, working_table
 
 
 def _rank(name: str, comment: str, required: bool = True) -> Column:
@@ -39,6 +39,17 @@ _GRID = (
     probability("pd_one_year", "pd_by_count compounded over a year's periods."),
     Column("out_of_order", "boolean", "pd_by_count is no higher than at the next better score; NULL without a PD."),
     Column("out_of_order_by_exposure", "boolean", "The same for pd_by_exposure."),
+)
+
+HISTORY = (
+    Column("days_past_due", "integer", "At the month's end. This and the next columns are NULL before its first loan."),
+    Column("worst_days_late_3m", "integer", "The most days past due at the last 3 months' ends, this one included."),
+    Column("worst_days_late_6m", "integer", "The same over 6 months."),
+    Column("worst_days_late_12m", "integer", "The same over 12 months."),
+    Column("late_months_12m", "integer", "How many of the last 12 months ended with the customer past due."),
+    Column("months_since_late", "integer", "The months since it last was past due; NULL if it never was."),
+    Column("months_on_book", "integer", "The months since its first facility opened."),
+    Column("limit_used", "double", "Balance ÷ limit; NULL without a limit."),
 )
 
 CREDIT_UPDATES = Table(
@@ -131,6 +142,8 @@ CUSTOMER_SCORES = Table(
         probability("pd_one_year", "pd_by_count compounded over a year's periods."),
         Column("days_late", "integer", "As in the customer's credit update, if the month has one.", minimum=0),
         REASON,
+        *HISTORY,
+        Column("is_at_risk", "boolean", "It had an open facility in the month and is not in default."),
     ),
 )
 SCORE_POINTS = Table(
@@ -206,4 +219,17 @@ TABLES = (
     BEHAVIOUR_PD,
     ELEMENT_PD,
     ELEMENT_POWER,
+)
+WORKING_TABLES = (
+    working_table(
+        "period_moves", "level from_rank to_rank", varchar="level", integer="from_rank to_rank", bigint="n n_after_gap"
+    ),
+    working_table(
+        "cell_counts",
+        "grid cell",
+        varchar="grid",
+        integer="cell",
+        bigint="updates events",
+        double="update_exposure event_exposure",
+    ),
 )

@@ -1,31 +1,14 @@
-"""Transition counts, matrices and cumulative curves."""
+"""The chance of reaching a worse rank, from the window's transition matrix."""
 
-from statistics import NormalDist
+from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from pd_pipeline.core.database import read_sql
-from pd_pipeline.core.workspace import Workspace
-from pd_pipeline.methods.behaviour.periods import Span
-from pd_pipeline.methods.behaviour.rules import defined_ranks
+from pd_pipeline.core.steps import step
 from pd_pipeline.methods.behaviour.settings import BehaviourSettings
 from pd_pipeline.methods.behaviour.tables import TRANSITION_CURVES
-
-
-def create_transitions(workspace: Workspace, span: Span) -> None:
-    """Make `period_moves` and the three transition tables, from the updates."""
-    settings = workspace.settings.section(BehaviourSettings)
-    workspace.create("behaviour/moves", "monthly_moves", updates="monthly_updates", first_month=span.first)
-    if settings.period_months == 1:
-        workspace.db.execute("create or replace view period_moves as from monthly_moves")
-    else:
-        workspace.create("behaviour/moves", "period_moves", updates="period_updates", first_month=span.first)
-    workspace.create("behaviour/transition_counts")
-    workspace.create("behaviour/period_transitions", period_months=settings.period_months)
-    z = -NormalDist().inv_cdf((1 - settings.confidence) / 2)
-    workspace.create("behaviour/transition_matrix", ranks=defined_ranks(settings), z=z)
-    workspace.put(TRANSITION_CURVES.name, _curves(workspace), TRANSITION_CURVES.types)
 
 
 def first_passage(matrix: NDArray[np.float64], target: int, steps: int) -> NDArray[np.float64]:
@@ -35,28 +18,25 @@ def first_passage(matrix: NDArray[np.float64], target: int, steps: int) -> NDArr
     """
     reached = (np.arange(len(matrix)) <= target).astype(float)
     curves = np.empty((steps, len(matrix)))
-    for step in range(steps):
+    for move in range(steps):
         reached = np.minimum((matrix * reached).sum(axis=1), 1)
         reached[: target + 1] = 1
-        curves[step] = reached
+        curves[move] = reached
     return curves
 
 
-def _curves(workspace: Workspace) -> list[tuple[object, ...]]:
-    settings = workspace.settings.section(BehaviourSettings)
-    ranks = defined_ranks(settings)
+@step(TRANSITION_CURVES)
+def transition_curves(transition_matrix: pd.DataFrame, settings: BehaviourSettings) -> Iterator[tuple[object, ...]]:
+    """One row per month, level, pair of ranks and horizon. A rank that nobody has left keeps those who reach it."""
+    ranks = settings.ranks
     horizons = range(settings.period_months, settings.curve_months + 1, settings.period_months)
-    rows: list[tuple[object, ...]] = []
-    for month, level, left, probabilities in workspace.db.execute(read_sql("behaviour/window_matrices")).fetchall():
-        starts = [ranks.index(rank) for rank in left]
-        matrix = np.eye(len(ranks))  # A rank that nobody has left yet is taken to keep those who reach it.
-        matrix[starts] = np.reshape(probabilities, (len(starts), len(ranks)))
-        for target in range(max(starts)):
+    totals = transition_matrix[transition_matrix["period_end"].isna()]
+    for (month, level), cells in totals.groupby(["month", "level"]):
+        rows, columns = (np.searchsorted(ranks, cells[name]) for name in ("from_rank", "to_rank"))
+        matrix = np.eye(len(ranks))
+        matrix[rows, columns] = cells["probability"]
+        for target in range(rows.max()):
             curves = first_passage(matrix, target, len(horizons))
-            rows += [
-                (month, level, ranks[start], ranks[target], ahead, chance)
-                for start in starts
-                if start > target
-                for ahead, chance in zip(horizons, curves[:, start].tolist(), strict=True)
-            ]
-    return rows
+            for start in np.unique(rows[rows > target]):
+                for ahead, chance in zip(horizons, curves[:, start].tolist(), strict=True):
+                    yield month, level, ranks[start], ranks[target], ahead, chance

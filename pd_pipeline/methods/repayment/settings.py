@@ -43,7 +43,7 @@ class RepaymentSettings(MethodSection):
     assumed_debtor_class: DebtorClass | None = None
     """The class, before the caps, of a debtor that has no `debtor_class`. Default: such a debtor gets a reason."""
     settlement_tolerance: FiniteFloat = Field(default=0.01, ge=0)
-    """An instalment is settled once its receipts are within this amount of what is due."""
+    """Serves as `ledger.settlement_tolerance` where neither that nor `behaviour.settlement_tolerance` is set."""
     zero_repayment_probability: float | None = Field(default=None, gt=0, lt=1)
     """P(μ = 0), the chance that nothing is repaid, for the clipped normal model. Default: Z / P."""
     loss_levels: list[Annotated[float, Field(gt=0, lt=1)]] = [0.5, 0.9, 0.95, 0.99, 0.999]
@@ -54,6 +54,14 @@ class RepaymentSettings(MethodSection):
     """The delay model learns from the instalments that fell due in this many months."""
     delay_days: list[Annotated[int, Field(ge=0, le=36_600)]] = [0, 7, 14, 30, 60, 90, 180, 270]
     """The days after the due date at which the delay model is published."""
+
+    @property
+    def cap_days(self) -> list[int]:
+        return [cap.from_days for cap in self.class_caps]
+
+    @property
+    def cap_classes(self) -> list[int]:
+        return [cap.best_class for cap in self.class_caps]
 
     @field_validator("loss_rates")
     @classmethod

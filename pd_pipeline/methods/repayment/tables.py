@@ -1,6 +1,6 @@
 """The results of the repayment method."""
 
-from pd_pipeline.core.schema import ENTITY_ID, MONTH, REASON, STATEMENT_DATE, Column, Table, count, probability
+from pd_pipeline.core.schema import ENTITY_ID, MONTH, REASON, STATEMENT_DATE, Column, Table, count, probability, working_table
 
 
 def _amount(name: str, comment: str) -> Column:
@@ -65,7 +65,7 @@ DEBTOR_CLASSES = Table(
         Column("own_class", "integer", "The debtor_class given, or the one assumed.", minimum=1, maximum=10),
         Column("days_late", "integer", "The most days late of any facility at the month's end.", minimum=0),
         Column("debtor_class", "integer", "The worse of own_class and the cap.", minimum=1, maximum=10),
-        _amount("exposure", "The facilities' latest balances; where none is given, the amount overdue."),
+        _amount("exposure", "The balance of its open facilities."),
         STATEMENT_DATE,
         REASON,
     ),
@@ -135,4 +135,13 @@ TABLES = (
     REPAYMENT_LOSS_QUANTILES,
     REPAYMENT_CURVES,
     REPAYMENT_DELAYS,
+)
+WORKING_TABLES = (
+    working_table(
+        "portfolio_flows",
+        "portfolio_id",
+        varchar="portfolio_id",
+        double="scheduled delayed written_off",
+        boolean="is_active",
+    ),
 )

@@ -121,6 +121,7 @@ select
     credit_limit as "limit",
     start_date,
     restructured_date,
+    balance_before_write_off,
     reported_balance,
     balance_date,
     written_off_so_far,

@@ -1,17 +1,29 @@
-"""The clipped normal model of each row of `e_mu`, as tables."""
+"""The method's steps that are functions."""
 
 import numpy as np
 import pandas as pd
 
-from pd_pipeline.core.workspace import Workspace
+from pd_pipeline.core.steps import Columns, Query, step
 from pd_pipeline.methods.repayment.clipped_normal import fit
 from pd_pipeline.methods.repayment.settings import RepaymentSettings
 from pd_pipeline.methods.repayment.tables import REPAYMENT_DISTRIBUTION, REPAYMENT_LOSS_QUANTILES
 
 
-def create_distribution(workspace: Workspace) -> None:
-    settings = workspace.settings.section(RepaymentSettings)
-    rows = workspace.frame("repayment/distribution_inputs", p_zero=settings.zero_repayment_probability)
+@step()
+def given_classes(statements: Columns, input_entities: Columns) -> Query:
+    """One row per statement, and per listed entity, that has a `debtor_class`."""
+    stated, listed = ("debtor_class" if "debtor_class" in own else "null" for own in (statements, input_entities))
+    return Query(
+        f"select entity_id, statement_date, latest_from, latest_until, {stated}::varchar as given from statements"
+        " where given is not null union all by name"
+        f" select entity_id, {listed}::varchar as given from input.entities where given is not null"
+    )
+
+
+@step(gives={table.name: table for table in (REPAYMENT_DISTRIBUTION, REPAYMENT_LOSS_QUANTILES)})
+def clipped_normals(distribution_inputs: pd.DataFrame, settings: RepaymentSettings) -> dict[str, pd.DataFrame]:
+    """The clipped normal model of each row of `e_mu`, and its quantiles of loss. The paper's formulas 2 to 6."""
+    rows = distribution_inputs
     e_mu, p_zero, scheduled = (
         rows[name].to_numpy(np.float64, na_value=np.nan) for name in ("e_mu", "p_nothing_repaid", "scheduled")
     )
@@ -30,12 +42,11 @@ def create_distribution(workspace: Workspace) -> None:
         repayment_variance=scheduled**2 * model.variance,
         reason=pd.Series(np.where(rows["reason"].isna(), cause, rows["reason"]), dtype=object).mask(fitted),
     )
-    workspace.put(REPAYMENT_DISTRIBUTION.name, distribution, REPAYMENT_DISTRIBUTION.types)
-
     shares = {level: model.loss_quantile(level) for level in settings.loss_levels}
     quantiles = [
         rows.assign(level=at, loss_share=share, loss=share * scheduled)[fitted] for at, share in shares.items()
     ]
-    workspace.put(
-        REPAYMENT_LOSS_QUANTILES.name, pd.concat(quantiles) if quantiles else [], REPAYMENT_LOSS_QUANTILES.types
-    )
+    return {
+        REPAYMENT_DISTRIBUTION.name: distribution,
+        REPAYMENT_LOSS_QUANTILES.name: pd.concat(quantiles) if quantiles else pd.DataFrame(),
+    }

@@ -1,0 +1,7 @@
+-- One row per month since the book began, set of rules and rank.
+select
+    months.month,
+    rank_meanings.*  -- noqa: AM04
+from months
+cross join rank_meanings
+where months.month >= (select min(customers.first_month) from customers)

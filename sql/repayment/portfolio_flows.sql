@@ -1,0 +1,50 @@
+-- One row per month and portfolio of the ledger: what fell due (P), what is overdue at its end (B), and what was
+-- written off (Z). Each facility type is a portfolio, and `all` is their total.
+-- A facility that only a snapshot reports has no part in P, and so none in B or Z.
+with by_facility as (
+    select
+        month,
+        facility_type,
+        sum(arrears::decimal(38, 6)) filter (arrears > 0 and last_due_date is not null) as delayed,
+        sum(repayments_written_off::decimal(38, 6)) as written_off,
+        bool_or(has_write_off) as is_active
+    from facility_months
+    where
+        (arrears > 0 or has_write_off)
+        and (last_due_date is not null or snapshot_feed is null)
+        and ($lower_kinds::varchar[] is null or entity_id in (
+            select entities.entity_id from input.entities as entities
+            where list_contains($lower_kinds::varchar[], lower(entities.kind))
+        ))
+    group by month, facility_type
+),
+
+flows as (
+    select
+        month,
+        portfolio_id,
+        if(paid_date is null, amount, null) as scheduled,
+        true as is_active
+    from portfolio_payments
+    where month >= $first_month
+    union all by name
+    select
+        month,
+        unnest([
+            'all', if(facility_type = 'all', 'all (facility type)', coalesce(facility_type, 'unspecified'))
+        ]) as portfolio_id,
+        delayed,
+        written_off,
+        is_active
+    from by_facility
+)
+
+select
+    month,
+    portfolio_id,
+    sum(scheduled)::double as scheduled,
+    coalesce(sum(delayed), 0)::double as delayed,
+    coalesce(sum(written_off), 0)::double as written_off,
+    bool_or(is_active) as is_active
+from flows
+group by month, portfolio_id
