@@ -5,18 +5,21 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 import textwrap
+from datetime import date
 from pathlib import Path
 
 import duckdb
 import pandas as pd
 import pytest
 
-from pd_pipeline.core.database import connect, declared_columns, empty_rows, identifier
-from pd_pipeline.core.months import month_range, parse_month
+from pd_pipeline.core.database import connect, declared_columns, empty_rows, identifier, scalar
+from pd_pipeline.core.months import add_months, month_range, parse_month
 from pd_pipeline.core.schema import Table
 from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.engine.projects import parse_settings
+from pd_pipeline.engine.stages import STAGES, owner_of, upstream_of
 from pd_pipeline.feeds.tables import FEEDS, SOURCE_COLUMNS
 
 
@@ -35,21 +38,49 @@ def as_frame(rows):
     return pd.DataFrame(rows)
 
 
-class NoHistory:
-    methods = ()
+class MemoryHistory:
+    """Computes the stages and months that a stage asks for, on the same rows."""
 
-    def stored(self, stage, table, months):
-        return "select 1 where false", []
+    def __init__(self, settings, feeds, methods=()):
+        self.settings, self.feeds, self.methods = settings, feeds, methods
+        self.folder = tempfile.TemporaryDirectory()
+        self.computed = {}
+
+    def first_month(self, stage):
+        if upstream := upstream_of(STAGES[stage]):
+            return min(map(self.first_month, upstream))
+        feeds = [FEEDS[name] for name in STAGES[stage].feeds_read if FEEDS[name].sets_months]
+        with input_database(self.feeds) as db:
+            days = [scalar(db, f"select min({day}) from input.{feed.name}") for feed in feeds for day in feed.dates]
+        return min((day for day in days if day), default=date.max).replace(day=1)
+
+    def earlier(self, table, month):
+        return self.table(table, month_range(self.first_month(owner_of(table).name), add_months(month, -1)))
+
+    def table(self, table, months):
+        stage, first = owner_of(table), self.first_month(owner_of(table).name)
+        if not (months := [month for month in months if month >= first]):
+            return empty_rows(stage.table(table))
+        if self.computed.get(stage.name, date.min) < max(months):
+            with input_database(self.feeds) as db:
+                stage.run(Workspace(db, self.settings, month_range(first, max(months)), self))
+                for own in stage.stored_tables:
+                    rows = f"select {declared_columns(own)} from {own.name}"
+                    db.execute(f"copy ({rows}) to '{self.folder.name}/{own.name}.parquet'")
+            self.computed[stage.name] = max(months)
+        wanted = ", ".join(f"date '{month}'" for month in months)
+        return f"select * from '{self.folder.name}/{table}.parquet' where month in ({wanted})"
 
 
-def workspace(months, settings="", history=None, **feeds):
-    """A workspace over rows that skip the reader and its validation."""
+def input_database(feeds):
+    """A database over rows that skip the reader and its validation."""
+    assert set(feeds) <= set(FEEDS), f"not feeds: {set(feeds) - set(FEEDS)}"
     db = connect()
     db.execute("create schema input")
     for name, feed in FEEDS.items():
         table = Table(name, "", feed.key, feed.columns + SOURCE_COLUMNS)
         db.execute(f"create table input.{name} as {empty_rows(table)}")
-        frame = as_frame(feeds.pop(name, []))
+        frame = as_frame(feeds.get(name, []))
         if len(frame):
             db.register(
                 "given", frame.assign(source_file=f"inbox/{name}/test.csv", source_line=range(2, len(frame) + 2))
@@ -60,11 +91,13 @@ def workspace(months, settings="", history=None, **feeds):
                     db.execute(f"alter table input.{name} add column {identifier(column)} {kind}")
             db.execute(f"insert into input.{name} by name from given")
             db.unregister("given")
-    assert not feeds, f"not feeds: {list(feeds)}"
     db.execute("create view input.statement_versions as from input.statements")
-    space = Workspace(db, parse_settings(textwrap.dedent(settings)), months_of(months), history or NoHistory())
-    space.prepare()
-    return space
+    return db
+
+
+def workspace(months, settings="", history=None, **feeds):
+    parsed = parse_settings(textwrap.dedent(settings))
+    return Workspace(input_database(feeds), parsed, months_of(months), history or MemoryHistory(parsed, feeds))
 
 
 def compute(stage, months, settings="", history=None, **feeds):

@@ -37,6 +37,7 @@ class Runner:
         self.stage, self.workspace = stage, workspace
         self.graph, self.db, self.months = stage.graph, workspace.db, sorted(workspace.months)
         self._made: set[str] = set()
+        self._variables: dict[str, object] = {}
         self._given: dict[str, object] = {"months": self.months, "running_methods": list(workspace.history.methods)}
         if self.months:
             self._given |= {"first_month": self.months[0], "last_day": month_end(self.months[-1])}
@@ -125,7 +126,9 @@ class Runner:
         if isinstance(step, FunctionStep):
             return str(self._call(step))
         for parameter in step.parameters:
-            self.db.execute(f"set variable {identifier(parameter)} = ?", [self._parameter(parameter)])
+            if self._variables.get(parameter, ...) != (value := self._parameter(parameter)):
+                self.db.execute(f"set variable {identifier(parameter)} = ?", [value])
+                self._variables[parameter] = value
         return re.sub(
             r"\$(\w+)", lambda use: f"getvariable('{use[1]}')" if use[1] in step.parameters else use[0], step.sql
         )

@@ -66,7 +66,8 @@ class Plan:
         if upstream := self.stages[stage].upstream:
             return min(map(self.first_month, upstream))
         days = [self.inputs.loads[feed].first_date for feed in self.stages[stage].feeds if FEEDS[feed].sets_months]
-        return min((day for day in days if day), default=date.max).replace(day=1)
+        first_covered = self.survey.covered[0] if self.survey.covered else date.max
+        return min((day for day in days if day), default=first_covered).replace(day=1)
 
     def rows_behind(self, stage: str) -> int:
         """The rows of the largest feed that the stage reads, itself or through other stages."""

@@ -1,4 +1,4 @@
--- One row per month, portfolio and month after the due date. The paper's formulas 16 and 19.
+-- One row per month, portfolio and month after the due date. The paper's formulas 19 to 21.
 -- The solution of p' = α b and z' = β b from b(0) = 1, where α + β = P / B and β / (α + β) = Z / P. With nothing
 -- delayed, all is decided at once.
 with waiting as (

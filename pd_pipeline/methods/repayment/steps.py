@@ -22,7 +22,7 @@ def given_classes(statements: Columns, input_entities: Columns) -> Query:
 
 @step(gives={table.name: table for table in (REPAYMENT_DISTRIBUTION, REPAYMENT_LOSS_QUANTILES)})
 def clipped_normals(distribution_inputs: pd.DataFrame, settings: RepaymentSettings) -> dict[str, pd.DataFrame]:
-    """The clipped normal model of each row of `e_mu`, and its quantiles of loss. The paper's formulas 2 to 6."""
+    """The clipped normal model of each row of `e_mu`, and its quantiles of loss. The paper's formulas 3 to 5."""
     rows = distribution_inputs
     e_mu, p_zero, scheduled = (
         rows[name].to_numpy(np.float64, na_value=np.nan) for name in ("e_mu", "p_nothing_repaid", "scheduled")

@@ -80,7 +80,7 @@ judged as (
         case
             when is_written_off then 'written_off'
             when closed_date is not null then closed_as
-            when is_in_snapshot then null
+            when is_in_latest_snapshot then null
             when has_instalments and owed <= 0 then 'repaid'
             when has_instalments then if(is_silent, 'lapsed', null)
             when snapshot_feed is not null then 'closed'
@@ -130,7 +130,7 @@ select
     longest_gap,
     extract_date,
     snapshot_feed,
-    is_in_snapshot,
+    is_in_latest_snapshot as is_in_snapshot,
     snapshot_days,
     snapshot_arrears,
     if(coalesce(closed_date >= $month, true), worst_snapshot_days, null) as worst_snapshot_days

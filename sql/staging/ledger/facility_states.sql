@@ -17,13 +17,12 @@ opening as (
 ),
 
 replayed as (
-    select entity_id
-    from replays
+    select * from replays
     where month = $month
 ),
 
-snapshot_feeds as (
-    select distinct feed
+snapshots as (
+    select coalesce(list(distinct feed), []) as feeds
     from snapshot_reports
     where month = $month
 )
@@ -32,7 +31,7 @@ select
     entity_id,
     facility_id,
     coalesce(opening.is_open, false) as was_open_before,
-    entity_id in (select replayed.entity_id from replayed) as is_replayed,
+    replayed.month is not null as is_replayed,
     coalesce(terms.start_date, opening.start_date, news.first_date) as start_date,
     coalesce(news.facility_type, opening.facility_type, terms.facility_type) as facility_type,
     coalesce(news.funded, opening.funded, terms.funded, true) as funded,
@@ -49,13 +48,10 @@ select
     coalesce(news.has_coming, false) as has_coming,
     -- A snapshot holds until the feed's next one.
     coalesce(news.feed, opening.snapshot_feed) as snapshot_feed,
-    coalesce(
-        news.is_in_latest,
-        opening.is_in_snapshot and opening.snapshot_feed not in (select snapshot_feeds.feed from snapshot_feeds),
-        false
-    ) as is_in_snapshot,
-    if(is_in_snapshot, coalesce(news.days_past_due, opening.snapshot_days), null) as snapshot_days,
-    if(news.feed is null and is_in_snapshot, opening.snapshot_arrears, news.arrears) as snapshot_arrears,
+    coalesce(news.is_in_latest, opening.is_in_snapshot and not list_contains(snapshots.feeds, opening.snapshot_feed), false)
+        as is_in_latest_snapshot,
+    if(is_in_latest_snapshot, coalesce(news.days_past_due, opening.snapshot_days), null) as snapshot_days,
+    if(news.feed is null and is_in_latest_snapshot, opening.snapshot_arrears, news.arrears) as snapshot_arrears,
     news.worst_days as worst_snapshot_days,
     opening.days_past_due as days_past_due_before,
     -- The latest balance in any feed, less later write-offs.
@@ -95,4 +91,6 @@ select
 from opening
 full join facility_news as news using (entity_id, facility_id)
 left join input.facilities as terms using (entity_id, facility_id)
+left join replayed using (entity_id)
+cross join snapshots
 where opening.is_open or news.first_date is not null
