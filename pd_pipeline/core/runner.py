@@ -57,6 +57,12 @@ class Runner:
                 self._make(name)
             self._made.add(name)
 
+    def alias(self, name: str, step: str) -> None:
+        """Let a step stand for a name that other steps read."""
+        self.run(step)
+        self._view(name, f"from {step}")
+        self._made.add(name)
+
     def frame(self, name: str) -> "pd.DataFrame":
         self.run(name)
         return self.db.execute(f"from {name}").df()

@@ -14,6 +14,7 @@ PERIOD_MONTHS = {"monthly": 1, "quarterly": 3, "half-yearly": 6, "yearly": 12}
 Bound = Annotated[float, Field(allow_inf_nan=False)]
 Points = Annotated[float, Field(ge=-1e6, le=1e6)]
 Rank = Annotated[int, Field(ge=1, le=999)]
+Month = Annotated[str, Field(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
 Days = Annotated[int, Field(ge=0, le=36600)]
 
 
@@ -22,7 +23,8 @@ class Rule(Section):
     """The update's rank; 1 is the most severe. Several rules may share one."""
     when: Literal["late", "nothing_received", "covenant_breach", "write_off"] = "late"
     """What meets the rule: a live instalment or delinquency row, a live instalment with no receipt yet, or an event."""
-    min_days: Days = 0
+    min_days: Month = Annotated[str, Field(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
+Days = 0
     """The fewest days late that meet the rule."""
     max_days: Days | None = None
     """The most days late that meet the rule. Default: no limit."""
@@ -67,6 +69,8 @@ class Element(Section):
     """The points where there is no value."""
     other: Points | None = None
     """The points for a category that is not listed. Default: those of `missing`."""
+    learnt_until: Month | None = None
+    """The last month of the data from which the points were learnt. The backtest marks the cohorts before it."""
 
     @field_validator("buckets")
     @classmethod

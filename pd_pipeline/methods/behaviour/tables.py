@@ -68,6 +68,7 @@ CREDIT_UPDATES = Table(
         Column("days_late", "integer", "The most days late; NULL where there is only a facility event.", minimum=0),
         _amount("amount_outstanding", "Exposure: the latest known balance, else the amount due on live instalments."),
         Column("is_credit_event", "boolean", "The move from previous_rank counts as a credit event.", required=True),
+        Column("previous_month", "date", "The month of the update that gave previous_rank."),
     ),
 )
 UPDATE_RULES = Table(

@@ -38,7 +38,7 @@ amounts as (
         live.days_late,
         live.worst_days,
         live.unpaid is not null as has_live_instalment,
-        states.last_due_date is not null or states.has_coming as has_instalments,
+        states.last_due_date is not null or states.has_coming or states.is_paid_ahead as has_instalments,
         coalesce(states.write_off_amount, 0) as stated,
         states.written_off_before + stated as written_off_so_far,
         states.balance_before_write_off - if(states.write_off_date > states.balance_date, stated, 0) as reported_balance,
@@ -85,7 +85,7 @@ judged as (
             when has_instalments then if(is_silent, 'lapsed', null)
             when snapshot_feed is not null then 'closed'
             -- Only `facilities` or an event speaks of it.
-            when last_row_date is null then 'closed'
+            when not has_started then 'closed'
             when is_silent and not coalesce(maturity_date >= $month, false) then 'lapsed'
         end as outcome,
         outcome is null as is_open

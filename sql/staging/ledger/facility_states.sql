@@ -46,6 +46,8 @@ select
         as last_row_date,
     greatest(opening.longest_gap, nullif(date_diff('month', opening.last_due_date, news.due_date), 0)) as longest_gap,
     coalesce(news.has_coming, false) as has_coming,
+    coalesce(news.is_paid_ahead, false) as is_paid_ahead,
+    coalesce(terms.start_date <= $month_end, false) as has_started,
     -- A snapshot holds until the feed's next one.
     coalesce(news.feed, opening.snapshot_feed) as snapshot_feed,
     coalesce(news.is_in_latest, opening.is_in_snapshot and not list_contains(snapshots.feeds, opening.snapshot_feed), false)

@@ -1,6 +1,7 @@
 """Learning a scorecard from arrays: monotone buckets for each element alone, then the points of all together."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ SPLIT_DEVIANCE = 3.84
 ELEMENT_DEVIANCE = 10.83
 # The inverse variance of a normal prior on each step in log odds. It keeps a bucket with only events finite.
 RIDGE = 4.0
+FOLDS = 3
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,14 @@ class Binning:
     def missing(self) -> int:
         return self.size + 1
 
+    def levels_of(self, values: "pd.Series[Any]") -> Integers:
+        """The levels of other rows."""
+        if self.category_levels:
+            levels = values.map(self.category_levels).fillna(self.other).to_numpy(np.intp)
+        else:
+            levels = np.array(self.bucket_levels)[np.searchsorted(self.bounds, values.to_numpy(float))]
+        return np.where(values.isna(), self.missing, levels)
+
 
 def _likelihood(events: Floats, rows: Floats) -> Floats:
     rate = events / np.maximum(rows, 1)
@@ -51,7 +61,7 @@ def _fewest(rows: int) -> float:
     return max(FEWEST_ROWS, SMALLEST_SHARE * rows)
 
 
-def _pool(events: Floats, rows: Floats, rising: bool, fewest: float) -> tuple[Integers, float]:
+def _pool(events: Floats, rows: Floats, rising: bool, fewest: float, repeats: float) -> tuple[Integers, float]:
     """Pool neighbours until the event rate is monotone and every cut is earned: their groups, and the likelihood."""
     starts = isotonic_regression(events / rows, weights=rows, increasing=rising).blocks[:-1]
     while True:
@@ -62,7 +72,7 @@ def _pool(events: Floats, rows: Floats, rising: bool, fewest: float) -> tuple[In
         thin = np.minimum(pooled_rows[:-1], pooled_rows[1:]) < fewest
         if thin.any():
             gains = np.where(thin, gains, np.inf)
-        elif len(starts) == 1 or (len(starts) <= MOST_BUCKETS and gains.min() >= SPLIT_DEVIANCE):
+        elif len(starts) == 1 or (len(starts) <= MOST_BUCKETS and gains.min() >= SPLIT_DEVIANCE * repeats):
             return np.searchsorted(starts, np.arange(len(rows)), side="right") - 1, float(apart.sum())
         starts = np.delete(starts, gains.argmin() + 1)
 
@@ -80,7 +90,7 @@ def round_cuts(values: Floats, count: int) -> Floats:
     return np.asarray(bounds[first[(below > 0) & (below < len(ordered))]])
 
 
-def bin_numbers(values: Floats, events: Floats) -> Binning | None:
+def bin_numbers(values: Floats, events: Floats, repeats: float = 1) -> Binning | None:
     """Buckets whose event rate only rises or only falls, whichever fits better; None without any value."""
     known = ~np.isnan(values)
     if not known.any():
@@ -88,7 +98,7 @@ def bin_numbers(values: Floats, events: Floats) -> Binning | None:
     cuts = round_cuts(values[known], FINE_BUCKETS)
     fine = np.searchsorted(cuts, values[known])
     counts = np.bincount(fine, weights=events[known]).astype(float), np.bincount(fine).astype(float)
-    fits = {rising: _pool(*counts, rising, _fewest(len(values))) for rising in (False, True)}
+    fits = {rising: _pool(*counts, rising, _fewest(len(values)), repeats) for rising in (False, True)}
     rising = fits[True][1] > fits[False][1]
     groups = fits[rising][0]
     size = int(groups[-1]) + 1
@@ -98,7 +108,7 @@ def bin_numbers(values: Floats, events: Floats) -> Binning | None:
     return Binning(row_levels, size, cuts[np.diff(groups) > 0].tolist(), levels.tolist(), {})
 
 
-def bin_categories(values: "pd.Series[str]", events: Floats) -> Binning | None:
+def bin_categories(values: "pd.Series[str]", events: Floats, repeats: float = 1) -> Binning | None:
     """Categories in order of event rate, alike ones sharing a level; None where every category is rare."""
     codes, names = pd.factorize(values, sort=True)
     known = codes >= 0
@@ -108,7 +118,7 @@ def bin_categories(values: "pd.Series[str]", events: Floats) -> Binning | None:
     if not len(common):
         return None
     common = common[np.argsort(-bad[common] / rows[common], kind="stable")]
-    groups, _ = _pool(bad[common], rows[common], rising=False, fewest=0)
+    groups, _ = _pool(bad[common], rows[common], rising=False, fewest=0, repeats=repeats)
     size = int(groups[-1]) + 1
     levels = np.full(len(names), size)
     levels[common] = groups
@@ -116,11 +126,38 @@ def bin_categories(values: "pd.Series[str]", events: Floats) -> Binning | None:
     return Binning(np.where(known, levels[codes], size + 1), size, [], [], listed)
 
 
-def is_informative(binning: Binning, events: Floats) -> bool:
+def is_informative(binning: Binning, events: Floats, repeats: float) -> bool:
     rows = np.bincount(binning.row_levels).astype(float)
     bad = np.bincount(binning.row_levels, weights=events).astype(float)
     gain = 2 * (_likelihood(bad, rows).sum() - _likelihood(bad.sum(keepdims=True), rows.sum(keepdims=True)).sum())
-    return bool(gain >= ELEMENT_DEVIANCE + SPLIT_DEVIANCE * max(int(np.count_nonzero(rows)) - 2, 0))
+    return bool(gain / repeats >= ELEMENT_DEVIANCE + SPLIT_DEVIANCE * max(int(np.count_nonzero(rows)) - 2, 0))
+
+
+def bin_values(values: "pd.Series[Any]", events: Floats, repeats: float) -> Binning | None:
+    if pd.api.types.is_numeric_dtype(values):
+        return bin_numbers(values.to_numpy(float), events, repeats)
+    return bin_categories(values, events, repeats)
+
+
+def design_effect(events: Floats, customers: Integers) -> float:
+    """How many rows carry as much evidence as one independent row. A customer's months repeat each other."""
+    errors = events - events.mean()
+    return max(float((np.bincount(customers, weights=errors) ** 2).sum() / (errors**2).sum()), 1)
+
+
+def held_out_z(values: "pd.Series[Any]", events: Floats, customers: Integers, repeats: float) -> float:
+    """The evidence that buckets learnt from some customers rank the others. Each customer is one term of the sum."""
+    terms = np.zeros(len(events))
+    for fold in range(FOLDS):
+        held = customers % FOLDS == fold
+        if held.any() and (binning := bin_values(values[~held], events[~held], repeats)):
+            rows = np.bincount(binning.row_levels, minlength=binning.size + 2)
+            bad = np.bincount(binning.row_levels, weights=events[~held], minlength=binning.size + 2)
+            rates = ((bad + FEWEST_ROWS * events[~held].mean()) / (rows + FEWEST_ROWS))[binning.levels_of(values[held])]
+            if np.ptp(rates) > 0:
+                terms[held] = (rates - rates.mean()) * (events[held] - events[held].mean())
+    by_customer = np.bincount(customers, weights=terms)
+    return float(by_customer.sum() / np.linalg.norm(by_customer)) if by_customer.any() else 0
 
 
 def _design(binning: Binning) -> Floats:
