@@ -21,7 +21,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from pd_pipeline.core.statistics.power import accuracy_ratio
 from pd_pipeline.methods.behaviour.method import METHOD
-from pd_pipeline.methods.behaviour.suggest import suggest_scorecard
+from pd_pipeline.methods.behaviour.suggestion import suggest_scorecard
 
 from support import compute, workspace
 

@@ -30,7 +30,7 @@ REPEATS = 3
 def ours(delinquency: pd.DataFrame) -> tuple[float, np.ndarray]:
     space = workspace("2005-04:2005-09", delinquency=delinquency)
     start = time.process_time()
-    METHOD.compute(space)
+    METHOD.run(space)
     seconds = time.process_time() - start
     total = "month = '2005-09-01' and level = 'facility' and period_end is null"
     cells = space.db.execute(f"from transition_matrix where {total}").df()

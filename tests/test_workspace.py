@@ -1,6 +1,8 @@
 import pytest
 
 from pd_pipeline.core.errors import InputError
+from pd_pipeline.core.runner import Runner
+from pd_pipeline.engine.stages import STAGES
 
 from support import workspace
 
@@ -15,14 +17,15 @@ STATEMENTS = """
 def ratio(expression, statements=STATEMENTS):
     entities = "entity_id,staff,rating\na,5,good"
     space = workspace("2024-03", f"[ratios]\nvalue = '''{expression} '''", statements=statements, entities=entities)
-    space.create_statements()
+    Runner(STAGES["segments"], space).run("statements")
     return [row[0] for row in space.db.execute("select value from statements order by statement_id").fetchall()]
 
 
 def scope(months, settings="", kinds=None, **feeds):
-    space = workspace(months, settings, **feeds)
-    space.create_statements()
-    space.create_scope(kinds, ["total_assets"])
+    space = workspace(months, settings + (f"\nsegments.kinds = {kinds}" if kinds else ""), **feeds)
+    runner = Runner(STAGES["segments"], space)
+    runner.alias("usable_statements", "statements")
+    runner.run("scope")
     query = "select strftime(month, '%Y-%m'), entity_id, statement_date::varchar, reason from scope order by all"
     return space.db.execute(query).fetchall()
 

@@ -10,6 +10,7 @@ from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.months import describe_months
 
 if TYPE_CHECKING:
+    from pd_pipeline.methods.behaviour.suggestion import Target
     from pd_pipeline.core.project import Project
     from pd_pipeline.engine.inputs import Inputs
     from pd_pipeline.store.store import Store
@@ -52,7 +53,14 @@ def check(project: "Project") -> None:
 @click.command()
 @project_argument
 @month_option("--month", help="The last month to learn from. Default: the last that the data covers.")
-def suggest_scorecard(project: "Project", month: date | None) -> None:
+@click.option(
+    "--learn",
+    type=click.Choice(["events", "default"]),
+    default="events",
+    help="What the score should foresee: next period's credit events (the default), or default within a year.",
+)
+@click.option("--without-history", is_flag=True, help="Leave payment history out, as for scoring new customers.")
+def suggest_scorecard(project: "Project", month: date | None, learn: "Target", without_history: bool) -> None:
     """Learn a scorecard and print it as settings.
 
     Paste the output into pd.toml to use it; the command itself changes no setting and no result.
@@ -61,7 +69,7 @@ def suggest_scorecard(project: "Project", month: date | None) -> None:
     from pd_pipeline.engine.computer import Computer, StoredHistory
     from pd_pipeline.engine.plan import Plan
     from pd_pipeline.engine.stages import STAGES
-    from pd_pipeline.methods.behaviour import suggest
+    from pd_pipeline.methods.behaviour import suggestion
     from pd_pipeline.store.store import Store
 
     store = Store.open(project)
@@ -72,17 +80,10 @@ def suggest_scorecard(project: "Project", month: date | None) -> None:
         plan = Plan(inputs)
         if not (months := [month] if month else plan.covered_months[-1:]):
             raise InputError("The inbox holds no payment history to learn from.")
+        history = StoredHistory(Computer(plan, "", log.info), STAGES["behaviour"], months[0])
         with inputs.connect() as db:
-            click.echo(
-                suggest.suggest_scorecard(
-                    Workspace(
-                        db,
-                        project.settings,
-                        months,
-                        StoredHistory(Computer(plan, "", log.info), STAGES["behaviour"], months[0]),
-                    )
-                )
-            )
+            workspace = Workspace(db, project.settings, months, history)
+            click.echo(suggestion.suggest_scorecard(workspace, learn, with_history=not without_history))
 
 
 COMMANDS = (check, suggest_scorecard)

@@ -60,12 +60,6 @@ class Stage:
     assets: tuple[str, ...] = ()
     months_per_batch: int = 60
     figures: KeyFigures | None = None
-    # For a stage that orders its queries by hand.
-    compute: Callable[[Workspace], None] | None = None
-    feeds: tuple[str, ...] = ()
-    upstream: tuple[str, ...] = ()
-    large_tables: tuple[str, ...] = ()
-    two_part_tables: tuple[str, ...] = ()
 
     @property
     def stored_tables(self) -> tuple[Table, ...]:
@@ -76,12 +70,12 @@ class Stage:
 
     @cached_property
     def graph(self) -> Graph:
-        outputs = [] if self.compute else [table.name for table in self.stored_tables]
+        outputs = [table.name for table in self.stored_tables]
         return Graph([*self.borrowed, *sql_files(self.folder or self.name)], self._module("steps"), outputs)
 
     @property
     def feeds_read(self) -> list[str]:
-        return list(self.feeds) or self.graph.feeds
+        return self.graph.feeds
 
     @property
     def charts(self) -> Mapping[str, "Chart"]:
@@ -89,11 +83,7 @@ class Stage:
 
     def run(self, workspace: Workspace) -> None:
         """Leave a table or view for each stored table in the workspace's database."""
-        if self.compute:
-            workspace.prepare()
-            self.compute(workspace)
-        else:
-            Runner(self, workspace).run()
+        Runner(self, workspace).run()
 
     def _module(self, name: str) -> ModuleType | None:
         return import_module(f"{self.package}.{name}") if find_spec(f"{self.package}.{name}") else None

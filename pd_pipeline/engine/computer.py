@@ -73,7 +73,7 @@ class Computer:
         A closed month ends its batch, since the months after it read its signed rows and not those just computed.
         """
         size = len(self.plan.covered_months) * _BATCH_ROWS // max(self.plan.rows_behind(stage.name), 1)
-        size = stage.months_per_batch if stage.compute else max(1, min(size, stage.months_per_batch))
+        size = max(1, min(size, stage.months_per_batch))
         signed = {one.month for table in stage.signed for one in self.plan.signed_versions(table, date.max)}
         for span in month_spans(months) if stage.graph.carried else [months]:
             batch: list[date] = []
@@ -155,10 +155,3 @@ class StoredHistory:
 
     def earlier(self, table: str, month: date) -> str:
         return self.table(table, month_range(self.first_month(owner_of(table).name), add_months(month, -1)))
-
-    def results(self, stage: str, table: str, months: Iterable[date]) -> str:
-        return self.table(table, months)
-
-    def stored(self, stage: str, table: str, months: Iterable[date]) -> tuple[str, list[date]]:
-        found = self.computer.found(stage, months)
-        return stored_rows(STAGES[stage].table(table), found, this_release=True), [result.month for result in found]

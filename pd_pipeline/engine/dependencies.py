@@ -43,8 +43,6 @@ def dependencies_of(stage: Stage, settings: Settings) -> Dependencies:
 def stage_sources(stage: Stage) -> dict[str, Path]:
     """Its queries, its Python package with the data files in it, and what that imports."""
     queries = [step.path for step in stage.graph.steps if isinstance(step, SqlStep)]
-    if stage.compute:
-        queries += [*sql_files(stage.folder or stage.name), *sql_files("staging")]
     return sources_of(stage.package, queries)
 
 
@@ -60,7 +58,7 @@ def _settings_named(stage: Stage, settings: Settings) -> Iterator[str]:
     code = "".join(path.read_text(encoding="utf-8") for path in paths if path.suffix == ".py")
     parameters = {name for step in stage.graph.steps for name in step.parameters}
     for key in _SHARED_KEYS:
-        if stage.compute or key in parameters or re.search(rf"\.{key}\b(?! import)", code):
+        if key in parameters or re.search(rf"\.{key}\b(?! import)", code):
             yield key
     arguments = {kind for function in functions for kind in arguments_of(function).values()}
     in_part = {path.partition(".")[0] for path in stage.other_settings}

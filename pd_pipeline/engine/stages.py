@@ -29,7 +29,7 @@ def owner_of(table: str) -> Stage:
 
 def upstream_of(stage: Stage) -> list[str]:
     """The stages whose tables this one reads."""
-    read = {owner_of(table).name for table in stage.graph.results} | set(stage.upstream)
+    read = {owner_of(table).name for table in stage.graph.results}
     return [name for name in STAGES if name in read]
 
 

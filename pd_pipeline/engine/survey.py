@@ -6,6 +6,8 @@ from datetime import date
 from pydantic import BaseModel
 
 from pd_pipeline.core.database import column_types, empty_rows
+from pd_pipeline.core.ratios import parse_ratios
+from pd_pipeline.core.runner import Runner
 from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.engine.arrivals import Habit, habits_of
 from pd_pipeline.engine.dependencies import Dependencies, dependencies_of
@@ -38,12 +40,6 @@ class _NoResults:
     def first_month(self, stage: str) -> date:
         return date.max
 
-    def results(self, stage: str, table: str, months: Iterable[date]) -> str:
-        return empty_rows(STAGES[stage].table(table))
-
-    def stored(self, stage: str, table: str, months: Iterable[date]) -> tuple[str, list[date]]:
-        return self.results(stage, table, months), []
-
 
 def take_survey(inputs: Inputs) -> Survey:
     settings = inputs.store.project.settings
@@ -57,11 +53,18 @@ def take_survey(inputs: Inputs) -> Survey:
             return Workspace(db, settings, [], _NoResults([name for name in stages if name in METHODS]))
 
         db.execute("begin")
-        workspace().check_ratios()
+        _check_ratios(workspace())
         for name in chosen_stages(settings):
-            (space := workspace()).prepare()
-            if STAGES[name].has_inputs(space):
+            if STAGES[name].has_inputs(workspace()):
                 stages[name] = dependencies_of(STAGES[name], settings)
                 stages[name].upstream = [other for other in stages[name].upstream if other in stages]
     habits = habits_of(inputs, {feed for needs in stages.values() for feed in needs.feeds})
     return Survey(stages=stages, covered=inputs.covered(), columns=columns, habits=habits)
+
+
+def _check_ratios(workspace: Workspace) -> None:
+    """Raise for a faulty ratio, also where no method would use it. Its names count once there is data."""
+    parse_ratios(workspace.db, workspace.settings.ratios)
+    if workspace.settings.ratios and (workspace.has_rows("statements") or workspace.has_rows("entities")):
+        workspace.db.execute("create or replace view input.statement_versions as from input.statements limit 0")
+        Runner(STAGES["ledger"], workspace).run("statements")

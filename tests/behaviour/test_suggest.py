@@ -11,9 +11,9 @@ from sklearn.metrics import roc_auc_score
 
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.engine.projects import parse_settings
-from pd_pipeline.methods.behaviour import learning
+from pd_pipeline.methods.behaviour import binning as learning
 from pd_pipeline.methods.behaviour.method import METHOD
-from pd_pipeline.methods.behaviour.suggest import suggest_scorecard
+from pd_pipeline.methods.behaviour.suggestion import suggest_scorecard
 
 from support import compute, workspace
 
