@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from pd_pipeline.core.errors import InputError
@@ -23,7 +25,7 @@ def ratio(expression, statements=STATEMENTS):
 
 def scope(months, settings="", kinds=None, **feeds):
     space = workspace(months, settings + (f"\nsegments.kinds = {kinds}" if kinds else ""), **feeds)
-    runner = Runner(STAGES["segments"], space)
+    runner = Runner(replace(STAGES["segments"], folder="staging"), space)
     runner.alias("usable_statements", "statements")
     runner.run("scope")
     query = "select strftime(month, '%Y-%m'), entity_id, statement_date::varchar, reason from scope order by all"

@@ -10,9 +10,9 @@ from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.months import describe_months
 
 if TYPE_CHECKING:
-    from pd_pipeline.methods.behaviour.suggestion import Target
     from pd_pipeline.core.project import Project
     from pd_pipeline.engine.inputs import Inputs
+    from pd_pipeline.methods.behaviour.suggestion import Target
     from pd_pipeline.store.store import Store
 
 

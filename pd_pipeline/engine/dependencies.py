@@ -10,7 +10,6 @@ from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from pd_pipeline.core.fingerprint import fingerprint, hash_of_sources, sources_of
-from pd_pipeline.core.graph import sql_files
 from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.settings.base import Section
 from pd_pipeline.core.stage import Stage

@@ -36,7 +36,13 @@ def _settings_model() -> type[Settings]:
     fields["ledger"] = LedgerSettings, Field(default=LedgerSettings(), validate_default=True)
     validators: dict[str, Any] = {"other_sections": field_validator("ledger")(_with_keys_of_other_sections)}
     methods = Field(default=None, description=Settings.model_fields["methods"].description)
-    return create_model("ProjectSettings", __base__=Settings, __validators__=validators, methods=(list[method_name] | None, methods), **fields)
+    return create_model(
+        "ProjectSettings",
+        __base__=Settings,
+        __validators__=validators,
+        methods=(list[method_name] | None, methods),
+        **fields,
+    )
 
 
 ProjectSettings = _settings_model()

@@ -13,7 +13,9 @@ from pd_pipeline.review.watchlist.stage import STAGE as WATCHLIST
 from pd_pipeline.store.audit_tables import AUDIT_TABLES
 from pd_pipeline.store.models import Model, read_models
 
-STAGES: dict[str, Stage] = {stage.name: stage for stage in (LEDGER, *METHODS.values(), SUMMARY, BACKTEST, WATCHLIST, CAPITAL)}
+STAGES: dict[str, Stage] = {
+    stage.name: stage for stage in (LEDGER, *METHODS.values(), SUMMARY, BACKTEST, WATCHLIST, CAPITAL)
+}
 _OWNERS = {table.name: stage for stage in STAGES.values() for table in stage.stored_tables}
 
 

@@ -23,8 +23,7 @@ class Rule(Section):
     """The update's rank; 1 is the most severe. Several rules may share one."""
     when: Literal["late", "nothing_received", "covenant_breach", "write_off"] = "late"
     """What meets the rule: a live instalment or delinquency row, a live instalment with no receipt yet, or an event."""
-    min_days: Month = Annotated[str, Field(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
-Days = 0
+    min_days: Days = 0
     """The fewest days late that meet the rule."""
     max_days: Days | None = None
     """The most days late that meet the rule. Default: no limit."""

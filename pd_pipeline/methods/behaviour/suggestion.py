@@ -53,8 +53,8 @@ def suggest_scorecard(workspace: Workspace, target: Target = "events", with_hist
     effects = _fit(binnings, left_out, events)
     if not effects:
         raise InputError(
-            f"Nothing tells the risky customers from the others up to {month}. Tried: {', '.join(left_out) or 'nothing'}. "
-            "Add columns to entities or statements."
+            f"Nothing tells the risky customers from the others up to {month}. "
+            f"Tried: {', '.join(left_out) or 'nothing'}. Add columns to entities or statements."
         )
 
     total_range = sum(np.ptp(effect) for effect in effects.values())

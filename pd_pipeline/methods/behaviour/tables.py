@@ -1,6 +1,16 @@
 """The behaviour method's result tables."""
 
-from pd_pipeline.core.schema import ENTITY_ID, MONTH, REASON, STATEMENT_DATE, Column, Table, count, probability, working_table
+from pd_pipeline.core.schema import (
+    ENTITY_ID,
+    MONTH,
+    REASON,
+    STATEMENT_DATE,
+    Column,
+    Table,
+    count,
+    probability,
+    working_table,
+)
 
 
 def _rank(name: str, comment: str, required: bool = True) -> Column:

@@ -1,6 +1,16 @@
 """The results of the repayment method."""
 
-from pd_pipeline.core.schema import ENTITY_ID, MONTH, REASON, STATEMENT_DATE, Column, Table, count, probability, working_table
+from pd_pipeline.core.schema import (
+    ENTITY_ID,
+    MONTH,
+    REASON,
+    STATEMENT_DATE,
+    Column,
+    Table,
+    count,
+    probability,
+    working_table,
+)
 
 
 def _amount(name: str, comment: str) -> Column:
