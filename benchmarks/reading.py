@@ -17,12 +17,11 @@ import duckdb
 from monthly_run import write_month
 
 from pd_pipeline.core.project import Project
-from pd_pipeline.core.settings.feeds import FileSettings
+from pd_pipeline.core.settings.feeds import FeedSettings
 from pd_pipeline.engine.projects import open_project
 from pd_pipeline.feeds import inbox
-from pd_pipeline.feeds.header import HeaderSearch
 from pd_pipeline.feeds.loader import load_feed
-from pd_pipeline.feeds.reader import open_grid
+from pd_pipeline.feeds.sources import SourceFinder
 from pd_pipeline.feeds.tables import PAYMENTS
 
 FORMS = {
@@ -42,7 +41,9 @@ def seconds(work: Callable[[], object]) -> float:
 
 def split(project: Project, path: Path) -> None:
     with project.connect() as db, tempfile.TemporaryDirectory() as spare:
-        open_grid(db, path, HeaderSearch(PAYMENTS, FileSettings(), path.name), Path(spare))
+        for source in SourceFinder(PAYMENTS, FeedSettings(), Path(spare)).sources(path, path.name):
+            if source.open and (opened := source.open()):
+                opened.read(db)
 
 
 def load(project: Project) -> None:

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import click
 
+from pd_pipeline.cli.check import check
 from pd_pipeline.cli.group import log, month_option, project_argument
 from pd_pipeline.core.errors import InputError
-from pd_pipeline.core.months import describe_months
 
 if TYPE_CHECKING:
     from pd_pipeline.core.project import Project
@@ -21,33 +21,6 @@ def _load_inbox(store: "Store") -> "Inputs":
     from pd_pipeline.feeds.tables import FEEDS
 
     return Inputs(store, {feed: load(store, feed, log.info) for feed in FEEDS})
-
-
-@click.command()
-@project_argument
-def check(project: "Project") -> None:
-    """Read and validate the inbox; publish nothing."""
-    from pd_pipeline.cli.output import render_table
-    from pd_pipeline.engine.plan import Plan
-    from pd_pipeline.methods.registry import METHODS
-    from pd_pipeline.store.store import Store
-
-    store = Store.open(project)
-    with store.in_use():
-        inputs = _load_inbox(store)
-        if files := [file for loaded in inputs.loads.values() for file in loaded.files]:
-            counts = ["read", "loaded", "rejected", "skipped", "duplicate"]
-            rows = [[file.file, *(getattr(file, f"rows_{name}") for name in counts)] for file in files]
-            click.echo(render_table(["file", *counts], rows))
-        if inputs.blocked:
-            raise InputError(inputs.problems())
-        plan = Plan(inputs)
-        for notice in plan.notices():
-            log.warning(notice)
-    methods = ", ".join(name for name in plan.stages if name in METHODS)
-    click.echo(
-        f"The inbox is valid. Months: {describe_months(plan.covered_months) or 'none'}. Methods: {methods or 'none'}."
-    )
 
 
 @click.command()

@@ -78,4 +78,5 @@ class Case:
             source = f"{row['source_file']}, line {row['source_line']}"
             if row["published_date"] and row["published_date"] > month_end(self.now.month):
                 source = f"an earlier file; {source} restated it on {row['published_date']}"
-            yield f"Statement of {day}: {source}"
+            yield f"Statement of {day}: {source.removesuffix(', line None')}"
+            yield from (f"  with values from {other}" for other in (row["other_sources"] or "").splitlines())

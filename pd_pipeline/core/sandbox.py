@@ -7,6 +7,7 @@ runs inside our own steps, which must read files, so it may call only the functi
 import json
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -93,6 +94,24 @@ def parse_select(text: str, open_pivot: bool = False) -> Select:
     return _select(statements[0], _TABLE_FUNCTIONS, _NEVER | _UNREPEATABLE, open_pivot)
 
 
+def with_column(db: Connection, select: Select, name: str) -> str:
+    """The query with one more column of its table, or that column's least value in a group; as it is if that fails."""
+    tree = _tree(select.sql)
+    parts = [] if tree["error"] else [tree["statements"][0]["node"]]
+    for part in parts:
+        if part["type"] == "SET_OPERATION_NODE" and part.get("setop_all"):
+            parts += part.get("children") or [part["left"], part["right"]]
+        elif part["type"] == "SELECT_NODE" and not any("DISTINCT" in one["type"] for one in part["modifiers"]):
+            grouped = part["group_expressions"] or part["aggregate_handling"] != "STANDARD_HANDLING"
+            added = _tree(f"select {'min' * bool(grouped)}({name}) as {name}")
+            part["select_list"] += added["statements"][0]["node"]["select_list"]
+    with suppress(duckdb.Error):
+        sql: str = scalar(db, "select json_deserialize_sql(?)", [json.dumps(tree)])
+        db.execute(f"describe {sql}")
+        return sql
+    return select.sql
+
+
 def parse_script(text: str) -> list[str]:
     """Check what was given to the `sql` command, and return its statements. They may read the catalogue and clock."""
     if not (statements := _statements(text)):
@@ -106,7 +125,8 @@ def parse_script(text: str) -> list[str]:
 
 def _statements(text: str) -> list[str]:
     """The statements, without the comments before them and the semicolons after them."""
-    code, statements, start = text.encode(), [], None
+    statements: list[str] = []
+    code, start = text.encode(), None
     for at in [*(at for at, _ in duckdb.tokenize(text)), len(code)]:
         if code[at : at + 1] in (b";", b""):
             statements += [] if start is None else [code[start:at].decode() + "\n"]

@@ -1,13 +1,20 @@
-"""A file's cells, as the view `cells` with the columns line, width, c0, c1 and so on."""
+"""A file's cells, as the view `cells` with the columns line, width, overflow, c0, c1 and so on."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
 from itertools import islice
+from typing import Protocol
 
-from pd_pipeline.core.database import Connection, read_sql
+from pd_pipeline.core.database import Connection, literal, read_sql
 from pd_pipeline.feeds.header import Header, Rows
+from pd_pipeline.feeds.spellings import EXACT
 
 _BATCH = 50_000
+# In `typed`, a hash of the cells that are not read. No column of a file gets a name with a space.
+OTHER_CELLS = '"other cells"'
 
 
 @dataclass(frozen=True)
@@ -31,8 +38,47 @@ class CellTable:
         return [f"c{place}" for place in range(len(self.header.cells))]
 
 
+class OpenFile(Protocol):
+    """A file of any format, with its first `rows` and the `lines` on which they start."""
+
+    @property
+    def rows(self) -> Rows: ...
+
+    @property
+    def lines(self) -> Sequence[int]: ...
+
+    def read(self, db: Connection) -> CellTable:
+        """Find the header and make `cells`."""
+
+
+def other_cells(header: Header) -> str:
+    unread = [f"c{place}" for place in range(len(header.cells)) if place not in header.positions.values()]
+    return f"hash({', '.join(unread) or 0}) as {OTHER_CELLS}"
+
+
+def as_text(value: object) -> str:
+    """A value of a workbook or of JSON as a cell."""
+    if isinstance(value, float):
+        return f"{value:.0f}" if value.is_integer() else f"{Decimal(repr(value)):f}{EXACT}"
+    return value.isoformat() if isinstance(value, date) else "" if value is None else str(value)
+
+
+def simplified(column: str, kind: str, zone: str | None = None) -> str:
+    """SQL for a column of any type as a date, a number or text."""
+    if zone:
+        if offset := re.fullmatch(r"([+-])(\d\d):(\d\d)", zone):
+            return f"(timezone('UTC', {column}) {offset[1]} to_minutes({int(offset[2]) * 60 + int(offset[3])}))::date"
+        return f"timezone({literal(zone)}, {column})::date"
+    if kind.startswith(("timestamp", "date")):
+        return f"{column}::date"
+    if kind == "float":
+        return f"{column}::varchar::double"
+    is_number = re.fullmatch(r"double|u?(tiny|small|big|huge)?int(eger)?|decimal\(.*\)", kind)
+    return column if is_number else f"{column}::varchar"
+
+
 def rows_above(header: Header, rows: Rows, lines: Sequence[int]) -> list[tuple[int, str]]:
-    return [(lines[index], " ".join(filter(None, rows[index]))) for index in range(header.index)]
+    return [(lines[index], " ".join(filter(None, rows[index]))) for index in range(header.span.start)]
 
 
 def put_rows(db: Connection, rows: Iterable[Sequence[str]], header: Header, first_line: int, in_text: bool) -> None:

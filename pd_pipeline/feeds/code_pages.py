@@ -1,7 +1,8 @@
-"""Telling Windows-1250, 1251 and 1252 apart.
+"""Telling code pages apart.
 
-General detectors often get this wrong when a file has only a few names that are not ASCII, and they do not say when
-they are unsure. Here a code page must spell every such word in one language's alphabet, and a tie is not broken.
+chardet tells the East Asian ones well. Between Windows-1250 and 1252 it is often wrong when a file has only a few
+names that are not ASCII, and it does not say when it is unsure. So a code page must spell every such word in
+one language's alphabet, and a tie is not broken.
 """
 
 import re
@@ -38,6 +39,9 @@ _NEVER_IN_A_WORD = re.compile(
 _WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
 _CYRILLIC_RUN = re.compile(rb"[\xc0-\xff\xa5\xa8\xaa\xaf\xb2-\xb4\xb8\xba\xbf]{3}")
 _ENOUGH_WORDS = 5_000
+# chardet's name of each, and the usual one.
+_EAST_ASIAN = {"gb18030": "gbk", "cp932": "cp932", "cp949": "cp949", "big5": "cp950"}
+_FOREIGN_CELL = re.compile(rb'[^,;\t"\r\n\x80-\xff]{0,20}[\x80-\xff][^,;\t"\r\n]*')
 
 
 def foreign_words(chunks: Iterable[bytes]) -> list[bytes]:
@@ -49,6 +53,25 @@ def foreign_words(chunks: Iterable[bytes]) -> list[bytes]:
         if len(words) >= _ENOUGH_WORDS:
             break
     return list(words)[:_ENOUGH_WORDS]
+
+
+def east_asian_code_page(words: list[bytes], chunks: Iterable[bytes]) -> tuple[str, str] | None:
+    """The code page and a word in it, if the text is Chinese, Japanese or Korean."""
+    letters = b"".join(words)
+    if 2 * sum(byte > 127 for byte in letters) < len(letters):
+        return None
+    import chardet
+
+    chunk = next(chunk for chunk in chunks if not chunk.isascii())
+    cells = list(dict.fromkeys(_FOREIGN_CELL.findall(chunk)))
+    cells = cells if chunk.endswith(b"\n") else cells[:-1] or cells
+    # Full-width digits have the same bytes in Chinese and Korean, and would drown the words.
+    cells = [cell for cell in cells if not re.match(rb"\xa3[\xb0-\xb9]", cell)] or cells
+    among = [*_EAST_ASIAN, "cp1250", "cp1251", "cp1252"]
+    found = chardet.detect(b"\n".join(cells), include_encodings=among)["encoding"]
+    if not (page := _EAST_ASIAN.get(str(found).lower())) or len(max(words, key=len)) < 4:
+        return None
+    return page, cells[0].decode(page, "replace")[:40]
 
 
 def _misfits(words: list[bytes], code_page: str) -> int:

@@ -4,58 +4,30 @@ A column that DuckDB can cast as it stands is cast. Of any other, the distinct s
 table (text, value, cause) that is joined back.
 """
 
+import re
 from dataclasses import dataclass, field
 
 from pd_pipeline.core.database import Connection, column_types, identifier, literal, scalar
 from pd_pipeline.core.settings.feeds import FileSettings
 from pd_pipeline.feeds import dates
-from pd_pipeline.feeds.cell_table import CellTable
+from pd_pipeline.feeds.cell_table import CellTable, other_cells
+from pd_pipeline.feeds.codes import decoded_cells
 from pd_pipeline.feeds.limits import FileRefusedError
 from pd_pipeline.feeds.numbers import Marks, read_spellings
+from pd_pipeline.feeds.spellings import (
+    EXACT,
+    EXCEL_ERRORS,
+    FALSE,
+    MISSING_TEXT,
+    MISSING_VALUE,
+    SPACE,
+    TRUE,
+    without_exact,
+)
 from pd_pipeline.feeds.tables import Feed
-from pd_pipeline.feeds.workbooks import EXACT
 
-_SPACE = literal(" \t\r\n\u00a0\u202f\u2009\u200b\ufeff")
-# As text, NA is Namibia and None may be a category. Where a number or a date belongs they are missing values.
-MISSING_TEXT = ("", "n/a", "#n/a", "null", "(null)", "<na>", "-", "–", "—", "\\n")
-_MISSING_VALUE = (*MISSING_TEXT, "na", "n.a.", "n.a", "nan", "nat", "none", "--", ".", "..", "...", "0000-00-00")
-_TRUE = (
-    "true",
-    "t",
-    "yes",
-    "y",
-    "1",
-    "1.0",
-    "funded",
-    "wahr",
-    "ja",
-    "oui",
-    "vrai",
-    "si",
-    "sí",
-    "tak",
-    "prawda",
-    "да",
-    "так",
-)
-_FALSE = (
-    "false",
-    "f",
-    "no",
-    "n",
-    "0",
-    "0.0",
-    "non-funded",
-    "unfunded",
-    "falsch",
-    "nein",
-    "non",
-    "faux",
-    "nie",
-    "нет",
-    "ні",
-)
-_PERIOD_COLUMNS = ("statement_date", "as_of_date")
+_PERIOD_COLUMNS = ("statement_date", "as_of_date", "extract_date", "maturity_date")
+_FULL_WIDTH = "'０１２３４５６７８９', '0123456789'"
 _LARGEST_INTEGER = 2**31 - 1
 
 
@@ -72,6 +44,7 @@ class _Column:
     marks: Marks | None = None
     days: dates.DateColumn | None = None
     joined_on: str | None = None
+    untidy: bool = False
 
 
 @dataclass
@@ -79,7 +52,7 @@ class Typer:
     db: Connection
     feed: Feed
     settings: FileSettings
-    grid: CellTable
+    table: CellTable
     notes: list[tuple[str, str]] = field(default_factory=list)
 
     def make_typed(self) -> dict[str, str]:
@@ -92,22 +65,30 @@ class Typer:
                 self._read_booleans(column)
             elif column.kind in ("varchar", None):
                 column.kind, column.value = "varchar", self._text(column)
-        self._scale(columns)
+        for column in columns:
+            self._keep_if_foreign(column)
         self._join(columns)
         return {column.name: column.kind or "" for column in columns}
 
     def _columns(self) -> list[_Column]:
-        header, types = self.grid.header, column_types(self.db, "body")
+        header, types = self.table.header, column_types(self.db, "body")
         cells = {name: (f"c{place}", types[f"c{place}"]) for name, place in header.positions.items()}
         cells |= {name: (literal(value), "varchar") for name, value in header.constants.items()}
+        cells |= {name: (cell, "varchar") for name, cell in decoded_cells(self.feed, self.settings, cells).items()}
         declared = {**dict.fromkeys(self.settings.text_columns, "varchar"), **self.feed.types}
         return [
             _Column(name, cell, kind, declared.get(name), f"lookup_{index}")
             for index, (name, (cell, kind)) in enumerate(cells.items())
         ]
 
-    def _missing(self, text: str, spellings: tuple[str, ...]) -> str:
-        listed = [*spellings, *(spelling.strip().lower() for spelling in self.settings.missing)]
+    def is_optional_guess(self, name: str) -> bool:
+        """Whether it is a newer column that only its name in the header has brought in, and so must not stop a run."""
+        settings = self.settings
+        asked = {*settings.columns, *settings.constants, *settings.codes, *(["event"] if settings.codes else [])}
+        return name in self.feed.newer and name not in asked
+
+    def _missing(self, column: _Column, text: str, spellings: tuple[str, ...]) -> str:
+        listed = [*spellings, *self.settings.missing_in(column.name)]
         longest = max(len(spelling.encode()) for spelling in listed)
         return f"(strlen({text}) <= {longest} and lower({text}) in ({', '.join(map(literal, listed))}))"
 
@@ -121,27 +102,52 @@ class Typer:
             return f"regexp_replace({text}, '\\.0+$', '')"
         untidy = f"not regexp_full_match({column.cell}, '[0-9A-Za-z](.*[0-9A-Za-z])?')"
         if column.cell_type == "varchar" and scalar(self.db, f"select 1 from body where {untidy} limit 1"):
-            text = f"""regexp_replace(trim({text}, {_SPACE}), '^="(.*)"$', '\\1')"""
-        if not self.grid.delimiter and not self.grid.typed:
-            text = f"regexp_replace({text}, '^(-?\\d+\\.\\d+){EXACT.replace('+', '[+]')}$', '\\1')"
+            column.untidy = True
+            text = f"""regexp_replace(trim({text}, {SPACE}), '^="(.*)"$', '\\1')"""
+            text = f"translate({text}, {_FULL_WIDTH})" if column.name.endswith("_id") else text
+        if not self.table.delimiter and not self.table.typed:
+            text = without_exact(text)
         if any(declared.name == column.name and declared.values for declared in self.feed.columns):
             text = f"regexp_replace(lower({text}), '[ -]+', '_', 'g')"
-        return f"case when not {self._missing(text, MISSING_TEXT)} then {text} end"
+        return f"case when not {self._missing(column, text, MISSING_TEXT)} then {text} end"
 
     def _spellings(self, column: _Column, text: str | None = None) -> str:
         """A query for a column's distinct cells, as `cell`, and those trimmed, as `text`, apart from missing values."""
         column.joined_on = text or f"{column.cell}::varchar"
         self.db.execute(f"create or replace table spellings as select distinct {column.joined_on} as cell from body")
-        trimmed = f"select cell, trim(cell, {_SPACE}) as text from spellings"
-        return f"from ({trimmed}) where not {self._missing('text', _MISSING_VALUE)}"
+        trimmed = f"select cell, trim(cell, {SPACE}) as text from spellings"
+        return f"from ({trimmed}) where not {self._missing(column, 'text', MISSING_VALUE)}"
 
     def _refuse(self, column: _Column, text: str, cause: str) -> FileRefusedError:
-        line = scalar(self.db, f"select min(line) from body where trim({column.joined_on}, {_SPACE}) = ?", [text])
-        return FileRefusedError(f"{text!r} {cause}", line, self.grid.header.label(column.name))
+        line = scalar(
+            self.db, f"select source_line(min(line)) from body where trim({column.joined_on}, {SPACE}) = ?", [text]
+        )
+        return FileRefusedError(f"{text!r} {cause}", line, self.table.header.label(column.name))
+
+    def _ask(self, column: _Column, text: str, cause: str) -> None:
+        """Refuse the file for want of a setting; or, for a column that nobody asked for, say that it is not read."""
+        refusal = self._refuse(column, text, cause)
+        if not self.is_optional_guess(column.name):
+            raise refusal
+        self.notes.append((column.name, f"{refusal} Until then the column is not read."))
+        column.value, column.joined_on = "null", None
+
+    def _keep_if_foreign(self, column: _Column) -> None:
+        """An open feed's newer column that is mostly not of its type is the user's own, and is kept as text."""
+        if not (self.feed.open and self.is_optional_guess(column.name)):
+            return
+        rows = f"from body join {column.lookup} on {column.joined_on} = cell"
+        unfit = column.joined_on and scalar(self.db, f"select 2 * count(cause) > count(*) {rows}")
+        if unfit or column.value == "null" or column.name in self.settings.text_columns:
+            self.notes.append(
+                (column.name, f"it is not our column of this name, and is kept as {column.name}_in_file.")
+            )
+            column.value, column.kind, column.joined_on = self._text(column), "varchar", None
+            column.name += "_in_file"
 
     def _casts_as_it_is(self, column: _Column) -> bool:
         cell, number = column.cell, f"try_cast({column.cell} as double)"
-        if column.cell_type == "date" or self.settings.missing:
+        if column.cell_type == "date" or self.settings.missing_in(column.name):
             return False
         fine = f"isfinite({number})"
         if column.kind == "integer":
@@ -174,16 +180,18 @@ class Typer:
         known = [column.marks for column in columns if column.kind and column.marks]
         for column in spelt:
             assert column.marks
-            delimiter = "," if self.grid.typed else self.grid.delimiter
+            delimiter = "," if self.table.typed else self.table.delimiter
             decimal = self.settings.decimal or column.marks.decimal(known, delimiter)
-            if not decimal:
-                raise self._refuse(
-                    column,
-                    column.marks.unclear or "",
+            if decimal:
+                self._choose_decimal(column, decimal)
+            else:
+                cause = (
                     "may hold a decimal mark or a thousands separator, and the column does not tell which. "
-                    f'Under [feeds.{self.feed.name}], set decimal = "." or decimal = ",".',
+                    f'Under [feeds.{self.feed.name}], set decimal = "." or decimal = ",".'
                 )
-            self._choose_decimal(column, decimal)
+                if self.feed.open and column.name in self.feed.newer:
+                    raise self._refuse(column, column.marks.unclear or "", cause)
+                self._ask(column, column.marks.unclear or "", cause)
 
     def _further_kind(self, column: _Column) -> str | None:
         """A further column holds numbers if all its cells do. In a statement most will do: the others are faults."""
@@ -228,7 +236,10 @@ class Typer:
     def _read_dates(self, columns: list[_Column]) -> None:
         import pyarrow as pa
 
-        pattern, spellings = self.settings.date_format, {}
+        pattern = self.settings.date_format
+        # A further column is of dates only if its cells name days.
+        by_days = pattern if not pattern or re.search("%[djxc]", pattern) else "%Y-%m-%d"
+        further = FileSettings.model_construct(date_format=by_days)
         for column in columns:
             cell = self._text(column) if column.cell_type == "double" else None
             text = "text" if pattern else f"regexp_replace(text, {literal(dates.TIME_OF_DAY)}, '')"
@@ -238,9 +249,10 @@ class Typer:
             )
             texts = f"select distinct text from {column.lookup}"
             sample = [text for (text,) in self.db.execute(f"{texts} limit 20").fetchall()]
-            if column.kind or (sample and all(dates.DateColumn(sample, pattern, False).readings.values())):
-                spellings[column.name] = [text for (text,) in self.db.execute(texts).fetchall()]
-                column.days = dates.DateColumn(spellings[column.name], pattern, column.name in _PERIOD_COLUMNS)
+            if column.kind or (sample and all(dates.DateColumn(sample, further, False).readings.values())):
+                spellings = [text for (text,) in self.db.execute(texts).fetchall()]
+                settings = self.settings if column.kind else further
+                column.days = dates.DateColumn(spellings, settings, column.name in _PERIOD_COLUMNS)
         told = {tuple(column.days.orders) for column in columns if column.days and column.days.open}
         told = {orders for orders in told if len(orders) == 1}
         for column in columns:
@@ -259,7 +271,7 @@ class Typer:
                 )
                 self.db.unregister("found")
                 column.kind, column.value = "date", f"{column.lookup}.value"
-            else:
+            elif column.value != "null":
                 column.value, column.joined_on = "null::date", None
 
     def _resolve(self, column: _Column, days: dates.DateColumn, told: set[tuple[str, ...]]) -> dates.Resolved:
@@ -274,12 +286,19 @@ class Typer:
             options = " or ".join(
                 f'date_format = "{dates.pattern_for(text, order)}" for {day}' for order, day in rivals.items()
             )
-            cell = scalar(self.db, f"select trim(min(cell), {_SPACE}) from {column.lookup} where text = ?", [text])
-            raise self._refuse(
-                column, cell, f"can be read in more than one order. Under [feeds.{self.feed.name}], set {options}."
-            )
+            cause = f"can be read in more than one order. Under [feeds.{self.feed.name}], set {options}."
+            self._ask(column, self._cell_of(column, text), cause)
+            return {}
+        if column.kind and (doubt := days.doubt(column.name == "statement_date")):
+            if doubt.refuses:
+                self._ask(column, self._cell_of(column, doubt.text), doubt.cause)
+                return {}
+            self.notes.append((column.name, str(self._refuse(column, self._cell_of(column, doubt.text), doubt.cause))))
         resolved = days.resolve(orders)
         return resolved if column.kind or all(day for day, _ in resolved.values()) else {}
+
+    def _cell_of(self, column: _Column, text: str) -> str:
+        return str(scalar(self.db, f"select trim(min(cell), {SPACE}) from {column.lookup} where text = ?", [text]))
 
     def _read_booleans(self, column: _Column) -> None:
         self.db.execute(
@@ -287,21 +306,9 @@ class Typer:
             select cell, case when lower(text) in $true then true when lower(text) in $false then false end as value,
                 if(value is null, 'not true or false, yes or no, 1 or 0', null) as cause
             from ({self._spellings(column)})""",
-            {"true": list(_TRUE), "false": list(_FALSE)},
+            {"true": list(TRUE), "false": list(FALSE)},
         )
         column.value = f"{column.lookup}.value"
-
-    def _scale(self, columns: list[_Column]) -> None:
-        thousands = self.settings.thousands
-        scaled = self.feed.amounts if thousands is True else thousands or []
-        for column in columns:
-            if column.kind == "double" and column.name in scaled:
-                # By way of the digits, so that 1.1 thousand is exactly 1100.
-                column.value = f"coalesce(try_cast({column.value}::varchar || 'e3' as double), {column.value} * 1000)"
-            elif column.kind == "double" and thousands is True and column.name not in self.feed.names:
-                self.notes.append(
-                    (column.name, "it is left unscaled. If it is an amount, make `thousands` a list of columns.")
-                )
 
     def _join(self, columns: list[_Column]) -> None:
         absent = [
@@ -312,7 +319,16 @@ class Typer:
         values = [f"({column.value})::{column.kind or 'double'} as {identifier(column.name)}" for column in columns]
         looked_up = [column for column in columns if column.joined_on]
         joins = " ".join(f"left join {c.lookup} on {c.joined_on} = {c.lookup}.cell" for c in looked_up)
-        self.db.execute(f"create or replace table typed as select line, {', '.join(values + absent)} from body {joins}")
+        selected = ", ".join([*values, *absent, other_cells(self.table.header)])
+        self.db.execute(f"create or replace table typed as select line, {selected} from body {joins}")
+        for column in columns:
+            if column.untidy and column.name in self.feed.names:
+                name = identifier(column.name)
+                self.db.execute(
+                    f"insert into faults select line, 'readable', ?, {name}, 'an error of Excel' from typed "
+                    f"where {name}::varchar in ?",
+                    [column.name, list(EXCEL_ERRORS)],
+                )
         for column in looked_up:
             if scalar(self.db, f"select count(cause) from {column.lookup}"):
                 self.db.execute(

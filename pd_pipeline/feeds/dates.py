@@ -6,8 +6,10 @@ from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from typing import NamedTuple
 
-from pd_pipeline.core.months import month_end
+from pd_pipeline.core.months import add_months, month_end, parse_month
+from pd_pipeline.core.settings.feeds import FileSettings
 
 # Earlier and later dates, such as 1900-01-01 and 9999-12-31, are what systems write for "no date".
 FIRST_YEAR, LAST_YEAR = 1901, 2199
@@ -34,7 +36,13 @@ _MONTH_NAMES = (
     "nov lis ноя лис",
     "dec dez dic gru дек гру",
 )
-_EXCEL_EPOCH = date(1899, 12, 30)
+_DAY_ZERO = {"excel": date(1899, 12, 30), "sas": date(1960, 1, 1)}
+_DAY_NUMBER = re.compile(r"([1-7]\d{4})(?:[.,]\d+(?:E\+00)?)?")
+# Excel's numbers for 1970 and 1990. As SAS's they are days of 2030 and 2050.
+_TOO_EARLY, _EARLY = 25_569, 32_874
+_TWO_YEARS = re.compile(r"(?:FY ?)?((?:19|20)\d\d) ?[-/–] ?((?:19|20)?\d\d)", re.IGNORECASE)
+_ONE_YEAR = re.compile(r"(?:FY ?'?(\d\d)|(?:FY ?)?((?:19|20)\d\d))(?:\.0|A|年度?)?", re.IGNORECASE)
+_FISCAL_QUARTER = re.compile(r"Q([1-4])[- ]?(FY ?\d+)|(FY ?\d+)[- ]?Q([1-4])", re.IGNORECASE)
 
 Readings = dict[str, date]
 Resolved = dict[str, tuple[date | None, str | None]]
@@ -101,8 +109,10 @@ def readings(text: str) -> Readings:
         return _days(
             day_first=(last, second, first), month_first=(last, first, second), year_first=(first, second, last)
         )
-    if match := re.fullmatch(r"([1-7]\d{4})(?:[.,]\d+(?:E\+00)?)?", text):
-        return {ANY: _EXCEL_EPOCH + timedelta(int(match[1]))}
+    if match := _DAY_NUMBER.fullmatch(text):
+        return {ANY: _DAY_ZERO["excel"] + timedelta(int(match[1]))}
+    if re.fullmatch(r"\d{7,8}00000", text) and not int(text) % 86_400_000:  # Milliseconds, as pandas writes JSON.
+        return {ANY: date(1970, 1, 1) + timedelta(milliseconds=int(text))}
     named = _with_month_number(text)
     if match := re.fullmatch(r"(\d+) <(\d+)> (\d+)", named):
         first, month, last = match.groups()
@@ -112,39 +122,106 @@ def readings(text: str) -> Readings:
     return {}
 
 
+def _in_ascii(text: str) -> str:
+    """Full-width digits become plain ones, and 2024年3月31日 becomes 2024-3-31."""
+    if text.isascii():
+        return text
+    text = unicodedata.normalize("NFKC", text)
+    return re.sub(r"(?<=\d)[年년] ?(\d\d?)[月월] ?(?:(\d\d?)[日일]|末)?", r"-\1-\2", text).removesuffix("-")
+
+
+def _fiscal_year(text: str) -> int | None:
+    """The year in which a fiscal year ends: 2010 for 2009-10, FY10 and 2010."""
+    if (match := _TWO_YEARS.fullmatch(text)) and str(int(match[1]) + 1).endswith(match[2]):
+        return int(match[1]) + 1
+    return _year(match[1] or match[2]) if (match := _ONE_YEAR.fullmatch(text)) else None
+
+
+def _fiscal_end(text: str, last_month: int) -> date | None:
+    quarter = _FISCAL_QUARTER.fullmatch(text)
+    if not (year := _fiscal_year(quarter[2] or quarter[3] if quarter else text)):
+        return None
+    return month_end(add_months(date(year, last_month, 1), 3 * int(quarter[1] or quarter[4]) - 12 if quarter else 0))
+
+
+def names_a_period(text: str) -> bool:
+    """Strictly: whether it is a date, month, quarter or year, and no bare number of days."""
+    text = _in_ascii(re.sub(TIME_OF_DAY, "", text.strip()))
+    return not _DAY_NUMBER.fullmatch(text) and bool(readings(text) or _period_end(text) or _fiscal_end(text, 12))
+
+
 def looks_like_date(text: str) -> bool:
     """Loosely: enough to tell a row of data from a footnote."""
     text = re.sub(TIME_OF_DAY, "", text)
-    return bool(re.fullmatch(r"[\d\W]*\d[\d\W]*", text) or readings(text) or _period_end(text))
+    return bool(re.fullmatch(r"[\d\W]*\d[\d\W]*", text) or readings(text) or names_a_period(text))
 
 
-def _by_pattern(text: str, pattern: str, periods: bool) -> Readings:
+def _by_pattern(text: str, pattern: str, last_month: int) -> Readings:
     for candidate in (text, re.sub(TIME_OF_DAY, "", text)):
         with suppress(ValueError):
             day = datetime.strptime(candidate, pattern).date()
             if re.search("%[djxc]", pattern):
                 return {ANY: day}
-            if periods:
-                return {ANY: month_end(day if re.search("%[mbB]", pattern) else day.replace(month=12))}
+            return {ANY: month_end(day if re.search("%[mbB]", pattern) else day.replace(month=last_month))}
     return {}
+
+
+def _from_origin(text: str, origin: str) -> Readings:
+    if origin in _DAY_ZERO:
+        match = re.fullmatch(r"(-?\d{1,5})(?:[.,]\d+(?:E\+00)?)?", text)
+        return {ANY: _DAY_ZERO[origin] + timedelta(int(match[1]))} if match else {}
+    match = re.fullmatch(r"([-+]?\d{1,3})(?:\.0)?", text)
+    return {ANY: month_end(add_months(parse_month(origin), int(match[1])))} if match else {}
+
+
+class Doubt(NamedTuple):
+    text: str
+    cause: str
+    refuses: bool
 
 
 class DateColumn:
     """The distinct spellings of one column. With `periods`, a month or a quarter stands for its last day."""
 
-    def __init__(self, texts: Iterable[str], pattern: str | None, periods: bool) -> None:
-        self.pattern = pattern
-        self.readings = {text: self._read(text, periods) for text in texts}
+    def __init__(self, texts: Iterable[str], settings: FileSettings, periods: bool) -> None:
+        self.settings, self.pattern, self.periods = settings, settings.date_format, periods
+        plain = {text: _in_ascii(text) for text in texts}
+        # 2009-10 is a fiscal year only if no other cell, such as 2009-11, must be a month.
+        self.all_years = all(_fiscal_year(text) for text in plain.values() if _TWO_YEARS.fullmatch(text))
+        self.readings = {text: self._read(text, spelt) for text, spelt in plain.items()}
         self.open = {text: found for text, found in self.readings.items() if found and ANY not in found}
 
-    def _read(self, text: str, periods: bool) -> Readings:
-        if self.pattern and (found := _by_pattern(text, self.pattern, periods)):
+    def _read(self, written: str, text: str) -> Readings:
+        origin, last_month = self.settings.date_origin, self.settings.fiscal_year_end
+        if origin and (found := _from_origin(text, origin)):
             return found
+        for candidate in (written, text):
+            if self.pattern and (found := _by_pattern(candidate, self.pattern, last_month or 12)):
+                return found
+        if self.periods and last_month and self.all_years and (end := _fiscal_end(text, last_month)):
+            return {ANY: end}
         text = re.sub(TIME_OF_DAY, "", text) if self.pattern else text
         found = readings(text)
         if self.pattern and ANY not in found:
             found = {}
-        return found or ({ANY: end} if periods and (end := _period_end(text)) else {})
+        return found or ({ANY: end} if self.periods and (end := _period_end(text)) else {})
+
+    def doubt(self, of_statements: bool) -> "Doubt | None":
+        """A spelling that may well mean another day than it is read as, unless a setting has settled that."""
+        numbers = {int(match[1]): text for text in self.readings if (match := _DAY_NUMBER.fullmatch(text))}
+        unsettled = numbers and not (self.settings.date_origin or self.pattern)
+        if unsettled and (min(numbers) < _TOO_EARLY or max(numbers) < _EARLY):
+            excel, sas = (zero + timedelta(min(numbers)) for zero in _DAY_ZERO.values())
+            cause = f'is {excel} as a day number of Excel, and {sas} of SAS. Set date_origin = "excel" or "sas".'
+            return Doubt(numbers[min(numbers)], cause, min(numbers) < _TOO_EARLY)
+        years = sorted(text for text in self.readings if _TWO_YEARS.fullmatch(text) and _period_end(text))
+        if of_statements and years and self.all_years and not (self.pattern or self.settings.fiscal_year_end):
+            cause = (
+                "may be a month or a fiscal year. For fiscal years that end in March, set fiscal_year_end = 3. "
+                f'For months, set date_format = "%Y{years[0][4]}%m".'
+            )
+            return Doubt(years[0], cause, len(self.readings) > 1)
+        return None
 
     @property
     def orders(self) -> list[str]:
@@ -193,6 +270,10 @@ class DateColumn:
                 resolved[text] = None, OUT_OF_RANGE
             elif found:
                 resolved[text] = None, f"not a date with the {orders[0]}, as the column's others are"
+            elif self.periods and _fiscal_end(text, 12):
+                resolved[text] = None, A_YEAR
+            elif re.fullmatch(r"[-+]?\d{1,3}", text):
+                resolved[text] = None, A_COUNT
             elif _period_end(text):
                 resolved[text] = None, "a period where a day is needed"
             else:
@@ -203,6 +284,8 @@ class DateColumn:
 OUT_OF_RANGE = (
     f"not a date from {FIRST_YEAR} to {LAST_YEAR}; if it stands for no date, list it in the setting `missing`"
 )
+A_YEAR = "a year, and the setting `fiscal_year_end` does not say in which month it ends"
+A_COUNT = "a number and no date; if it counts months, name month 0 in the setting `date_origin`"
 _UNKNOWN = "not a date that exists, or in a form that needs the setting `date_format`"
 
 

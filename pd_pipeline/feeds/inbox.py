@@ -8,7 +8,9 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz", ".xlsx", ".xlsm", ".xls", ".parquet")
+JSON_SUFFIXES = tuple(f".{kind}{packed}" for kind in ("json", "jsonl", "ndjson") for packed in ("", ".gz"))
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz", ".xlsx", ".xlsm", ".xls", ".parquet")
+SUFFIXES = (*TABLE_SUFFIXES, *JSON_SUFFIXES, ".zip")
 UNFINISHED_SUFFIXES = (".part", ".partial", ".filepart", ".crdownload")
 _SYSTEM_FILES = {"thumbs.db", "desktop.ini", "__macosx"}
 # A file must have been left alone this long before its rows are trusted.

@@ -5,6 +5,8 @@ MAX_COLUMNS = 5_000
 MAX_CELLS = 100_000_000
 MAX_UNPACKED_BYTES = 64 * 10**9
 MAX_WORKBOOK_BYTES = 2 * 10**9
+MAX_JSON_BYTES = 200 * 10**6
+MAX_MEMBERS = 10_000
 # Real extracts shrink up to about 30 times. Small files are let off, since little is lost in reading them.
 MAX_PACKING = 200
 _SMALL_BYTES = 64 * 10**6
@@ -16,6 +18,14 @@ class FileRefusedError(Exception):
     def __init__(self, cause: str, line: int | None = None, column: str | None = None) -> None:
         super().__init__(f"line {line}: {cause}" if line else cause)
         self.column = column
+
+
+class NoHeaderError(FileRefusedError):
+    """`is_foreign` if no row names any of the feed's columns, as in an archive's read-me file."""
+
+    def __init__(self, cause: str, line: int | None, is_foreign: bool) -> None:
+        super().__init__(cause, line)
+        self.is_foreign = is_foreign
 
 
 def check_columns(count: int) -> None:

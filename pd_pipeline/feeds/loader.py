@@ -5,48 +5,42 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from pd_pipeline.core.atomic import write_text
-from pd_pipeline.core.errors import InputError, suggestion
+from pd_pipeline.core.database import scalar
 from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.core.project import Project
-from pd_pipeline.core.settings.feeds import FeedSettings, FileSettings
 from pd_pipeline.core.validation.suites import suites_for
 from pd_pipeline.feeds import inbox
-from pd_pipeline.feeds.header import HeaderSearch, plain_name
+from pd_pipeline.feeds.feed_settings import checked_settings
 from pd_pipeline.feeds.inbox import InboxFile
-from pd_pipeline.feeds.plausibility import mixed_types, thin_months
-from pd_pipeline.feeds.problems import error, warning
+from pd_pipeline.feeds.plausibility import mixed_types, scaled_twice, thin_months, unknown_grades, unknown_lag
+from pd_pipeline.feeds.problems import error, stop_the_run, warning
 from pd_pipeline.feeds.records import Check, FeedLoad, FileRecord, Part
 from pd_pipeline.feeds.stored_files import BEING_WRITTEN, StoredFiles
-from pd_pipeline.feeds.tables import FEEDS, Feed
-from pd_pipeline.feeds.versions import parts_in_force
-from pd_pipeline.feeds.views import merged_columns
+from pd_pipeline.feeds.tables import FACILITIES, FEEDS, PAYMENTS, Feed
+from pd_pipeline.feeds.versions import overlapping, rows_in_force
+from pd_pipeline.feeds.views import merged_columns, rows_of
 
 
-def _check_settings(feed: Feed, settings: FileSettings) -> None:
-    named = {
-        key: getattr(settings, key) for key in ("columns", "constants", "from_file_name", "from_title", "thousands")
-    }
-    for key, names in named.items():
-        for name in () if isinstance(names, bool) else names:
-            if name not in feed.names and (not feed.open or name != plain_name(name)):
-                hint = suggestion(name, feed.names) or f" Its columns are {', '.join(feed.names)}."
-                raise InputError(f"pd.toml, feeds.{feed.name}.{key}: the feed has no column {name!r}.{hint}")
-
-
-def _verdict(feed: Feed, record: FileRecord, allowed: float) -> list[Check]:
-    """What stops the run on this file's account: a refusal, a rule on the whole file, or too many rejected rows."""
-    load = record.load
-    stops = [
-        check for check in record.checks if check.severity == "error" and not check.passed and not check.failing_rows
-    ]
-    rows = load.rows_read - load.rows_skipped
-    if load.rows_rejected and load.rows_rejected / rows > allowed:
-        cause = (
-            f"{load.rows_rejected:,} of {rows:,} rows ({load.rows_rejected / rows:.2%}) are rejected. Correct them, "
-            f"or to go on without them raise max_rejected_share under [feeds.{feed.name}], now {allowed:g}."
-        )
-        stops.append(error(feed.name, load.file, "max_rejected_share", cause))
-    return stops
+def _stops(feed: Feed, records: Sequence[FileRecord]) -> list[Check]:
+    """What stops the run besides a failed check on a whole file, and what is passed over."""
+    checks = []
+    for record in records:
+        if record.is_foreign and any(other.given for other in records):
+            cause = "it is not read: it names none of the feed's columns."
+            checks.append(warning(feed.name, record.load.file, "known_header", cause))
+        else:
+            checks += record.stops
+    # A file may lack a column that `columns` names, if a file for the same dates brings it.
+    for group in overlapping([record for record in records if record.load.rows_loaded]):
+        given = {name for record in group for name in record.given}
+        lacking = {
+            name: (one, cause) for one in group[::-1] for name, cause in one.lacking.items() if name not in given
+        }
+        if not any(record.refused for record in records):
+            checks += [
+                error(feed.name, one.load.file, "readable", cause, name) for name, (one, cause) in lacking.items()
+            ]
+    return checks
 
 
 def _look_at(project: Project, feed: Feed, seen: Mapping[str, Any]) -> tuple[list[InboxFile], list[Check]]:
@@ -75,47 +69,58 @@ def _look_at(project: Project, feed: Feed, seen: Mapping[str, Any]) -> tuple[lis
 def load_feed(project: Project, name: str, progress: Callable[[str], None]) -> FeedLoad:
     """Bad data does not raise: it gives a load that is blocked, with every problem among its checks."""
     feed = FEEDS[name]
-    settings = next((own for key, own in project.settings.feeds.items() if key == name), FeedSettings())
-    for section in (settings, *settings.files.values()):
-        _check_settings(feed, section)
+    settings = checked_settings(project, feed)
     hashes = f"feeds/{name}/hashes.json"
     seen = json.loads((project.store / hashes).read_bytes()) if (project.store / hashes).exists() else {}
     files, checks = _look_at(project, feed, seen)
-    blocked = any(check.severity == "error" for check in checks)
-    searches = [
-        (file, HeaderSearch(feed, settings.for_file(file.name.removeprefix(f"inbox/{name}/")), file.path.name))
-        for file in files
-    ]
-    records = StoredFiles(project, suites_for(project, "feeds", name), progress).records(searches)
-    settled: dict[str, Any] = {}
-    for (file, search), record in zip(searches, records, strict=True):
-        stops = _verdict(feed, record, search.settings.max_rejected_share)
-        blocked = blocked or bool(stops)
-        checks += [*record.checks, *(check for check in stops if check not in record.checks)]
-        settled |= {} if record.refused else {file.name: [file.stamp, file.sha256]}
+    by_file = StoredFiles(project, feed, settings, suites_for(project, "feeds", name), progress).records(files)
+    settled = {
+        file.name: [file.stamp, file.sha256] for file, own in zip(files, by_file, strict=True) if not own[0].refused
+    }
     if settled != seen:
         write_text(project.store / hashes, json.dumps(settled), project.staging)
-    parts, folders = parts_in_force(project, feed, records)
-    months = _months(parts)
+    records = [record for own in by_file for record in own]
+    in_force = rows_in_force(project, feed, records)
+    parts, months = in_force.parts, _months(in_force.parts)
     spans = [part.profile.dates for part in parts if part.profile.dates]
     last_date = max((last for _, last in spans), default=None)
+    checks += [
+        *(check for record in records for check in record.checks),
+        *_stops(feed, records),
+        *in_force.checks,
+        *mixed_types(feed, records),
+        *thin_months(feed, {month: n for month, (n, _) in months.items()}, last_date),
+        *unknown_lag(project.settings, feed, records),
+        *scaled_twice(project.settings, feed, settings),
+    ]
+    grades = unknown_grades(project, feed, parts)
+    digests = {month: fingerprint(total) for month, total in months.items()}
+    if feed is PAYMENTS and digests:
+        digests = _known_earlier(project, digests, settings.snapshots)
     return FeedLoad(
         feed=name,
         fingerprint=fingerprint([(part.folder, part.tokens) for part in parts]),
-        blocked=blocked,
+        blocked=bool(grades) or stop_the_run(checks),
         files=[record.load for record in records],
-        checks=[
-            *checks,
-            *mixed_types(feed, records),
-            *thin_months(feed, {month: n for month, (n, _) in months.items()}, last_date),
-        ],
+        checks=[*checks, *grades],
         parts=parts,
         columns=merged_columns(parts),
-        paths=[hashes, *folders, *(record.load.folder for record in records)],
-        digests={month: fingerprint(total) for month, total in months.items()},
+        paths=[hashes, *in_force.folders, *(record.load.folder for record in records)],
+        digests=digests,
         first_date=min((first for first, _ in spans), default=None),
         last_date=last_date,
     )
+
+
+def _known_earlier(project: Project, digests: dict[str, str], are_snapshots: bool) -> dict[str, str]:
+    """Add what bears on every month: the first snapshot, or instalments that are known from a facility's start."""
+    if are_snapshots:
+        return {"": digests[min(digests)], **digests}
+    if not (facilities := load_feed(project, FACILITIES.name, lambda message: None).parts):
+        return digests
+    with project.connect() as db:
+        starts = scalar(db, f"select count(start_date) from ({rows_of(project, FACILITIES, facilities, {})})")
+    return {"": fingerprint(digests), **digests} if starts else digests
 
 
 def _months(parts: Sequence[Part]) -> dict[str, tuple[int, int]]:

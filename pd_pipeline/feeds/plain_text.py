@@ -9,12 +9,16 @@ from pathlib import Path
 
 from pd_pipeline.core.database import Connection, identifier, literal, scalar
 from pd_pipeline.core.schema import Column
-from pd_pipeline.feeds.column_types import MISSING_TEXT
+from pd_pipeline.core.settings.feeds import FileSettings
+from pd_pipeline.feeds.cell_table import other_cells
 from pd_pipeline.feeds.dates import FIRST_YEAR, LAST_YEAR
 from pd_pipeline.feeds.header import Header, HeaderSearch, Rows
 from pd_pipeline.feeds.margins import may_label_a_sum
 from pd_pipeline.feeds.native_csv import split_natively
+from pd_pipeline.feeds.spellings import MISSING_TEXT
 
+# The settings that leave the cells as they are.
+_HARMLESS = {"columns", "header", "members", "sheet", "encoding", "decimal", "add_up_parts", "max_rejected_share"}
 _CHUNK = 1 << 22
 _EDGE = "[0-9A-Za-z]"
 _MISSING = [text for text in MISSING_TEXT if text[:1].isalnum()]
@@ -28,7 +32,10 @@ def _form(column: Column, inner: str, point_is_decimal: bool) -> str:
         "date": r"\d{4}-\d\d-\d\d",
         "boolean": "true|false|True|False|TRUE|FALSE",
         "integer": r"0|-?[1-9]\d{0,8}",
-        "double": r"-?\d{1,15}(?:" + (r"\.\d{1,30}" if point_is_decimal else _CLEAR_DECIMALS) + ")?",
+        "double": "-?" * (column.minimum != 0)
+        + r"\d{1,15}(?:"
+        + (r"\.\d{1,30}" if point_is_decimal else _CLEAR_DECIMALS)
+        + ")?",
     }
     return f"(?:{forms[column.type]}){'' if column.required else '?'}"
 
@@ -36,7 +43,8 @@ def _form(column: Column, inner: str, point_is_decimal: bool) -> str:
 def _line_form(search: HeaderSearch, header: Header, delimiter: str, first_rows: Rows) -> str | None:
     """None where the settings or the header ask for more than plain reading."""
     feed, settings = search.feed, search.settings
-    if settings.date_format or settings.missing or settings.thousands or settings.decimal == "," or header.constants:
+    changed = {name for name, value in settings if value != FileSettings.model_fields[name].default}
+    if changed - _HARMLESS or settings.decimal == "," or header.constants:
         return None
     if delimiter not in ",;\t|" or not feed.dates or not set(header.positions) <= set(feed.names):
         return None
@@ -70,7 +78,7 @@ def _all_lines_match(path: Path, first_line: int, form: str) -> bool:
 def read_plain(
     db: Connection, path: Path, search: HeaderSearch, header: Header, delimiter: str, first_line: int, first_rows: Rows
 ) -> bool:
-    """If the file is plain, make the view `typed` that `cells.Typer` would make as a table."""
+    """If the file is plain, make the view `typed` that `Typer` would make as a table."""
     form = _line_form(search, header, delimiter, first_rows)
     if not first_rows or not form or not _all_lines_match(path, first_line, form):
         return False
@@ -81,6 +89,7 @@ def read_plain(
         return False
     values = [f"c{place} as {identifier(name)}" for name, place in places.items()]
     values += [f"null::{c.type} as {identifier(c.name)}" for c in feed.columns if c.name not in places]
+    values.append(other_cells(header))
     db.execute(f"create view typed as select rowid + {first_line} as line, {', '.join(values)} from plain")
     if _needs_a_closer_look(db, search, header):
         db.execute("drop view typed; drop table if exists plain")

@@ -1,13 +1,19 @@
-"""Warnings about a feed as a whole, from what is recorded of its files."""
+"""Checks of a feed as a whole, against the settings and what is recorded of its files."""
 
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date
 from itertools import pairwise
 
 from pd_pipeline.core.months import add_months, label, parse_month
-from pd_pipeline.feeds.problems import EXAMPLES, warning
-from pd_pipeline.feeds.records import Check, FileRecord
-from pd_pipeline.feeds.tables import FACILITY_EVENTS, STATEMENTS, Feed
+from pd_pipeline.core.project import Project
+from pd_pipeline.core.settings import Settings
+from pd_pipeline.core.settings.feeds import FeedSettings
+from pd_pipeline.feeds.problems import EXAMPLES, error, warning, with_rows
+from pd_pipeline.feeds.records import Check, FileRecord, Part
+from pd_pipeline.feeds.tables import FACILITY_EVENTS, OVERRIDES, STATEMENTS, Feed
+from pd_pipeline.feeds.versions import overlapping
+from pd_pipeline.feeds.views import rows_of
 
 _THIN = 0.5
 _ENOUGH_ROWS = 10
@@ -52,3 +58,40 @@ def mixed_types(feed: Feed, records: Sequence[FileRecord]) -> list[Check]:
         for name, kinds in files.items()
         if len(kinds) > 1
     ]
+
+
+def unknown_lag(settings: Settings, feed: Feed, records: Sequence[FileRecord]) -> list[Check]:
+    loaded = [record for record in records if record.load.rows_loaded]
+    if feed is not STATEMENTS or not loaded or "statement_lag_days" in settings.model_fields_set:
+        return []
+    cause = (
+        "statements are taken to be known on their own date, so past results see them too early. Give published_date, "
+        "or set statement_lag_days = 60 at the top of pd.toml; 0 keeps them as they are."
+    )
+    dated = all(any("published_date" in record.given for record in group) for group in overlapping(loaded))
+    return [] if dated else [warning(feed.name, None, "known_lag", cause)]
+
+
+def scaled_twice(settings: Settings, feed: Feed, own: FeedSettings) -> list[Check]:
+    """The first release left the newer columns unscaled, so a ratio may still make up for that."""
+    scaled = any(section.thousands is True for section in (own, *own.files.values()))
+    return [
+        warning(feed.name, None, "scaled_once", f"`thousands` scales it, and ratios.{ratio} may do so again.", name)
+        for ratio, text in settings.ratios.items()
+        for name in feed.newer
+        if scaled and name in feed.amounts and re.search(rf"\b{name}\b", text) and re.search(r"1_?000\b|1e3", text)
+    ]
+
+
+def unknown_grades(project: Project, feed: Feed, parts: Sequence[Part]) -> list[Check]:
+    """The errors in overrides that only the master scale shows."""
+    if feed is not OVERRIDES or not parts:
+        return []
+    grades = list(project.settings.master_scale)
+    cause = f"an override must give either a pd or a grade, and the grades are {', '.join(grades)}"
+    rows = f"""select source_file, source_line, format('pd {{}}, grade {{}}', coalesce(pd::varchar, 'empty'),
+            coalesce(grade, 'empty')) as detail
+        from ({rows_of(project, feed, parts, {})}) where (pd is null) = (grade is null) or grade not in $grades"""
+    with project.connect() as db:
+        check = with_rows(db, error(feed.name, None, "pd_or_grade", cause), rows, {"grades": grades})
+    return [] if check.passed else [check]

@@ -1,11 +1,15 @@
 """Failed checks, put into words."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
+from pd_pipeline.core.database import Connection
+from pd_pipeline.core.settings.reference import to_toml
 from pd_pipeline.core.wording import printable
 from pd_pipeline.feeds.records import Check
 
 EXAMPLES = 5
+# The checks that tell of a file that is not read.
+PASSED_OVER = ("known_type", "known_feed", "known_header")
 
 
 def shown(value: object) -> str:
@@ -16,8 +20,32 @@ def warning(subject: str, file: str | None, name: str, cause: str, column: str |
     return Check(subject=subject, file=file, name=name, column=column, severity="warning", passed=False, cause=cause)
 
 
-def error(subject: str, file: str, name: str, cause: str, column: str | None = None) -> Check:
+def error(subject: str, file: str | None, name: str, cause: str, column: str | None = None) -> Check:
     return Check(subject=subject, file=file, name=name, column=column, severity="error", passed=False, cause=cause)
+
+
+def with_rows(db: Connection, check: Check, rows: str, parameters: object = None) -> Check:
+    """Let the check fail on the rows of a query for `source_file`, `source_line` and `detail`, or pass if none."""
+    count, examples = db.execute(
+        f"""select sum(row_count), arg_min(concat_ws(': ', nullif(place, ''), detail), first_row, {EXAMPLES})
+        from (
+            select detail, count(*) as row_count, min((source_file, source_line)) as first_row,
+                concat_ws(', ', first_row[1], 'line ' || first_row[2]) as place
+            from ({rows}) group by detail
+        )""",
+        parameters,
+    ).fetchall()[0]
+    found = {"failing_rows": count, "examples": examples} if count else {"passed": True, "cause": "", "advice": []}
+    return check.model_copy(update=found)
+
+
+def stop_the_run(checks: Iterable[Check]) -> bool:
+    """An error on rows only rejects them. One on a whole file, such as too many rejected rows, stops the run."""
+    return any(check.severity == "error" and not (check.passed or check.failing_rows) for check in checks)
+
+
+def as_toml(feed: str, settings: Mapping[str, object]) -> list[str]:
+    return [f"[feeds.{feed}]", *(f"{key} = {to_toml(value)}" for key, value in settings.items())] if settings else []
 
 
 def describe(checks: Iterable[Check]) -> str:
@@ -36,4 +64,6 @@ def describe(checks: Iterable[Check]) -> str:
             lines += [f"    {example}" for example in check.examples]
             if check.failing_rows > len(check.examples) > 0:
                 lines.append("    ...")
+        if advice := list(dict.fromkeys(line for check in failed for line in check.advice)):
+            lines += ["  Try these lines in pd.toml, and check the guesses:", *(f"    {line}" for line in advice)]
     return "\n".join(map(printable, lines))

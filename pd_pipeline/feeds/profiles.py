@@ -12,13 +12,16 @@ def profile(db: Connection, feed: Feed, rows: str, further: Mapping[str, str]) -
     cells = [f"if({identifier(name)} is null, 0, hash({literal(name)}, {identifier(name)}) >> 16)" for name in further]
     row_hash = f"hash(hash({', '.join(map(identifier, feed.names))}, ({' + '.join(['0', *cells])})::ubigint))"
     listed = ", ".join(feed.dates) or "null::date"
-    key_date = feed.dates[0] if feed.dates else "null::date"
+    known, key_date, last = f"least({listed})", feed.dates[0] if feed.dates else "null::date", f"greatest({listed})"
+    if "extract_date" in feed.names:  # A snapshot is known on its extract date, and knows of nothing later.
+        known, key_date, last = (f"coalesce(extract_date, {day})" for day in (known, key_date, last))
     months = db.execute(
         f"""select coalesce(strftime(day, '%Y-%m'), ''), sum(n), sum(digest),
-            min(first_key), max(last_key), min(day), max(last_date)
+            min(first_key), max(last_key), min(first_date), max(last_date)
         from (
-            select least({listed}) as day, count(*) as n, sum({row_hash}) as digest,
-                min({key_date}) as first_key, max({key_date}) as last_key, max(greatest({listed})) as last_date
+            select {known} as day, min(least({listed}, {known})) as first_date,
+                count(*) as n, sum({row_hash}) as digest,
+                min({key_date}) as first_key, max({key_date}) as last_key, max({last}) as last_date
             from {rows} group by all having n > 0
         ) group by all order by 1"""
     ).fetchall()

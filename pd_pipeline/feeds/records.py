@@ -7,7 +7,10 @@ from pydantic import BaseModel
 
 
 class Check(BaseModel):
-    """One rule's outcome on one file, or on a whole feed or result table where `file` is None."""
+    """One rule's outcome on one file, or on a whole feed or result table where `file` is None.
+
+    `advice` are lines for pd.toml that should mend it.
+    """
 
     subject: str
     file: str | None = None
@@ -18,6 +21,7 @@ class Check(BaseModel):
     failing_rows: int = 0
     cause: str = ""
     examples: list[str] = []
+    advice: list[str] = []
 
 
 class Profile(BaseModel):
@@ -38,17 +42,20 @@ class Part(BaseModel):
     """Rows in force: one file's, or what is left of several that restate each other.
 
     `folder` holds `rows.parquet`, and `versions.parquet` if `has_versions`. `tokens` identify each file's rows.
+    If it `is_joined`, rows hold values of several files and have the column `other_sources`.
     """
 
     folder: str
     tokens: dict[str, str]
     profile: Profile
     has_versions: bool = False
+    is_joined: bool = False
 
 
 class FileLoad(BaseModel):
-    """One inbox file, for which rows_read = rows_loaded + rows_rejected + rows_skipped + rows_duplicate.
+    """One file, sheet or member of an archive. rows_read = rows_loaded + rows_rejected + rows_skipped + rows_duplicate.
 
+    Where settings reshape it, the rows that come out are counted in place of those that went in.
     `folder`, relative to the store, holds `rows.parquet` and `rejected.parquet`.
     """
 
@@ -61,15 +68,26 @@ class FileLoad(BaseModel):
     rows_rejected: int = 0
     rows_skipped: int = 0
     rows_duplicate: int = 0
+    query_rows_in: int | None = None
+    query_rows_out: int | None = None
 
 
 class FileRecord(BaseModel):
-    """What is kept beside a file's rows. A `refused` file could not be read at all."""
+    """What is kept beside a file's rows. A `refused` file could not be read at all.
+
+    `given` are the columns that it has. `lacking` says, for each that `columns` names and it has not, what is wrong
+    unless another file brings it. A file that `is_foreign` names none of the feed's columns. `stops` is what stops the
+    run on its account.
+    """
 
     load: FileLoad
     checks: list[Check]
     profile: Profile = Profile()
+    stops: list[Check] = []
+    given: list[str] = []
+    lacking: dict[str, str] = {}
     refused: bool = False
+    is_foreign: bool = False
 
 
 class FeedLoad(BaseModel):

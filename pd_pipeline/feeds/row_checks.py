@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from pd_pipeline.core.database import Connection, identifier, scalar
 from pd_pipeline.core.validation.suites import Outcome, Suite
+from pd_pipeline.feeds.cell_table import OTHER_CELLS
 from pd_pipeline.feeds.header import Header
 from pd_pipeline.feeds.problems import EXAMPLES, shown
 from pd_pipeline.feeds.records import Check
@@ -19,7 +20,13 @@ _LINES_AT_ONCE = 1_000_000
 def _frames(db: Connection, suite: Suite, last_line: int) -> Iterator["pd.DataFrame"]:
     """The rows, indexed by line. A packaged suite tests row by row, so it can be given a part at a time."""
     if not suite.packaged:
-        yield db.sql("from typed order by line").to_arrow_table().to_pandas().set_index("line").rename_axis(None)
+        yield (
+            db.sql(f"select * exclude ({OTHER_CELLS}) from typed order by line")
+            .to_arrow_table()
+            .to_pandas()
+            .set_index("line")
+            .rename_axis(None)
+        )
         return
     # Ids take long to hand over. Where all that matters is whether they are given, a number stands for each.
     columns = ", ".join(
@@ -73,12 +80,12 @@ def _record(db: Connection, check: Check, failed: list[Outcome]) -> Check:
         db.execute(
             "insert into faults select line, 'expectation', ?, value, ? from failures", [first.column, first.cause]
         )
-    examples = db.execute(f"from failures order by line limit {EXAMPLES}").fetchall()
+    examples = db.execute(f"select place(line), value from failures order by line limit {EXAMPLES}").fetchall()
     return check.model_copy(
         update={
             "passed": not examples,
             "cause": first.cause if examples else "",
             "failing_rows": scalar(db, "select count(*) from failures"),
-            "examples": [f"line {line}: {shown(value)}" for line, value in examples],
+            "examples": [f"{place}: {shown(value)}" for place, value in examples],
         }
     )

@@ -1,72 +1,89 @@
 """Reading a feed's files into the store. Each is read and validated once, and kept under its fingerprint."""
 
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 
+from pydantic import TypeAdapter
+
 from pd_pipeline.core.atomic import commit_folder, scratch
-from pd_pipeline.core.database import Connection
 from pd_pipeline.core.fingerprint import code_of, fingerprint
 from pd_pipeline.core.project import Project
+from pd_pipeline.core.settings.feeds import FeedSettings
 from pd_pipeline.core.validation.suites import Suite
 from pd_pipeline.feeds import inbox
-from pd_pipeline.feeds.header import HeaderSearch
 from pd_pipeline.feeds.inbox import InboxFile
-from pd_pipeline.feeds.limits import FileRefusedError
 from pd_pipeline.feeds.problems import error
-from pd_pipeline.feeds.reader import read_file
+from pd_pipeline.feeds.reader import read_source
 from pd_pipeline.feeds.records import FileLoad, FileRecord
+from pd_pipeline.feeds.sources import SourceFinder
+from pd_pipeline.feeds.tables import Feed
 
 BEING_WRITTEN = "it is still being written. Run again when it is complete."
-_RECORD = "file.json"
+_RECORDS = TypeAdapter(list[FileRecord])
 
 
 @dataclass(frozen=True)
 class StoredFiles:
+    """A file's folder holds the rows of its first table and the records of all. Further tables get a folder each."""
+
     project: Project
+    feed: Feed
+    settings: FeedSettings
     suites: Sequence[Suite]
     progress: Callable[[str], None]
 
-    def records(self, files: Sequence[tuple[InboxFile, HeaderSearch]]) -> list[FileRecord]:
-        """A record per file, from the store if it was read before."""
+    def records(self, files: Sequence[InboxFile]) -> list[list[FileRecord]]:
+        """For each file a record per table, from the store if it was read before."""
         records = []
-        for number, (file, search) in enumerate(files, 1):
-            load = self._load(file, search)
-            if not (record := self._stored(load)):
-                self.progress(f"{search.feed.name}: reading {file.name} ({number} of {len(files)})")
-                record = self._record(file, search, load)
-            records.append(record)
+        for number, file in enumerate(files, 1):
+            load = self._load(file)
+            if (stored := self.project.store / load.folder / "records.json").exists():
+                records.append(_RECORDS.validate_json(stored.read_bytes()))
+            else:
+                self.progress(f"{self.feed.name}: reading {file.name} ({number} of {len(files)})")
+                records.append(self._read(file, load))
         return records
 
-    def _load(self, file: InboxFile, search: HeaderSearch) -> FileLoad:
-        feed, settings = search.feed.name, search.settings.model_dump(exclude={"max_rejected_share"})
+    def _load(self, file: InboxFile) -> FileLoad:
+        own = self.settings.for_file(file.name.removeprefix(f"inbox/{self.feed.name}/"))
+        has_parts = file.name.lower().endswith(".zip") or isinstance(own.sheet, list)
+        settings = [own.model_dump(), self.settings.model_dump(exclude_unset=True) if has_parts else None]
         token = fingerprint(
             code_of("pd_pipeline.feeds"), file.name, file.sha256, settings, [s.expectations for s in self.suites]
         )
-        return FileLoad(file=file.name, sha256=file.sha256, size_bytes=file.stamp[0], folder=f"feeds/{feed}/{token}")
+        folder = f"feeds/{self.feed.name}/{token}"
+        return FileLoad(file=file.name, sha256=file.sha256, size_bytes=file.stamp[0], folder=folder)
 
-    def _stored(self, load: FileLoad) -> FileRecord | None:
-        path = self.project.store / load.folder / _RECORD
-        return FileRecord.model_validate_json(path.read_bytes()) if path.exists() else None
-
-    def _record(self, file: InboxFile, search: HeaderSearch, load: FileLoad) -> FileRecord:
+    def _read(self, file: InboxFile, load: FileLoad) -> list[FileRecord]:
         """A refusal is not kept, since it may be a passing one."""
-        try:
-            with self.project.connect() as db:
-                return self._read(db, file, search, load)
-        except FileRefusedError as refusal:
-            check = error(search.feed.name, file.name, "readable", str(refusal), refusal.column)
-            return FileRecord(load=load, refused=True, checks=[check])
-
-    def _read(self, db: Connection, file: InboxFile, search: HeaderSearch, load: FileLoad) -> FileRecord:
-        if file.name.lower().endswith((".csv", ".tsv", ".txt")) and inbox.is_open_for_writing(file.path):
-            raise FileRefusedError("another program has it open for writing. Close it there, or wait for it.")
-        project = self.project
-        with scratch(project.staging) as staged, scratch(project.staging) as spare:
+        if file.name.lower().endswith((".csv", ".tsv", ".txt", ".jsonl")) and inbox.is_open_for_writing(file.path):
+            return self._refusal(load, "another program has it open for writing. Close it there, or wait for it.")
+        project, records, folders = self.project, [], []
+        with ExitStack() as stack:
+            finder = SourceFinder(self.feed, self.settings, stack.enter_context(scratch(project.staging)))
             try:
-                record = read_file(db, file, load, search, self.suites, staged, spare)
-            finally:
-                if not file.has_settled():
-                    raise FileRefusedError(BEING_WRITTEN)
-            (staged / _RECORD).write_text(record.model_dump_json(), encoding="utf-8")
-            commit_folder(staged, project.store / load.folder)
-        return record
+                for number, source in enumerate(finder.sources(file.path, file.name)):
+                    own = load.model_copy(
+                        update={"file": source.name, "folder": load.folder + f"-{number}" * bool(number)}
+                    )
+                    folders.append(stack.enter_context(scratch(project.staging)))
+                    with project.connect() as db:
+                        records.append(read_source(db, source, own, self.suites, folders[-1]))
+            except Exception:
+                if file.has_settled():
+                    raise
+            if not file.has_settled():
+                return self._refusal(load, BEING_WRITTEN)
+            if not any(record.refused for record in records):
+                (folders[0] / "records.json").write_bytes(_RECORDS.dump_json(records))
+                for record, folder in zip(records[::-1], folders[::-1], strict=True):
+                    commit_folder(folder, project.store / record.load.folder)
+                return records
+        # Nothing of the file is stored, so none of its rows count.
+        return [
+            FileRecord(load=record.load, refused=True, checks=record.checks) for record in records if record.refused
+        ]
+
+    def _refusal(self, load: FileLoad, cause: str) -> list[FileRecord]:
+        return [FileRecord(load=load, refused=True, checks=[error(self.feed.name, load.file, "readable", cause)])]

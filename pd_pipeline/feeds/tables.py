@@ -10,13 +10,15 @@ class Feed(Table):
     """A feed. `dates` are the columns that say when a row is known; an `open` feed keeps any further column.
 
     Beside the required columns, a file's header must have one of each group in `needs`. The months that a project
-    covers are those of the feeds that `set_months`.
+    covers are those of the feeds that `set_months`. The first release did not know the `newer` columns, so a file may
+    use one of their names for something else.
     """
 
     dates: tuple[str, ...] = ()
     open: bool = False
     needs: tuple[tuple[str, ...], ...] = ()
     sets_months: bool = True
+    newer: tuple[str, ...] = ()
 
     @property
     def header_needs(self) -> list[tuple[str, ...]]:
@@ -29,7 +31,8 @@ class Feed(Table):
 
 SOURCE_COLUMNS = (
     Column("source_file", "varchar", "The inbox file that the row came from, relative to the project folder."),
-    Column("source_line", "bigint", "The row's line in that file."),
+    Column("source_line", "bigint", "The row's line in that file; NULL if the feed's query does not tell it."),
+    Column("other_sources", "varchar", "For values that earlier files gave: a line each with file, line and columns."),
 )
 
 _FACILITY_ID = Column("facility_id", "varchar", "The loan, card or invoice.", required=True)
@@ -65,6 +68,8 @@ _STATEMENT_AMOUNTS = {
     "tier2_own_funds": "Tier 2 own funds.",
     "total_capital": "Total regulatory capital.",
     "largest_exposure": "The largest exposure to one debtor or issuer.",
+}
+_NEWER_AMOUNTS = {
     "loans_construction": "Construction and land development loans.",
     "past_due_30_89": "Loans that are 30 to 89 days late.",
     "other_real_estate_owned": "Foreclosed property.",
@@ -97,6 +102,7 @@ ENTITIES = Feed(
         Column("exit_date", "date", "The day on which it left without a default, for instance by a merger."),
     ),
     open=True,
+    newer=("exit_date",),
 )
 STATEMENTS = Feed(
     "statements",
@@ -108,10 +114,14 @@ STATEMENTS = Feed(
         Column("published_date", "date", "The day on which the statement became known."),
         Column("period_months", "integer", "The months that the flows cover; empty means 12.", minimum=1),
         Column("total_assets", "double", "Total assets.", minimum=0),
-        *(Column(name, "double", text) for name, text in (_STATEMENT_AMOUNTS | _STATEMENT_RATIOS).items()),
+        *(
+            Column(name, "double", text)
+            for name, text in (_STATEMENT_AMOUNTS | _NEWER_AMOUNTS | _STATEMENT_RATIOS).items()
+        ),
     ),
     dates=("statement_date", "published_date"),
     open=True,
+    newer=(*_NEWER_AMOUNTS, "insured_deposit_share"),
 )
 DEFAULTS = Feed(
     "defaults",
@@ -123,6 +133,7 @@ DEFAULTS = Feed(
         Column("cured_date", "date", "The day on which the default ended; empty if it has not."),
     ),
     dates=("default_date",),
+    newer=("cured_date",),
     sets_months=False,
 )
 PAYMENTS = Feed(
@@ -142,6 +153,7 @@ PAYMENTS = Feed(
     ),
     dates=("due_date", "paid_date", "issued_date"),
     needs=(("paid_date",), ("amount_paid",)),
+    newer=("issued_date",),
 )
 RECEIPTS = Feed(
     "receipts",
@@ -209,7 +221,10 @@ DELINQUENCY = Feed(
         _FACILITY_ID,
         _AS_OF_DATE,
         Column(
-            "days_past_due", "integer", "Days past due; 0 when current. It may be empty beside an event.", minimum=0
+            "days_past_due",
+            "integer",
+            "Days past due; 0 when current. Empty beside an event, or if unknown.",
+            minimum=0,
         ),
         *_FACILITY_DETAILS,
         Column("arrears", "double", "The amount that is past due.", minimum=0),
@@ -218,6 +233,7 @@ DELINQUENCY = Feed(
     ),
     dates=("as_of_date",),
     needs=(("days_past_due",),),
+    newer=("arrears", "limit", "event"),
 )
 FACILITY_EVENTS = Feed(
     "facility_events",

@@ -5,9 +5,10 @@ import gzip
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
-from pd_pipeline.feeds.code_pages import foreign_words, likely_code_pages
+from pd_pipeline.feeds.code_pages import east_asian_code_page, foreign_words, likely_code_pages
 from pd_pipeline.feeds.limits import MAX_LINE_BYTES, FileRefusedError, check_unpacked
 
 # No longer than a line may be, so that an overlong line always crosses from one chunk to the next.
@@ -36,7 +37,7 @@ def _is_packed(path: Path) -> bool:
         return handle.read(2) == b"\x1f\x8b"
 
 
-def _chunks(path: Path) -> Iterator[bytes]:
+def chunks_of(path: Path) -> Iterator[bytes]:
     with path.open("rb") as handle:
         stream = gzip.GzipFile(fileobj=handle) if _is_packed(path) else handle
         try:
@@ -46,6 +47,15 @@ def _chunks(path: Path) -> Iterator[bytes]:
                 yield chunk
         except (EOFError, gzip.BadGzipFile, zlib.error) as error:
             raise FileRefusedError(f"the packed file is cut off or damaged ({error}). Copy it again.") from None
+
+
+def beginning_of(path: Path, size: int, folder: Path) -> Path | None:
+    """A copy of the whole lines within the first bytes; None if the file has no more, or is not in single bytes."""
+    start = b"".join(islice(chunks_of(path), size // _CHUNK + 1))
+    if len(start) <= size or b"\0" in start or b"\n" not in start[:size]:
+        return None
+    (target := folder / "beginning.csv").write_bytes(start[: start.rfind(b"\n", 0, size) + 1])
+    return target
 
 
 def _measure(chunks: Iterable[bytes]) -> tuple[int, bool]:
@@ -66,7 +76,7 @@ def _measure(chunks: Iterable[bytes]) -> tuple[int, bool]:
 def _decoded(path: Path, encoding: str) -> Iterator[str]:
     decoder = codecs.getincrementaldecoder(encoding)()
     lines = 1
-    for chunk in _chunks(path):
+    for chunk in chunks_of(path):
         try:
             text = decoder.decode(chunk)
         except UnicodeDecodeError as error:
@@ -103,7 +113,7 @@ def _is_plain(path: Path) -> bool:
     """Whether DuckDB can read the file where it lies: UTF-8 with no stray mark, and line feeds at all line ends."""
     decoder, returns, pairs, last = codecs.getincrementaldecoder("utf-8")(), 0, 0, b""
     try:
-        for chunk in _chunks(path):
+        for chunk in chunks_of(path):
             if b"\x1a" in chunk or (
                 (not chunk.isascii() or decoder.getstate()[0]) and "\ufeff" in decoder.decode(chunk)
             ):
@@ -127,15 +137,18 @@ def _marked_encoding(start: bytes) -> str | None:
 
 
 def _guess(path: Path, failure: FileRefusedError) -> tuple[str, str]:
-    words = foreign_words(_chunks(path))
+    words = foreign_words(chunks_of(path))
     if sum(word.decode("utf-8", "ignore").encode() == word for word in words) > 0.2 * len(words):
         raise FileRefusedError(f"{failure} Most of the file is UTF-8, so it may be damaged or joined from two.")
+    if asian := east_asian_code_page(words, chunks_of(path)):
+        return asian[0], f"read as {asian[0]}, in which a word is {asian[1]!r}. If that is wrong, set `encoding`."
     pages = likely_code_pages(words)
     telling = max(words, key=lambda word: len({word.decode(page, "replace") for page in pages}))
     if len(pages) > 1:
         readings = " or ".join(f"{telling.decode(page, 'replace')!r} ({page})" for page in pages)
         raise FileRefusedError(
-            f'the encoding cannot be told: a word reads {readings}. Set encoding = "{pages[0]}" or another.'
+            f'the encoding cannot be told: a word reads {readings}. Set encoding = "{pages[0]}" or another, '
+            "such as gbk for Chinese, cp932 for Japanese or cp949 for Korean."
         )
     word = telling.decode(pages[0], "replace")
     return pages[0], f"read as {pages[0]}, in which a word is {word!r}. If that is wrong, set `encoding`."
@@ -143,10 +156,10 @@ def _guess(path: Path, failure: FileRefusedError) -> tuple[str, str]:
 
 def as_utf8(path: Path, encoding: str | None, folder: Path) -> Text:
     """A byte-order mark decides, then valid UTF-8, then the setting `encoding`, then the spelling of the words."""
-    marked = _marked_encoding(next(_chunks(path), b""))
+    marked = _marked_encoding(next(chunks_of(path), b""))
     usable_name = str(path).isprintable() and "\\" not in path.name
     if not marked and not _is_packed(path) and usable_name:
-        measured = _measure(chunk.replace(b"\r", b"\n") if b"\n" not in chunk else chunk for chunk in _chunks(path))
+        measured = _measure(chunk.replace(b"\r", b"\n") if b"\n" not in chunk else chunk for chunk in chunks_of(path))
         if _is_plain(path):
             return Text(path, *measured)
     target = folder / "text.csv"

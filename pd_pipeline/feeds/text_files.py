@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pd_pipeline.core.database import Connection, scalar
 from pd_pipeline.feeds.cell_table import CellTable, put_rows, rows_above
-from pd_pipeline.feeds.header import SEARCHED_ROWS, Header, HeaderSearch
+from pd_pipeline.feeds.header import Header, HeaderSearch
 from pd_pipeline.feeds.limits import MAX_LINE_BYTES, FileRefusedError
 from pd_pipeline.feeds.native_csv import split_natively
 from pd_pipeline.feeds.plain_text import read_plain
@@ -43,10 +43,10 @@ def _rows(text: Text, delimiter: str, skipped: int = 0) -> Iterator[tuple[int, l
     )
 
 
-def _first_rows(text: Text, delimiter: str) -> tuple[list[int], list[list[str]]]:
+def _first_rows(text: Text, delimiter: str, count: int) -> tuple[list[int], list[list[str]]]:
     found: list[tuple[int, list[str]]] = []
     with suppress(FileRefusedError):  # It may be the wrong delimiter. If not, reading the body meets the same fault.
-        found.extend(islice(_rows(text, delimiter), SEARCHED_ROWS))
+        found.extend(islice(_rows(text, delimiter), count))
     return [line for line, _ in found], [row for _, row in found]
 
 
@@ -74,7 +74,36 @@ def _has_spare_delimiters(db: Connection, text: Text, delimiter: str, first_line
     return bool(spare and spare != scalar(db, f"select {quoted} from all_cells", {"mark": delimiter}))
 
 
-def read_text(db: Connection, path: Path, search: HeaderSearch, folder: Path) -> CellTable | None:
+class TextFile:
+    def __init__(self, text: Text, search: HeaderSearch, delimiters: str) -> None:
+        self.text, self.search = text, search
+        beginnings = {delimiter: _first_rows(text, delimiter, search.rows_to_search) for delimiter in delimiters}
+        self.delimiter = max(beginnings, key=lambda delimiter: search.best(beginnings[delimiter][1]))
+        self.lines, self.rows = beginnings[self.delimiter]
+        if not self.rows:
+            self.lines, self.rows = [1], [next(_rows(text, self.delimiter))[1]]
+
+    def read(self, db: Connection) -> CellTable:
+        text, delimiter, rows, lines = self.text, self.delimiter, self.rows, self.lines
+        header = self.search.find(rows, lines)
+        end = header.span.stop
+        first_line = lines[end - 1] + 1 + sum(cell.count("\n") for cell in rows[end - 1]) if end else 1
+        plain_top = first_line == end + 1 and all(rows[:end])
+
+        def split() -> None:
+            if not (plain_top and _read_natively(db, text, delimiter, header, first_line)):
+                body = (row for _, row in _rows(text, delimiter, first_line - 1))
+                put_rows(db, body, header, first_line, in_text=True)
+
+        notes = [text.note] if text.note else []
+        table = CellTable(header, rows_above(header, rows, lines), delimiter, text.ends_its_last_line, notes=notes)
+        if plain_top and read_plain(db, text.path, self.search, header, delimiter, first_line, rows[end:]):
+            return replace(table, split_plain=split)
+        split()
+        return table
+
+
+def open_text(path: Path, search: HeaderSearch, folder: Path) -> TextFile | None:
     """None if the file holds nothing."""
     text = as_utf8(path, search.settings.encoding, folder)
     with text.path.open(encoding="utf-8") as handle:
@@ -82,20 +111,6 @@ def read_text(db: Connection, path: Path, search: HeaderSearch, folder: Path) ->
         handle.seek(0)
         if not any(line.strip(_DELIMITERS + " \n") for line in handle):
             return None
-    beginnings = {delimiter: _first_rows(text, delimiter) for delimiter in (declared[1] if declared else _DELIMITERS)}
-    delimiter = max(beginnings, key=lambda delimiter: search.best(beginnings[delimiter][1]))
-    lines, rows = beginnings[delimiter] if beginnings[delimiter][0] else ([1], [next(_rows(text, delimiter))[1]])
-    header = search.find(rows, lines)
-    first_line = lines[header.index] + 1 + sum(cell.count("\n") for cell in header.cells)
-    plain_top = first_line == header.index + 2 and all(rows[: header.index])
-
-    def split() -> None:
-        if not (plain_top and _read_natively(db, text, delimiter, header, first_line)):
-            put_rows(db, (row for _, row in _rows(text, delimiter, first_line - 1)), header, first_line, in_text=True)
-
-    notes = [text.note] if text.note else []
-    grid = CellTable(header, rows_above(header, rows, lines), delimiter, text.ends_its_last_line, notes=notes)
-    if plain_top and read_plain(db, text.path, search, header, delimiter, first_line, rows[header.index + 1 :]):
-        return replace(grid, split_plain=split)
-    split()
-    return grid
+    # Where no name tells, a comma is the likeliest to stand within cells, so it comes last.
+    by_shape = search.settings.header is False or search.settings.reshapes
+    return TextFile(text, search, declared[1] if declared else _DELIMITERS[::-1] if by_shape else _DELIMITERS)

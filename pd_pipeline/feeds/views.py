@@ -27,16 +27,15 @@ def _further(name: str, stored: str | None, wanted: str) -> str:
 
 def rows_of(project: Project, feed: Feed, parts: Sequence[Part], columns: Mapping[str, str], file: str = "rows") -> str:
     """A query for the parts' rows, with the feed's columns, these further ones and the source of each row."""
-    layouts: dict[tuple[tuple[str, str], ...], list[Part]] = {}
+    layouts: dict[tuple[tuple[tuple[str, str], ...], bool], list[Part]] = {}
     for part in parts:
-        layouts.setdefault(tuple(part.profile.columns.items()), []).append(part)
+        layouts.setdefault((tuple(part.profile.columns.items()), part.is_joined), []).append(part)
     queries = []
-    for layout, alike in layouts.items():
+    for (layout, is_joined), alike in layouts.items():
         further = [_further(name, dict(layout).get(name), kind) for name, kind in columns.items()]
-        selected = ", ".join([*map(identifier, feed.names), *further, *(column.name for column in SOURCE_COLUMNS)])
-        queries.append(
-            f"select {selected} from {parquet_scan([project.store / p.folder / f'{file}.parquet' for p in alike])}"
-        )
+        sources = ["source_file", "source_line", "other_sources" if is_joined else "null::varchar as other_sources"]
+        scan = parquet_scan([project.store / part.folder / f"{file}.parquet" for part in alike])
+        queries.append(f"select {', '.join([*map(identifier, feed.names), *further, *sources])} from {scan}")
     return " union all ".join(queries) or empty_rows(Table(feed.name, "", feed.key, feed.columns + SOURCE_COLUMNS))
 
 

@@ -1,95 +1,167 @@
 """Reading a sheet of an Excel workbook into cells."""
 
+import io
 import re
 import zipfile
 import zlib
-from datetime import date
-from decimal import Decimal
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
 
 from pd_pipeline.core.database import Connection
 from pd_pipeline.core.errors import suggestion
-from pd_pipeline.feeds.cell_table import CellTable, put_rows, rows_above
-from pd_pipeline.feeds.header import SEARCHED_ROWS, HeaderSearch
+from pd_pipeline.core.settings.reference import to_toml
+from pd_pipeline.feeds.cell_table import CellTable, as_text, put_rows, rows_above
+from pd_pipeline.feeds.header import HeaderSearch
 from pd_pipeline.feeds.limits import MAX_CELLS, MAX_WORKBOOK_BYTES, FileRefusedError, check_unpacked
 
-# Ends a cell that Excel holds as a number, so that 1.234 is never taken for a thousand.
-EXACT = "E+00"
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)(\d+)"[^>/]*>')
 _UNCALCULATED = re.compile(rb'<c r="(\w+)"[^>/]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_ERROR_CELL = re.compile(
+    rb'<(?:\w+:)?c (?=[^>]*t="e")[^>]*?r="([A-Z]+)(\d+)"[^>/]*>'
+    rb"(?:<(?:\w+:)?f[^>]*>(?:[^<]*</[\w:]+>)?)?<[\w:]*v>([^<]+)"
+)
+
+# What a sheet holds at (row, column), from 0.
+Errors = dict[tuple[int, int], str]
 
 
-def _as_text(value: object) -> str:
-    if isinstance(value, float):
-        return f"{value:.0f}" if value.is_integer() else f"{Decimal(repr(value)):f}{EXACT}"
-    return value.isoformat() if isinstance(value, date) else str(value)
-
-
-def _inspect(path: Path) -> list[str]:
-    """Refuse a workbook that would not fit in memory, before it is unpacked there. Return what to warn of."""
-    notes: list[str] = []
-    with zipfile.ZipFile(path) as archive:
-        check_unpacked(sum(entry.file_size for entry in archive.infolist()), path.stat().st_size, MAX_WORKBOOK_BYTES)
-        for name in filter(re.compile(r"xl/worksheets/[^/]+\.xml").fullmatch, archive.namelist()):
-            width, height = 0, 0
-            with archive.open(name) as sheet:
-                while chunk := sheet.read(1 << 24) + sheet.readline(1 << 10):
-                    if found := _FILLED_CELL.findall(chunk):
-                        letters = max(dict(found), key=lambda column: (len(column), column))
-                        width = max(width, sum((code - 64) * 26**at for at, code in enumerate(letters[::-1])))
-                        height = max(height, int(found[-1][1]))
-                    if not notes and (cell := _UNCALCULATED.search(chunk)) and b't="str"' not in cell[0]:
-                        place = cell[1].decode()
-                        notes.append(f"the formula in {place} has no stored result and reads as empty. Save it again.")
-            if width * height > MAX_CELLS:
-                raise FileRefusedError(
-                    f"a sheet spans {height:,} rows and {width:,} columns, past the limit of {MAX_CELLS:,} cells. "
-                    "Delete the stray cell at its far end."
-                )
-    return notes
-
-
-def _sheets(path: Path, wanted: str | int | None) -> dict[str, list[list[object]]]:
-    """The sheet that is wanted, or else every visible one that holds anything."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    with path.open("rb") as handle:
-        book = CalamineWorkbook.from_filelike(handle)
-    names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    if wanted is None:
-        visible = {sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible}
-        chosen = [name for name in names if name in visible]
-    else:
-        chosen = [name for name in names if name.strip().lower() == str(wanted).strip().lower()]
-        chosen = chosen or [name for position, name in enumerate(names, 1) if position == wanted]
-        if not chosen:
-            raise FileRefusedError(
-                f"it has no sheet {wanted!r}, only {', '.join(names)}.{suggestion(str(wanted), names)}"
-            )
-    sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in chosen}
-    return {name: rows for name, rows in sheets.items() if rows}  # type: ignore[misc]
-
-
-def read_workbook(db: Connection, path: Path, search: HeaderSearch, is_zip: bool) -> CellTable | None:
-    """None if the workbook holds nothing."""
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
     from python_calamine import CalamineError
 
     try:
-        notes = _inspect(path) if is_zip else []
-        sheets = _sheets(path, search.settings.sheet)
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError) as error:
+        yield
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, KeyError, ElementTree.ParseError) as error:
         raise FileRefusedError(f"the workbook is cut off, damaged or locked by a password ({error}).") from None
-    tops = {name: [list(map(_as_text, row)) for row in rows[:SEARCHED_ROWS]] for name, rows in sheets.items()}
-    if not tops:
-        return None
-    fits = {name: search.best(top) for name, top in tops.items()}
-    if len(fitting := [name for name in fits if fits[name][0]]) > 1:
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((code - 64) * 26**at for at, code in enumerate(letters[::-1]))
+
+
+def _sheet_part(archive: zipfile.ZipFile, name: str) -> str:
+    """The file within an .xlsx that holds a sheet."""
+    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).findall(".//{*}sheet")
+    ids = {sheet.get("name"): value for sheet in sheets for key, value in sheet.items() if key.endswith("}id")}
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    target = {link.get("Id"): link.get("Target", "") for link in links}[ids[name]]
+    return "xl/" + target.removeprefix("/").removeprefix("xl/")
+
+
+def _inspect(path: Path, name: str) -> tuple[Errors, list[str]]:
+    """Refuse a sheet that would not fit in memory. Return its error cells, which calamine reads as empty, and notes."""
+    errors: Errors = {}
+    notes: list[str] = []
+    width, height = 0, 0
+    with zipfile.ZipFile(path) as archive, archive.open(_sheet_part(archive, name)) as sheet:
+        text = b""
+        while chunk := sheet.read(1 << 24):
+            text = text[-10_000:] + chunk
+            if found := _FILLED_CELL.findall(text):
+                width = max(width, *map(_column_number, dict(found)))
+                height = max(height, int(found[-1][1]))
+            for letters, row, error in _ERROR_CELL.findall(text) if b't="e"' in text else ():
+                errors[int(row) - 1, _column_number(letters) - 1] = error.decode()
+            if not notes and (cell := _UNCALCULATED.search(text)) and b't="str"' not in cell[0]:
+                notes.append(
+                    f"the formula in {cell[1].decode()} has no stored result and reads as empty. Save it again."
+                )
+    if width * height > MAX_CELLS:
         raise FileRefusedError(
-            f'the sheets {", ".join(fitting)} all have the header. Choose one: sheet = "{fitting[0]}".'
+            f"the sheet {name} spans {height:,} rows and {width:,} columns, past the limit of {MAX_CELLS:,} cells. "
+            "Delete the stray cell at its far end."
         )
-    name = max(fits, key=lambda name: fits[name])
-    lines = range(1, len(tops[name]) + 1)
-    header = search.find(tops[name], lines)
-    body = (list(map(_as_text, row)) for row in sheets[name][header.index + 1 :])
-    put_rows(db, body, header, header.index + 2, in_text=False)
-    return CellTable(header, rows_above(header, tops[name], lines), notes=notes)
+    return errors, notes
+
+
+def _inspect_xls(path: Path, name: str) -> tuple[Errors, list[str]]:
+    import xlrd
+
+    # xlrd is stricter than calamine, and fails in many ways on files that other programs than Excel wrote.
+    with suppress(Exception), xlrd.open_workbook(path, logfile=io.StringIO(), on_demand=True) as book:
+        sheet = book.sheet_by_name(name)
+        return {
+            (row, column): xlrd.error_text_from_code[sheet.cell_value(row, column)]
+            for row in range(sheet.nrows)
+            for column, kind in enumerate(sheet.row_types(row))
+            if kind == xlrd.XL_CELL_ERROR
+        }, []
+    return {}, ["error cells such as #REF! cannot be told from empty ones in this file. Save it as .xlsx."]
+
+
+class Workbook:
+    def __init__(self, path: Path) -> None:
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+        self.path = path
+        with _refusing_damage(), path.open("rb") as handle:
+            self.is_xlsx = handle.read(2) == b"PK"
+            if self.is_xlsx:
+                unpacked = sum(entry.file_size for entry in zipfile.ZipFile(handle).infolist())
+                check_unpacked(unpacked, path.stat().st_size, MAX_WORKBOOK_BYTES)
+            handle.seek(0)
+            self.book = CalamineWorkbook.from_filelike(handle)
+        sheets = [sheet for sheet in self.book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        self.names = [sheet.name for sheet in sheets]
+        self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+
+    def matching(self, wanted: str | int) -> list[str]:
+        """The sheet of this name or position, or the visible ones that fit it as a pattern."""
+        pattern = str(wanted).strip().lower()
+        chosen = (
+            [name for name in self.names if name.strip().lower() == pattern]
+            or [name for position, name in enumerate(self.names, 1) if position == wanted]
+            or [name for name in self.visible if fnmatchcase(name.strip().lower(), pattern)]
+        )
+        if not chosen:
+            hint = suggestion(str(wanted), self.names)
+            raise FileRefusedError(f"it has no sheet {wanted!r}, only {', '.join(self.names)}.{hint}")
+        return chosen
+
+    def open(self, search: HeaderSearch, wanted: str | int | None) -> "Sheet | None":
+        """The sheet that is wanted, or else the one with the header. None if there is nothing in it."""
+        sheets = (Sheet(self, name, search) for name in (self.visible if wanted is None else self.matching(wanted)))
+        fits = {sheet: search.best(sheet.rows) for sheet in sheets if sheet.rows}
+        if len(fitting := [sheet.name for sheet, fit in fits.items() if fit[0]]) > 1:
+            raise FileRefusedError(
+                f'the sheets {", ".join(fitting)} all have the header. Choose one with sheet = "{fitting[0]}", '
+                f"or read them all with sheet = {to_toml(fitting)}."
+            )
+        return max(fits, key=lambda sheet: fits[sheet], default=None)
+
+
+class Sheet:
+    def __init__(self, workbook: Workbook, name: str, search: HeaderSearch) -> None:
+        self.name, self.search = name, search
+        with _refusing_damage():
+            errors, self.notes = (_inspect if workbook.is_xlsx else _inspect_xls)(workbook.path, name)
+            sheet = workbook.book.get_sheet_by_name(name)
+            self.values: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+            self.merged = sheet.merged_cell_ranges or []
+        for (row, column), error in errors.items():
+            if row < len(self.values) and column < len(self.values[row]):
+                self.values[row][column] = error
+        self.rows = [list(map(as_text, row)) for row in self.values[: search.rows_to_search]]
+        self.lines = range(1, len(self.rows) + 1)
+
+    def read(self, db: Connection) -> CellTable:
+        header = self.search.find(self.rows, self.lines)
+        self._fill_merged(header.span.stop)
+        body = (list(map(as_text, row)) for row in self.values[header.span.stop :])
+        put_rows(db, body, header, header.span.stop + 1, in_text=False)
+        return CellTable(header, rows_above(header, self.rows, self.lines), notes=self.notes)
+
+    def _fill_merged(self, first_row: int) -> None:
+        """A cell that is merged with those below it holds for each of their rows."""
+        numbers = []
+        for (top, column), (bottom, _) in sorted(self.merged):
+            if first_row <= top < min(bottom, len(self.values)) and column < len(self.values[top]):
+                numbers += [top + 1] * isinstance(self.values[top][column], float)
+                for row in self.values[top + 1 : bottom + 1]:
+                    row[column] = self.values[top][column]
+        if numbers:
+            self.notes.append(f"line {numbers[0]}: a number in merged cells is read in each row that they span.")

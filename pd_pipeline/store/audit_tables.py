@@ -120,6 +120,8 @@ FILES = Table(
         count("rows_rejected", "Rows that broke a rule."),
         count("rows_skipped", "Titles, blank rows, totals and footnotes."),
         count("rows_duplicate", "Rows identical to an earlier one."),
+        count("query_rows_in", "Where a query or a setting reshapes the file, the rows that went in."),
+        count("query_rows_out", "The rows that came out. The other counts are of these, and of the rows left out."),
     ),
 )
 _ROW = (

@@ -22,7 +22,7 @@ with rejected as (
 )
 
 select
-    rejected.line,
+    source_line(rejected.line) as line,
     rejected.column_name,
     rejected.value,
     rejected.cause,

@@ -1,7 +1,7 @@
 -- What a column's spellings say of its decimal mark.
 with told as (
     select
-        text,
+        translate(text, '，．', ',.') as text,
         with_point is not null and with_comma is null as only_point,
         with_comma is not null and with_point is null as only_comma,
         with_point <> with_comma as is_unclear

@@ -4,7 +4,12 @@ with bare as (
         cell,
         text,
         regexp_replace(
-            regexp_replace(translate(text, '−–‒—’`', '----'''''), '[\pZ\s]+', ' ', 'g'),
+            regexp_replace(
+                translate(text, '−–‒—△▲－’`０１２３４５６７８９，．＋（）％', '-------''''0123456789,.+()%'),
+                '[\pZ\s]+',
+                ' ',
+                'g'
+            ),
             ' ?(?:(?:US|[ACRS]|AU|CA|HK|NZ)?\p{Sc}|(?i:zł|kč|kr\.?|lei|грн\.?|руб\.?|лв\.?)|Ft|Fr\.|'
             || 'USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|RON|BGN|UAH|RUB|TRY|INR|BRL|MXN|ZAR|'
             || 'SGD|HKD|AED|SAR|NGN|KES|PKR|BDT|IDR|KZT|NAD) ?',

@@ -5,8 +5,9 @@ with found as (
         rule,
         column_name,
         true as rejects,
-        regexp_replace(cause, ': line \d+$', '') as cause,
-        '''' || left(value, 80) || '''' || coalesce(', as on ' || nullif(regexp_extract(cause, 'line \d+$'), ''), '')
+        regexp_replace(cause, ': (line|row) \d+( of the result)?$', '') as cause,
+        '''' || left(value, 80) || ''''
+        || coalesce(', against ' || nullif(regexp_extract(cause, ': ((line|row) \d+)( of the result)?$', 1), ''), '')
             as detail
     from faults
     where rule <> 'expectation'
@@ -16,15 +17,16 @@ with found as (
         case set_aside.outcome when 'rejected' then 'row_width' else set_aside.outcome end as rule,
         null as column_name,
         set_aside.outcome = 'rejected' as rejects,
-        case set_aside.outcome
-            when 'duplicate' then 'identical rows count once'
-            when 'skipped' then 'skipped as a ' || set_aside.cause
+        case
+            when set_aside.cause like 'the same as %' then 'identical rows count once'
+            when set_aside.outcome = 'duplicate' then 'rows that differ only in columns that are not read count once'
+            when set_aside.outcome = 'skipped' then 'skipped as a ' || set_aside.cause
             else set_aside.cause
         end as cause,
-        if(set_aside.outcome = 'duplicate', set_aside.cause, '''' || left(left_out.raw_row, 80) || '''') as detail
+        if(set_aside.outcome = 'duplicate', set_aside.cause, '''' || left(raw_rows.raw_row, 80) || '''') as detail
     from set_aside
-    inner join left_out on set_aside.line = left_out.line
-    where set_aside.cause <> 'blank row'
+    inner join raw_rows on set_aside.line = raw_rows.line
+    where set_aside.cause <> 'blank row' and set_aside.cause not like 'left out by %'
 )
 
 select
@@ -33,7 +35,7 @@ select
     rejects,
     cause,
     count(*) as failing_rows,
-    arg_min('line ' || line || ': ' || detail, line, $examples) as examples
+    arg_min(place(line) || ': ' || detail, line, $examples) as examples
 from found
 group by rule, column_name, rejects, cause
 order by min(line), column_name

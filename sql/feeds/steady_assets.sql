@@ -1,4 +1,5 @@
--- Statements whose total assets are far from those of the entity's statement before.
+-- One row per statement whose total assets are far from those of the entity's statement before.
+-- A change of unit is a thousandfold, give or take the bank's own growth.
 with pairs as (
     select
         entity_id,
@@ -11,11 +12,8 @@ with pairs as (
 )
 
 select
-    count(*) as failing_rows,
-    arg_min(
-        format('{}, line {}: {} goes from {} to {}', source_file, source_line, entity_id, assets_before, total_assets),
-        row(source_file, source_line),
-        $examples
-    ) as examples
+    source_file,
+    source_line,
+    format('{} goes from {} to {}', entity_id, assets_before, total_assets) as detail
 from pairs
-where greatest(total_assets / assets_before, assets_before / total_assets) >= $jump
+where greatest(total_assets / assets_before, assets_before / total_assets) >= 300

@@ -23,10 +23,13 @@ def write(root, files, settings=""):
 class Loaded:
     inputs: Inputs
 
-    def rows(self, feed, columns):
+    def query(self, sql):
         assert not self.inputs.blocked, self.problems
         with self.inputs.connect() as db:
-            return db.execute(f"select {columns} from input.{feed} order by source_file, source_line").fetchall()
+            return db.execute(sql).fetchall()
+
+    def rows(self, feed, columns):
+        return self.query(f"select {columns} from input.{feed} order by source_file, source_line")
 
     def column(self, feed, name):
         return [value for (value,) in self.rows(feed, name)]
@@ -39,6 +42,12 @@ class Loaded:
     def refusal(self):
         assert self.inputs.blocked
         return self.problems
+
+    @property
+    def advice(self):
+        """The lines that `check` offers for pd.toml."""
+        checks = [check for load in self.inputs.loads.values() for check in load.checks]
+        return "\n".join(line for check in checks for line in check.advice)
 
     def counts(self, feed):
         (file,) = self.inputs.loads[feed].files

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pd_pipeline.core.database import connect
+from pd_pipeline.core.settings.feeds import FileSettings
 from pd_pipeline.feeds.dates import DateColumn
 from pd_pipeline.feeds.numbers import read_spellings
 
@@ -20,7 +21,7 @@ MARKS = [("", "."), (",", "."), ("'", "."), (" ", "."), ("", ","), (".", ","), (
 
 
 def read_dates(texts):
-    column = DateColumn(texts, None, periods=False)
+    column = DateColumn(texts, FileSettings(), periods=False)
     if column.undecided(column.orders):
         return None
     return [column.resolve(column.orders)[text][0] for text in texts]
@@ -49,7 +50,7 @@ def test_two_digit_years_are_never_misread(start, form):
 @seeded
 @given(st.lists(st.text("0123456789-/.: QHTMarjn<>²٣", max_size=14) | st.text(max_size=12), min_size=1, max_size=4))
 def test_any_text_gives_a_date_or_a_cause(texts):
-    column = DateColumn(texts, None, periods=True)
+    column = DateColumn(texts, FileSettings(), periods=True)
     assert all((day is None) != (cause is None) for day, cause in column.resolve(column.orders).values())
 
 

@@ -25,7 +25,7 @@ PLAIN = {
     "two receipts on a day": HEADER + ROWS + "A,007,2024-01-05,2024-01-07,100.5,3,true\n",
     "long decimals": HEADER + ROWS + "D,F4,2024-01-05,2024-01-05,0.1000000000000000055511,999999999999999.3,True\n",
     "a column that is not read": HEADER.replace("\n", ",\n") + ROWS.replace("\n", ",\n"),
-    "a negative amount": HEADER + ROWS + "D,F4,2024-01-05,,-7.00,,\n",
+    "a reversal": HEADER + ROWS + "D,F4,2024-01-05,2024-01-09,7,-7.00,\n",
 }
 NOT_PLAIN = {
     "a point that may separate thousands": HEADER + "A,F1,2024-01-05,,1.234,,\n",

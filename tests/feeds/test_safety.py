@@ -5,7 +5,7 @@ import sys
 
 import pytest
 from feeds.inbox import loaded, write
-from feeds.samples import FORMS, samples
+from feeds.samples import FORMS, archive, samples
 
 ASSETS = "entity_id,statement_date,total_assets\n"
 ROW = "A,2024-03-31,1\n"
@@ -29,6 +29,9 @@ REFUSED = {
     "long.csv": (lambda: f"{ASSETS}{'A' * 1_100_000},2024-03-31,1\n", "limit"),
     "wide.csv": (lambda: ASSETS.strip() + "".join(f",c{n}" for n in range(5_000)) + "\n", "limit is 5,000"),
     "bomb.csv.gz": (lambda: gzip.compress((ASSETS + ROW * 6_000_000).encode()), "times its size"),
+    "half.zip": (lambda: archive({"a.csv": ASSETS + ROW})[:60], "cut off"),
+    "bomb.zip": (lambda: archive({"a.csv": ASSETS + ROW * 6_000_000}), "times its size"),
+    "half.json": (lambda: '[{"entity_id": "A", "statement_', "cut off"),
     "page.xls": (lambda: "<html><table></table></html>", "web page"),
     "twice.csv": (lambda: f"{ASSETS.strip()},Total Assets\nA,2024-03-31,1,2\n", "Rename one"),
     "other.csv": (lambda: f"entity,statement_date\n{ROW}", "lacks entity_id"),

@@ -14,7 +14,8 @@ Form = Literal["number", "category", "day"]
 # The elements that the ledger gives, by their columns in `payment_history`. A column of the user's own comes first.
 HISTORY_ELEMENTS = {"days_late": "days_past_due"} | {column.name: column.name for column in HISTORY}
 # Columns of `statements` that say where a row came from or when it holds, and nothing about the customer.
-_BOOKKEEPING = {"source_file", "source_line", "statement_id", "superseded_date", "latest_from", "latest_until"}
+_BOOKKEEPING = {"statement_id", "superseded_date", "latest_from", "latest_until"}
+_BOOKKEEPING |= {"source_file", "source_line", "other_sources"}
 _NO_PLACEMENT = "{'cell': null::integer, 'value': null::double, 'category': null::varchar}"
 
 

@@ -1,0 +1,43 @@
+-- One row per line of an instalment whose rows cannot load as they are, with what is wrong or has to be added up.
+--   first_copy        the first line that is the same in every column of the file; an unpaid row is no receipt, so
+--                     for it the columns that are read decide
+--   other_amount_due  the rows disagree on the amount due, and are not declared to be its parts
+--   disagrees         rows of one paid date, which are added up, disagree on something else
+with compared as (
+    select
+        *,
+        min(line) over same_cells as first_copy,
+        "other cells" <> arg_min("other cells", line) over same_cells as differs_elsewhere,
+        not $parts and min(amount_due) over instalment <> max(amount_due) over instalment as other_amount_due,
+        count(
+            distinct row(
+                facility_type, funded, if(paid_date is null and not $parts, [amount_paid, amount_outstanding], null)
+            )
+        ) over same_day > 1 as disagrees,
+        count(*) over same_day > 1 as shares_its_day,
+        case
+            when amount_due > min(amount_due) over instalment then arg_min(line, amount_due) over instalment
+            when amount_due < max(amount_due) over instalment then arg_max(line, amount_due) over instalment
+            when line = min(line) over same_day then max(line) over same_day
+            else min(line) over same_day
+        end as rival
+    from shared_keys
+    window
+        instalment as (partition by entity_id, facility_id, due_date, extract_date),
+        same_day as (partition by entity_id, facility_id, due_date, extract_date, paid_date),
+        same_cells as (
+            partition by
+                entity_id, facility_id, due_date, extract_date, paid_date, amount_due, amount_paid, amount_outstanding,
+                facility_type, funded, issued_date, if(paid_date is null and not $parts, 0, "other cells")
+        )
+)
+
+select
+    *,
+    case
+        when $parts then (sum(amount_due::decimal(38, 9)) filter (where line = first_copy) over instalment)::double
+        else amount_due
+    end as whole_amount_due
+from compared
+window instalment as (partition by entity_id, facility_id, due_date, extract_date)
+qualify $parts or bool_or(other_amount_due or shares_its_day) over instalment

@@ -1,0 +1,12 @@
+-- One row per default of an entity that has no statement, loan or market value.
+select
+    source_file,
+    source_line,
+    entity_id as detail
+from input.defaults
+anti join input.statements using (entity_id)
+anti join input.market using (entity_id)
+anti join input.facilities using (entity_id)
+anti join input.exposures using (entity_id)
+anti join input.delinquency using (entity_id)
+anti join input.payments using (entity_id)
