@@ -8,7 +8,7 @@ import dagster as dg
 from pd_pipeline.core.database import column_types, identifier, scalar
 from pd_pipeline.engine.release import release
 from pd_pipeline.engine.stages import project_models
-from pd_pipeline.report.writing import write_report
+from pd_pipeline.report.page import write_report
 from pd_pipeline.store.publication import last_publication
 from pd_pipeline.store.warehouse import open_warehouse
 

@@ -69,7 +69,7 @@ def status(project: Project) -> None:
 @click.option("--by", metavar="NAME", required=True, callback=_not_blank, help="Who signs it off.")
 def close(project: Project, month: date, by: str) -> None:
     """Sign a month off: its published rows and its report no longer change."""
-    from pd_pipeline.report.writing import write_report
+    from pd_pipeline.report.page import write_report
 
     for note in close_month(project, month, by, write_report):
         log.warning(note)

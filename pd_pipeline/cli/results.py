@@ -50,14 +50,14 @@ def sql(project: "Project", query: str, form: str) -> None:
 @click.argument("entity")
 @month_option("--month", help="Default: the latest in which the entity has a row.")
 def explain(project: "Project", entity: str, month: date | None) -> None:
-    """Show why an entity has its PD, by each method.
+    """Show an entity's final PD, and how each method came to its own.
 
     ENTITY is an entity_id or a portfolio_id.
     """
     from pd_pipeline.report import explanation
-    from pd_pipeline.store.warehouse import open_warehouse
+    from pd_pipeline.report.results import open_results
 
-    with open_warehouse(project) as db:
+    with open_results(project) as db:
         sections = explanation.explain(db, entity, month)
     for title, blocks in sections:
         click.secho(printable(title), bold=True)
@@ -69,10 +69,11 @@ def explain(project: "Project", entity: str, month: date | None) -> None:
 @project_argument
 @month_option("--month", help="Default: the latest that is published.")
 def report(project: "Project", month: date | None) -> None:
-    """Write a month's report as one HTML file."""
-    from pd_pipeline.report.writing import write_report
+    """Write a month's report as one HTML file, and its figures as an Excel workbook."""
+    from pd_pipeline.report.page import write_report
 
-    click.echo(f"Wrote {write_report(project, month)}")
+    page = write_report(project, month, with_workbook=True)
+    click.echo(f"Wrote {page}\nWrote {page.with_suffix('.xlsx')}")
 
 
 COMMANDS = (sql, explain, report)

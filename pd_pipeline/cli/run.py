@@ -23,7 +23,6 @@ from pd_pipeline.store.history import Run
 from pd_pipeline.store.locks import unique
 from pd_pipeline.store.publication import last_publication
 from pd_pipeline.store.store import Store
-from pd_pipeline.store.warehouse import open_warehouse
 
 _MOST_FINDINGS = 6
 
@@ -125,9 +124,10 @@ def _closing_lines(project: Project, months: list[date]) -> list[str]:
     """What is published, and what needs attention."""
     from pd_pipeline.engine.status import month_notes
     from pd_pipeline.report.attention import headlines
+    from pd_pipeline.report.results import open_results
 
     lines = [f"Published {describe_months(months) or 'no month'} in {project.warehouse}"]
-    with open_warehouse(project) as db:
+    with open_results(project) as db:
         for note in month_notes(db):
             log.warning(note)
         (latest,) = db.execute("select max(month) from audit.months").fetchall()[0]

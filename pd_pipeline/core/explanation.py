@@ -10,7 +10,7 @@ from pd_pipeline.core.months import label, month_end
 from pd_pipeline.core.wording import number
 
 OWN = "entity_id = $entity"
-_MOST_ROWS = 24
+MOST_ROWS = 24
 
 
 class Grid(NamedTuple):
@@ -33,9 +33,9 @@ def listed(rows: Sequence[Row], *columns: str) -> Iterator[Block]:
     """Rows as they are, without the columns that all leave empty."""
     names = [name for name in columns or (rows[0] if rows else ()) if any(row[name] is not None for row in rows)]
     if rows:
-        yield Grid([name.replace("_", " ") for name in names], [[row[n] for n in names] for row in rows[:_MOST_ROWS]])
-    if len(rows) > _MOST_ROWS:
-        yield f"... and {len(rows) - _MOST_ROWS:,} more."
+        yield Grid([name.replace("_", " ") for name in names], [[row[n] for n in names] for row in rows[:MOST_ROWS]])
+    if len(rows) > MOST_ROWS:
+        yield f"... and {len(rows) - MOST_ROWS:,} more."
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,8 @@ class Stage:
     other sections that it reads, such as "behaviour.inactive_months"; a step has that one as `$inactive_months`.
 
     Of a closed month before those in hand, it reads the `signed` tables as they were signed off. `assets` are the
-    tables that people ask for by name, which Dagster shows on their own.
+    tables that people ask for by name, which Dagster shows on their own. A stage that carries rows forward begins
+    with the earliest stage that it reads, or with the one that it `starts_with`.
     """
 
     name: str
@@ -57,6 +58,7 @@ class Stage:
     looks_back: Callable[[Settings, str], Iterable[int]] = _no_earlier_month
     other_settings: tuple[str, ...] = ()
     signed: tuple[str, ...] = ()
+    starts_with: str | None = None
     assets: tuple[str, ...] = ()
     months_per_batch: int = 60
     figures: KeyFigures | None = None
@@ -104,3 +106,8 @@ class Method(Stage):
     attention: Callable[[MonthView], Iterable[Finding]] = lambda view: ()
     listings: Callable[[MonthView, Settings], Mapping[str, Grid]] = lambda view, settings: {}
     subjects: str | None = None
+
+    @property
+    def challenger(self) -> str | None:
+        """The table `<name>_challenger`, if the method can pin a model and sets the newest fit beside it."""
+        return next((table.name for table in self.tables if table.name == f"{self.name}_challenger"), None)

@@ -26,6 +26,14 @@ def number(value: Any) -> str:
     return str(value)
 
 
+def amount(value: float | None, signed: bool = False) -> str:
+    """Money, in whatever unit the files use: whole units from 1,000, and two decimals below."""
+    if value is None:
+        return "–"
+    text = f"{abs(value):,.{0 if abs(value) >= 1000 or value == 0 else 2}f}"
+    return ("−" if value < 0 else "+" * (signed and value > 0)) + text
+
+
 def counted(count: int, singular: str, plural: str | None = None) -> str:
     return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
 

@@ -63,6 +63,8 @@ class Plan:
         """The first month of the stages that it builds on, or else of the feeds that it reads."""
         if stage not in self.stages:
             return date.max.replace(day=1)
+        if first := STAGES[stage].starts_with:
+            return self.first_month(first)
         if upstream := self.stages[stage].upstream:
             return min(map(self.first_month, upstream))
         days = [self.inputs.loads[feed].first_date for feed in self.stages[stage].feeds if FEEDS[feed].sets_months]

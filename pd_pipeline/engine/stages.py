@@ -8,13 +8,16 @@ from pd_pipeline.ledger.stage import STAGE as LEDGER
 from pd_pipeline.methods.registry import METHODS
 from pd_pipeline.review.backtest.stage import STAGE as BACKTEST
 from pd_pipeline.review.capital.stage import STAGE as CAPITAL
+from pd_pipeline.review.obligors.stage import STAGE as OBLIGORS
+from pd_pipeline.review.provisions.stage import STAGE as PROVISIONS
 from pd_pipeline.review.summary.stage import STAGE as SUMMARY
 from pd_pipeline.review.watchlist.stage import STAGE as WATCHLIST
 from pd_pipeline.store.audit_tables import AUDIT_TABLES
 from pd_pipeline.store.models import Model, read_models
 
 STAGES: dict[str, Stage] = {
-    stage.name: stage for stage in (LEDGER, *METHODS.values(), SUMMARY, BACKTEST, WATCHLIST, CAPITAL)
+    stage.name: stage
+    for stage in (LEDGER, *METHODS.values(), SUMMARY, OBLIGORS, BACKTEST, WATCHLIST, CAPITAL, PROVISIONS)
 }
 _OWNERS = {table.name: stage for stage in STAGES.values() for table in stage.stored_tables}
 

@@ -3,42 +3,117 @@
 from collections.abc import Iterator
 from datetime import date
 
-from pd_pipeline.core.database import Connection
+from pd_pipeline.core.database import Connection, read_sql
 from pd_pipeline.core.errors import InputError
-from pd_pipeline.core.explanation import OWN, Block, Case, Grid
+from pd_pipeline.core.explanation import MOST_ROWS, OWN, Block, Case, Grid, Line
 from pd_pipeline.core.month_view import MonthView, Row, published_month
 from pd_pipeline.core.months import describe_months, label
-from pd_pipeline.core.wording import percent
+from pd_pipeline.core.stage import Method
+from pd_pipeline.core.wording import amount, percent
 from pd_pipeline.methods.registry import METHODS
+from pd_pipeline.report.listings import grid, interval, source_name
 from pd_pipeline.review.sources import LABELS
 
 Section = tuple[str, list[Block]]
+# Each (month, id) that can be explained.
+_SUBJECTS = " union all ".join(
+    [
+        *(f"select month, entity_id as id from {table}" for table in ("obligor_pd", "pd_summary")),
+        *(f"({read_sql(method.subjects)})" for method in METHODS.values() if method.subjects),
+    ]
+)
 _ATTRIBUTES = ("kind", "category", "sector", "country")
 
 
 def explain(db: Connection, entity: str, month: date | None) -> list[Section]:
     """By default, the latest month in which the entity has a row."""
     view = MonthView(db, published_month(db, month), entity)
-    months = [row["month"] for row in view.step("explain/entity_months")]
+    months = [
+        row["month"] for row in view.rows(f"select distinct month from ({_SUBJECTS}) where id = $entity order by 1")
+    ]
     if not months:
         raise InputError(_unknown(view))
     if month and month not in months:
         raise InputError(f"{entity!r} has no results in {label(month)}, only in {describe_months(months)}.")
     now = MonthView(db, month or months[-1], entity)
     case = Case(now, MonthView(db, now.previous, entity) if now.previous in months else None)
-    sections = [(f"{entity}, {now.month:%B %Y}", [*_about(case), *_side_by_side(case)])]
+    sections = [(f"{entity}, {now.month:%B %Y}", [*_final_pd(now), *_about(case), *_side_by_side(case)])]
+    if facilities := list(_facilities(now)):
+        sections.append(("Provision and capital", facilities))
     for method in METHODS.values():
         if blocks := list(method.explain(case)):
-            sections.append((method.label, [*blocks, *_calibration(now, method.name)]))
+            sections.append((method.label, [*blocks, *_calibration(now, method.name), *_challenger(now, method)]))
     return sections
 
 
 def _unknown(view: MonthView) -> str:
-    near = view.step("explain/near_entities")
+    near = view.rows(f"with subjects as ({_SUBJECTS}) from ({read_sql('explain/near_entities')})")
     if any(row["id"] == view.entity for row in near):
         return f"{view.entity!r} is in the feeds, but in no method's scope in any published month."
     names = ", ".join(repr(row["id"]) + (f" ({row['name']!r})" if row["name"] else "") for row in near)
     return f"No entity or portfolio has the id {view.entity!r}." + (f" Did you mean {names}?" if near else "")
+
+
+def _final_pd(view: MonthView) -> Iterator[Block]:
+    history = view.step("explain/final_pds")
+    if not history or history[0]["month"] != view.month:
+        return
+    now = history[0]
+    answer = f"Final PD {percent(now['pd'])}, grade {now['grade']}"
+    if now["in_default"]:
+        yield "Final PD 100%: in default" + (f" since {now['default_date']}." if now["default_date"] else ".")
+    elif now["pd"] is None:
+        yield f"No final PD: {now['reason']}."
+    elif now["method"] == "override":
+        yield f"{answer}, by an override that holds until {now['override_until']}."
+        row = view.rows(f"from input.overrides where {OWN} and from_date <= $month_end order by from_date desc")[:1]
+        source = "".join(f" ({one['source_file']}, line {one['source_line']})" for one in row)
+        yield f"{now['override_author']}: {now['override_reason']}{source}"
+        if now["model_method"]:
+            model = LABELS[now["model_method"]]
+            yield f"Without the override: {percent(now['model_pd'])}, grade {now['model_grade']}, by {model}."
+    else:
+        yield f"{answer}, by {LABELS[now['method']]}." + (f" 90% interval: {span}." if (span := interval(now)) else "")
+    yield grid(
+        history,
+        *(Line("month", "month", label), Line("pd", "final PD", percent), Line("grade", "grade")),
+        *(Line("method", "source", source_name), Line("days_past_due", "days past due"), Line("stage", "stage")),
+        *(Line("exposure", "exposure", amount), Line("provision", "provision", amount)),
+    )
+
+
+def _facilities(view: MonthView) -> Iterator[Block]:
+    rows = view.step("explain/facilities")
+    facility, shown = Line("facility_id", "facility"), rows[:MOST_ROWS]
+    if rows:
+        yield grid(
+            shown,
+            *(facility, Line("stage", "stage"), Line("stage_reason", "why")),
+            *(Line("origination_pd", "PD when it opened", percent), Line("months_left", "months left")),
+            Line("reason", "no provision, because"),
+        )
+        yield grid(
+            shown,
+            *(
+                facility,
+                Line("ead", "EAD", amount),
+                Line("lgd", "LGD", percent),
+                Line("pd_12m", "12-month PD", percent),
+            ),
+            *(Line("pd_lifetime", "lifetime PD", percent), Line("interest_rate", "rate", percent)),
+            *(Line("ecl", "provision", amount), Line("expected_loss", "Basel expected loss", amount)),
+            Line("capital", "capital", amount),
+        )
+    if len(rows) > MOST_ROWS:
+        yield f"... and {len(rows) - MOST_ROWS:,} more, in the table ecl."
+
+
+def _challenger(view: MonthView, method: Method) -> Iterator[Block]:
+    for row in view.table(method.challenger, OWN) if method.challenger else ():
+        yield (
+            f"The model is pinned. The newest fit, {row['challenger_model_id']}, would give "
+            f"{percent(row['challenger_pd'])}, grade {row['challenger_grade']}."
+        )
 
 
 def _about(case: Case) -> Iterator[Block]:

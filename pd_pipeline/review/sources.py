@@ -11,8 +11,11 @@ from pd_pipeline.methods.registry import METHODS
 
 # Those that give entities a PD.
 SOURCES = {name: method.pds for name, method in METHODS.items() if method.pds}
-LABELS = {name: method.label for name, method in METHODS.items()}
+# What the backtest tests beside the methods.
+_OF_OBLIGORS = {"final": "Final PD", "override": "Override", "overridden": "Model, where overridden"}
+LABELS = {name: method.label for name, method in METHODS.items()} | _OF_OBLIGORS
 PD_QUERIES = tuple(source.query for source in SOURCES.values())
+CURVE_QUERIES = {name: source.term_structures for name, source in SOURCES.items() if source.term_structures}
 METHOD = Column("method", "varchar", "The method.", required=True)
 
 
@@ -33,6 +36,7 @@ def stacked(db: Connection, shape: Table, paths: Mapping[str, str]) -> Query:
             raise ValueError(f"sql/{path}.sql gives {', '.join(sorted(unknown))}; it may give {shape.names}.")
         columns = (f"{identifier(c.name) if c.name in given else 'null'}::{c.type} as {c.name}" for c in shape.columns)
         facts = f"{literal(method)} as method, {SOURCES[method].rates_borrowers} as rates_borrowers"
+        facts += f", {'benchmark_risk' in given} as has_benchmark"
         parts.append(f"select {facts}, {', '.join(columns)} from {step_name(path)}")
     return Query(" union all ".join(parts))
 

@@ -5,8 +5,8 @@ with counted as (
         method,
         method_grade,
         count(*) as entities
-    from scores
-    where pd is not null and not in_default and is_untestable is not true
+    from tested_pds
+    where method not in ('override', 'overridden')
     group by month, method, method_grade
 )
 

@@ -2,15 +2,16 @@
 -- entities of equal size stay together.
 with alike as (
     select
-        month,
+        end_month as month,
         method,
         horizon_years,
         pd,
         calibrated_pd,
-        position,
+        risk,
         benchmark_risk,
         total_assets,
         region,
+        bool_or(is_in_sample) is true as is_in_sample,
         count(*) as entities,
         count(*) filter (defaulted) as defaults
     from cohorts
@@ -26,20 +27,24 @@ sized as (
 )
 
 select
-    month,
-    method,
-    horizon_years,
-    pd,
-    calibrated_pd,
-    position,
-    benchmark_risk,
-    region,
+    sized.month,
+    sized.method,
+    sized.horizon_years,
+    sized.risk,
+    sized.pd,
+    sized.calibrated_pd,
+    master_scale.position,
+    sized.benchmark_risk,
+    sized.region,
     case
-        when total_assets is null then null
-        when size_share <= 1 / 3 then 'small'
-        when size_share <= 2 / 3 then 'medium'
+        when sized.total_assets is null then null
+        when sized.size_share <= 1 / 3 then 'small'
+        when sized.size_share <= 2 / 3 then 'medium'
         else 'large'
     end as size,
-    entities,
-    defaults
+    sized.is_in_sample,
+    sized.entities,
+    sized.defaults
 from sized
+left join master_scale
+    on sized.calibrated_pd > master_scale.lower_pd and sized.calibrated_pd <= master_scale.upper_pd

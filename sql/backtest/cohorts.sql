@@ -1,50 +1,57 @@
--- One row per month, method, horizon and entity that had a PD and was not in default when the horizon began.
+-- One row per month, method, horizon and entity that had a PD and was at risk when the horizon began.
+-- A method may bring its own benchmark, size and region.
 -- materialized: view
 with forecasts as (
     select
-        months.month,
-        scores.month as cohort_month,
-        scores.method,
-        scores.rates_borrowers,
-        horizons.years as horizon_years,
-        scores.entity_id,
-        if(horizons.years = 1, coalesce(scores.one_year_pd, scores.pd), scores.five_year_pd) as pd,
-        scores.benchmark_risk,
-        scores.total_assets,
-        scores.region,
-        scores.method = 'edf' as has_profile
-    from months
-    cross join (values (1), (5)) as horizons (years)
-    inner join scores on scores.month = (months.month - to_years(horizons.years))::date
-    where not scores.in_default and scores.is_untestable is not true
+        month,
+        method,
+        1 as horizon_years,
+        entity_id,
+        pd,
+        calibrated_pd,
+        risk,
+        grade,
+        is_in_sample
+    from tested_pds
+    where (month + interval 1 year)::date in (select months.month from months)
+    union all by name
+    select
+        month,
+        method,
+        5 as horizon_years,
+        entity_id,
+        five_year_pd as pd,
+        five_year_pd as risk,
+        is_in_sample
+    from scores
+    where
+        five_year_pd is not null
+        and at_risk
+        and is_untestable is not true
+        and (month + interval 5 year)::date in (select months.month from months)
+),
+
+own_profiles as (
+    select * from method_pds
+    where has_benchmark
 )
 
 select
-    forecasts.month,
-    forecasts.cohort_month,
-    forecasts.method,
+    (month + to_years(forecasts.horizon_years))::date as end_month,
+    method,
     forecasts.horizon_years,
-    forecasts.entity_id,
+    entity_id,
     forecasts.pd,
-    pd_summary.calibrated_pd,
-    master_scale.position,
-    if(forecasts.has_profile, forecasts.benchmark_risk, profiles.benchmark_risk) as benchmark_risk,
-    if(forecasts.has_profile, forecasts.total_assets, profiles.total_assets) as total_assets,
-    coalesce(forecasts.region, entities.region, entities.country) as region,
+    forecasts.calibrated_pd,
+    forecasts.risk,
+    forecasts.grade,
+    forecasts.is_in_sample,
+    if(own_profiles.has_benchmark, own_profiles.benchmark_risk, profiles.benchmark_risk) as benchmark_risk,
+    if(own_profiles.has_benchmark, own_profiles.total_assets, profiles.total_assets) as total_assets,
+    coalesce(own_profiles.region, entities.region, entities.country) as region,
     coalesce(next_defaults.months_to_default <= 12 * forecasts.horizon_years, false) as defaulted
 from forecasts
-left join pd_summary
-    on
-        forecasts.month = (pd_summary.month + interval 1 year)::date
-        and forecasts.cohort_month = pd_summary.month
-        and forecasts.method = pd_summary.method
-        and forecasts.entity_id = pd_summary.entity_id
-left join master_scale on pd_summary.grade = master_scale.grade
-left join next_defaults
-    on
-        forecasts.cohort_month = next_defaults.month
-        and forecasts.entity_id = next_defaults.entity_id
-        and forecasts.rates_borrowers = next_defaults.rates_borrowers
-left join profiles on forecasts.cohort_month = profiles.month and forecasts.entity_id = profiles.entity_id
-left join input.entities as entities on forecasts.entity_id = entities.entity_id
-where forecasts.pd is not null
+left join own_profiles using (month, method, entity_id)
+left join profiles using (month, entity_id)
+left join next_defaults using (month, entity_id)
+left join input.entities as entities using (entity_id)

@@ -1,29 +1,28 @@
 -- One row per month, method and pair of grades: where the graded entities of the one-year cohort are now.
 with moves as (
     select
-        cohorts.month,
+        cohorts.end_month as month,
         cohorts.method,
-        cohorts.position as from_position,
-        cohorts.defaulted,
-        if(cohorts.defaulted, null, pd_summary.grade) as to_grade,
+        cohorts.grade as from_grade,
+        if(cohorts.defaulted, 'default', coalesce(tested_pds.grade, 'ungraded')) as to_grade,
         count(*) as entities
     from cohorts
-    left join pd_summary
+    left join tested_pds
         on
-            cohorts.month = pd_summary.month
-            and cohorts.method = pd_summary.method
-            and cohorts.entity_id = pd_summary.entity_id
-    where cohorts.position is not null
+            cohorts.end_month = tested_pds.month
+            and cohorts.method = tested_pds.method
+            and cohorts.entity_id = tested_pds.entity_id
+    where cohorts.grade is not null and cohorts.method not in ('override', 'overridden')
     group by all
 )
 
 select
     moves.month,
     moves.method,
-    from_grades.grade as from_grade,
-    coalesce(moves.to_grade, if(moves.defaulted, 'default', 'ungraded')) as to_grade,
-    to_grades.position - moves.from_position as notches,
+    moves.from_grade,
+    moves.to_grade,
+    to_grades.position - from_grades.position as notches,
     moves.entities
 from moves
-inner join master_scale as from_grades on moves.from_position = from_grades.position
+left join master_scale as from_grades on moves.from_grade = from_grades.grade
 left join master_scale as to_grades on moves.to_grade = to_grades.grade

@@ -1,9 +1,9 @@
 -- One row per distinct set of inputs to the risk weight; there are far fewer than exposures.
 select distinct
     asset_class,
-    pd,
-    lgd,
+    floored_pd,
     maturity_years,
-    turnover
+    turnover,
+    multiplier
 from exposures
-where pd is not null
+where floored_pd is not null

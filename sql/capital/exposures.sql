@@ -1,33 +1,49 @@
--- One row per month and facility. A turnover of 50 million euros or more changes nothing, so an unknown one counts as 50.
+-- One row per month and open facility, with all that its risk weight depends on.
+-- Basel III (CRE31, CRE32) floors the PD in expected loss too, gives corporates a foundation LGD of 40% and financial
+-- institutions 45%, and raises the correlation of large ones. A turnover of 50 million euros or more changes nothing.
 -- materialized: view
+with classed as (
+    select
+        facility_terms.* exclude (asset_class),  -- noqa: AM04,RF02
+        obligor_pd.pd,
+        case obligor_pd.method
+            when 'default' then 'in_default' when 'override' then 'override' else obligor_pd.basis
+        end as pd_basis,
+        obligor_pd.reason,
+        coalesce(facility_terms.asset_class, if(customers.is_retail, 'other_retail', 'corporate')) as asset_class,
+        coalesce(customers.is_financial, not methods.rates_borrowers, false) as is_financial,
+        customers.is_large_financial,
+        customers.turnover,
+        $rules = 'basel3' as is_basel3
+    from facility_terms
+    left join obligor_pd using (month, entity_id)
+    left join customers using (entity_id)
+    left join methods on obligor_pd.model_method = methods.method
+),
+
+floored as (
+    select
+        *,
+        coalesce(
+            $pd_floor::double,
+            case when not is_basel3 then 0.0003 when asset_class = 'revolving_retail' then 0.001 else 0.0005 end
+        ) as pd_floor
+    from classed
+)
+
 select
-    credit_updates.month,
-    credit_updates.entity_id,
-    credit_updates.facility_id,
-    credit_updates.facility_type,
-    coalesce(
-        facility_terms.asset_class,
-        if(list_contains(list_transform($retail_kinds::varchar[], lambda retail: lower(retail)), lower(customers.kind)), 'other_retail', 'corporate')
-    ) as asset_class,
-    if(pd_summary.in_default, 1, coalesce(pd_summary.calibrated_pd, customer_scores.pd_one_year)) as pd,
-    case
-        when pd_summary.in_default then 'in_default'
-        when pd_summary.calibrated_pd is not null then pd_summary.basis
-        when customer_scores.pd_one_year is not null then 'credit_events'
-    end as pd_basis,
-    coalesce(facility_terms.lgd, $lgd) as lgd,
-    credit_updates.amount_outstanding * if(credit_updates.funded is false, $conversion_factor, 1) as ead,
-    coalesce(facility_terms.maturity_years, $maturity_years) as maturity_years,
-    least(coalesce(customers.turnover, 50), 50) as turnover,
-    customer_scores.reason
-from credit_updates
-left join customer_scores
-    on credit_updates.entity_id = customer_scores.entity_id and credit_updates.month = customer_scores.month
-left join pd_summary
-    on
-        credit_updates.entity_id = pd_summary.entity_id
-        and credit_updates.month = pd_summary.month
-        and pd_summary.method = 'behaviour'
-left join customers on credit_updates.entity_id = customers.entity_id
-left join facility_terms on credit_updates.facility_type = facility_terms.facility_type
-where credit_updates.level = 'facility'
+    month,
+    entity_id,
+    facility_id,
+    facility_type,
+    asset_class,
+    if(is_basel3 and pd < pd_floor, pd_floor, pd) as pd,
+    if(pd < pd_floor, pd_floor, pd) as floored_pd,
+    pd_basis,
+    coalesce(lgd, if(is_basel3 and asset_class = 'corporate' and not is_financial, 0.40, 0.45)) as lgd,
+    ead,
+    coalesce(maturity_years, $maturity_years) as maturity_years,
+    if(is_basel3 and is_financial, 50, least(turnover, 50)) as turnover,
+    if(is_basel3 and is_large_financial, 1.25, 1)::double as multiplier,
+    reason
+from floored

@@ -4,9 +4,7 @@ with ids as (
     union
     select entity_id as id from input.statements
     union
-    select entity_id as id from pd_summary
-    union
-    select portfolio_id as id from e_mu
+    select id from subjects
 ),
 
 compared as (

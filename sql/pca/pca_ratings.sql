@@ -1,4 +1,4 @@
--- One row per month and entity. Paper: section 4, the rating by table 1 and its dynamics since the previous reporting date.
+-- One row per month and entity. Paper: section 4, the rating by table 1 and its dynamics.
 -- materialized: view
 select
     entity_months.month,

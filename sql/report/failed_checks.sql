@@ -1,8 +1,8 @@
+-- One row per kind of check that failed, the errors first.
 select
     column_name,
     cause,
-    max(coalesce(file, subject)) as place,
-    count(*) as places,
+    concat(max(coalesce(file, subject)), ' and ' || nullif(count(*) - 1, 0) || ' more') as place,
     sum(failing_rows) as failing_rows,
     count(*) over () as total
 from audit.checks

@@ -1,11 +1,13 @@
+-- One row per feed that has files.
 select
     feed,
+    feeds.last_date,
     count(*) as files,
-    sum(rows_read) as read,
-    sum(rows_loaded) as loaded,
-    sum(rows_rejected) as rejected,
-    sum(rows_skipped) as skipped,
-    sum(rows_duplicate) as duplicate
-from audit.files
-group by feed
+    sum(files.rows_loaded) as loaded,
+    sum(files.rows_rejected) as rejected,
+    sum(files.rows_skipped) as skipped,
+    sum(files.rows_duplicate) as duplicate
+from audit.files as files
+left join audit.feeds as feeds using (feed)
+group by feed, feeds.last_date
 order by feed

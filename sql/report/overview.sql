@@ -1,12 +1,21 @@
--- A class counts as worse or better only where it changed, and then by the PD.
-with latest as (
-    select * from pd_summary
-    where month = $month and not in_default
+-- One row per method, beside the month before. A class counts as worse or better only where it changed, and then by
+-- the PD. Where the method gives a probability of default, the class is its grade.
+with at_risk as (
+    select
+        month,
+        method,
+        entity_id,
+        calibrated_pd,
+        basis,
+        if(basis = 'method', calibrated_pd, pd) as risk,
+        if(basis = 'method', grade, method_grade) as class
+    from pd_summary
+    where month in ($month, $previous) and coalesce(at_risk, not in_default)
 ),
 
 earlier as (
-    select * from pd_summary
-    where month = $previous and not in_default
+    select * from at_risk
+    where month = $previous
 ),
 
 earlier_means as (
@@ -18,19 +27,19 @@ earlier_means as (
 )
 
 select
-    latest.method,
-    count(latest.pd) as scored,
-    count(*) - count(latest.pd) as unscored,
+    method,
+    count(latest.risk) as scored,
+    count(*) - count(latest.risk) as unscored,
     avg(latest.calibrated_pd) as mean_pd,
     any_value(earlier_means.mean_pd) as previous_mean_pd,
-    count(earlier.pd) as compared,
-    count(*) filter (latest.pd is null and earlier.pd is not null) as lost,
-    count(*) filter (latest.method_grade <> earlier.method_grade and latest.pd > earlier.pd) as worse,
-    count(*) filter (latest.method_grade <> earlier.method_grade and latest.pd < earlier.pd) as better,
+    count(*) filter (latest.risk is null and earlier.risk is not null) as lost,
+    sum((latest.class <> earlier.class and latest.risk > earlier.risk)::integer) as worse,
+    sum((latest.class <> earlier.class and latest.risk < earlier.risk)::integer) as better,
     if(max(latest.basis) = 'fitted' and any_value(pd_calibrations.slope) = 0, 'flat', max(latest.basis)) as basis
-from latest
-left join earlier on latest.entity_id = earlier.entity_id and latest.method = earlier.method
-left join earlier_means on latest.method = earlier_means.method
-left join pd_calibrations on latest.method = pd_calibrations.method and pd_calibrations.month = $month
-group by latest.method
-order by list_position(['segments', 'behaviour', 'pca', 'edf'], latest.method)
+from at_risk as latest
+left join pd_calibrations using (month, method)
+left join earlier using (method, entity_id)
+left join earlier_means using (method)
+where latest.month = $month
+group by method
+order by list_position($methods, method)

@@ -1,4 +1,4 @@
--- Each list shows the first of every method in turn.
+-- The head of each list, which takes the first of every method in turn.
 with picked as (
     select * from watchlist
     where month = $month
@@ -8,15 +8,10 @@ with picked as (
 select
     picked.list,
     picked.method,
-    picked.entity_id,
-    entities.name,
-    picked.pd,
+    concat(entities.name || ' · ', entity_id) as obligor,
     picked.calibrated_pd,
     picked.grade,
-    picked.detail,
-    pd_summary.basis
+    picked.detail
 from picked
-left join input.entities as entities on picked.entity_id = entities.entity_id
-left join pd_summary
-    on pd_summary.month = $month and picked.entity_id = pd_summary.entity_id and picked.method = pd_summary.method
+left join input.entities as entities using (entity_id)
 order by picked.list, picked.method, picked.position

@@ -1,5 +1,5 @@
--- The worst class whose rule a bank meets, capped by governance. A worse class's rule that lacks a value leaves the
--- class undecided. A default needs no statement.
+-- One row per month and bank: the worst class whose rule it meets, capped by governance. Paper: the table of classes.
+-- A worse class's rule that lacks a value leaves the class undecided. A default needs no statement.
 with caps as (
     select
         listed.cap['key'] as governance,

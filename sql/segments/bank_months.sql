@@ -1,4 +1,4 @@
--- What is known of each bank in each month. A statement that is too old gives no figures.
+-- One row per month and bank, with what is known of it. A statement that is too old gives no figures.
 with current_banks as (
     select
         scope.month,

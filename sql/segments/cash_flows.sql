@@ -1,5 +1,5 @@
--- Each statement's net cash flow. Sums are rounded to 13 digits of the largest flow, so that 0.1 + 0.2 - 0.3 is 0 and
--- equal amounts tie.
+-- One row per statement, with its net cash flow. Sums are rounded to 13 digits of the largest flow, so that
+-- 0.1 + 0.2 - 0.3 is 0 and equal amounts tie.
 with sized as (
     select
         *,

@@ -1,4 +1,4 @@
--- Every class in each month that has a bank in scope. The window holds the moves that end in its months.
+-- One row per class and month that has a bank in scope. The window holds the moves that end in its months.
 with members as (
     select
         month,

@@ -1,4 +1,4 @@
--- The paper's formulas 1 to 4, with PDmax = 1. Ties share the mean of their ranks.
+-- One row per month and bank. Paper: formulas 1 to 4, with PDmax = 1. Ties share the mean of their ranks.
 with bankruptcy as (
     select
         month,

@@ -1,3 +1,4 @@
+-- One row per month and pair of classes, with the banks that moved so. They give the paper's P(A).
 select
     month,
     previous_class as from_class,

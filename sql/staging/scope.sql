@@ -1,17 +1,31 @@
--- One row per month and entity in scope, with its latest known statement, its default if that is known by the month's
--- end, and a reason where there is no statement to use. What a default means is for the method to say.
+-- One row per month and entity in scope, with its latest known statement, the start of the default that it is in at the
+-- month's end, and a reason where it has left or there is no statement to use. The method says what a default means.
 -- materialized: view
-with entity_months as (
+with in_default as (
+    select
+        scope_months.month,
+        defaults.entity_id,
+        min(defaults.default_date) as default_date
+    from input.defaults as defaults
+    inner join scope_months
+        on
+            defaults.default_date <= scope_months.month_end
+            and coalesce(defaults.cured_date, 'infinity') > scope_months.month_end
+    group by scope_months.month, defaults.entity_id
+),
+
+entity_months as (
     select
         scope_months.month,
         scope_months.month_end,
         scope_entities.entity_id,
         scope_entities.max_age_months,
-        case
-            when scope_entities.default_date <= scope_months.month_end then scope_entities.default_date
-        end as default_date
+        in_default.default_date,
+        entities.exit_date
     from scope_entities
     inner join scope_months on scope_entities.first_month <= scope_months.month
+    left join in_default on scope_months.month = in_default.month and scope_entities.entity_id = in_default.entity_id
+    left join input.entities as entities on scope_entities.entity_id = entities.entity_id
 ),
 
 latest as (
@@ -33,6 +47,8 @@ select
     latest.statement_date,
     entity_months.default_date,
     case
+        when entity_months.exit_date <= entity_months.month_end and entity_months.default_date is null
+            then 'left without a default on ' || entity_months.exit_date
         when latest.statement_id is null then 'no statement known'
         when date_diff('month', latest.statement_date, entity_months.month) > entity_months.max_age_months
             then 'latest statement is older than ' || entity_months.max_age_months || ' months'

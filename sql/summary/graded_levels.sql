@@ -1,33 +1,26 @@
--- One row per month, method and distinct PD, with its calibrated PD, grade and percentile.
+-- One row per month, method and distinct risk, with its calibrated PD, its grade and its place among those at risk.
 with calibrated as (
     select
-        levels.month,
-        levels.method,
-        levels.pd,
+        month,
+        method,
+        levels.is_probability,
+        levels.risk,
         levels.entities,
-        if(levels.is_probability, levels.pd, calibrated_levels.calibrated_pd) as calibrated_pd,
+        if(levels.is_probability, levels.risk, calibrated_levels.calibrated_pd) as calibrated_pd,
+        calibrated_levels.pd_lower,
+        calibrated_levels.pd_upper,
         if(levels.is_probability, 'method', pd_calibrations.basis) as basis,
         if(levels.is_probability, null, pd_calibrations.reason) as reason,
-        (sum(levels.entities) over (partition by levels.month, levels.method order by levels.pd) - levels.entities / 2)
-        / sum(levels.entities) over (partition by levels.month, levels.method) as percentile
+        (sum(levels.entities) over (peers order by levels.risk) - levels.entities / 2)
+        / nullif(sum(levels.entities) over peers, 0) as percentile
     from levels
-    left join calibrated_levels
-        on
-            levels.month = calibrated_levels.month
-            and levels.method = calibrated_levels.method
-            and levels.pd = calibrated_levels.pd
-    left join pd_calibrations on levels.month = pd_calibrations.month and levels.method = pd_calibrations.method
+    left join calibrated_levels using (month, method, is_probability, risk)
+    left join pd_calibrations using (month, method)
+    window peers as (partition by month, method, levels.is_probability)
 )
 
 select
-    calibrated.month,
-    calibrated.method,
-    calibrated.pd,
-    calibrated.entities,
-    calibrated.calibrated_pd,
-    calibrated.basis,
-    calibrated.reason,
-    calibrated.percentile,
+    calibrated.*,  -- noqa: AM04
     master_scale.grade,
     master_scale.position
 from calibrated

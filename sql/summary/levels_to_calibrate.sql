@@ -1,9 +1,9 @@
 -- One row per month, method and distinct PD that is not yet a probability of default.
 select
-    levels.month,
-    levels.method,
-    levels.pd,
+    month,
+    method,
+    levels.risk as pd,
     obstacles.obstacle
 from levels
-left join obstacles on levels.month = obstacles.month and levels.method = obstacles.method
+left join obstacles using (month, method)
 where not levels.is_probability

@@ -1,39 +1,28 @@
 -- One row per month, method and entity.
 -- materialized: view
-with gradable as (
-    select
-        month,
-        entity_id,
-        method,
-        pd,
-        method_grade,
-        in_default,
-        reason,
-        if(in_default, null, pd) as level
-    from scores
-    where month in (select months.month from months)
-)
-
 select
-    gradable.month,
-    gradable.entity_id,
-    gradable.method,
-    gradable.pd,
-    graded_levels.calibrated_pd,
-    graded_levels.grade,
-    graded_levels.position,
-    graded_levels.basis,
-    gradable.method_grade,
-    graded_levels.percentile,
-    gradable.in_default,
+    month,
+    scores.entity_id,
+    method,
+    scores.pd,
+    levels.calibrated_pd,
+    levels.grade,
+    levels.basis,
+    scores.method_grade,
+    if(scores.at_risk, levels.percentile, null) as percentile,
+    scores.in_default,
     case
-        when gradable.in_default then 'in default'
-        when gradable.pd is null then gradable.reason
-        else graded_levels.reason
-    end as reason
-from gradable
-left join graded_levels
-    on
-        gradable.month = graded_levels.month
-        and gradable.method = graded_levels.method
-        and gradable.level = graded_levels.pd
+        when scores.in_default then 'in default'
+        when scores.has_left then 'has left: its exit_date has passed'
+        when risk is null then scores.reason
+        else levels.reason
+    end as reason,
+    if(levels.basis = 'method', scores.pd_lower, levels.pd_lower) as pd_lower,
+    if(levels.basis = 'method', scores.pd_upper, levels.pd_upper) as pd_upper,
+    coalesce(scores.one_year_pd, scores.pd) as one_year_pd,
+    scores.curve,
+    scores.days_past_due,
+    scores.at_risk,
+    scores.backtest_use
+from current_scores as scores
+left join graded_levels as levels using (month, method, is_probability, risk)

@@ -1,14 +1,28 @@
--- One row per month, method and entity: the method's PD, and whether the entity is in default.
+-- One row per month, method and entity: the method's PD, and whether the entity can still default.
+-- A borrower is at risk while it has an open facility, and any entity until its exit_date.
 -- materialized: view
+with exits as (
+    select
+        entity_id,
+        exit_date
+    from input.entities
+    where exit_date is not null
+),
+
+standing as (
+    select
+        method_pds.*,  -- noqa: AM04
+        customer_status.days_past_due,
+        coalesce(customer_status.in_default, false) or listed_defaults.entity_id is not null as in_default,
+        coalesce(exits.exit_date <= last_day(method_pds.month), false) as has_left,
+        coalesce(customer_status.is_borrower, false) as is_borrower
+    from method_pds
+    left join customer_status using (month, entity_id)
+    left join listed_defaults using (month, entity_id)
+    left join exits using (entity_id)
+)
+
 select
-    method_pds.*,  -- noqa: AM04
-    coalesce(
-        for_ever.month <= method_pds.month or (method_pds.rates_borrowers and this_month.month is not null), false
-    ) as in_default
-from method_pds
-left join default_months as for_ever on method_pds.entity_id = for_ever.entity_id and for_ever.is_for_every_method
-left join default_months as this_month
-    on
-        method_pds.entity_id = this_month.entity_id
-        and method_pds.month = this_month.month
-        and not this_month.is_for_every_method
+    *,  -- noqa: AM04
+    not in_default and not has_left and (is_borrower or not rates_borrowers) as at_risk
+from standing

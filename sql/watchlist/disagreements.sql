@@ -7,7 +7,7 @@ with compared as (
             as worst,
         min({ 'percentile': percentile, 'method': method }) as best
     from candidates
-    where (select count(*) > 1 from methods where list_contains($running_methods, methods.method))
+    where (select count(*) filter (list_contains($running_methods, methods.method)) > 1 from methods)
     group by month, entity_id
     having max(percentile) - min(percentile) >= $disagreement
 )

@@ -1,26 +1,19 @@
 -- One row per month, method and entity among its riskiest. Of entities with one PD, the latest payers come first.
-with arrears as (
+with cutoffs as (
     select
         month,
-        entity_id,
-        days_late
-    from customer_scores
-    where days_late > 0
+        method,
+        list_min(max(risk, $watchlist_size)) as lowest_risk
+    from candidates
+    group by month, method
 )
 
 select
-    candidates.month,
-    candidates.method,
+    candidates.*,  -- noqa: AM04
     row_number() over (
-        partition by candidates.month, candidates.method
-        order by candidates.pd desc, arrears.days_late desc nulls last, candidates.entity_id asc
-    ) as place,
-    candidates.entity_id,
-    candidates.pd,
-    candidates.calibrated_pd,
-    candidates.grade,
-    candidates.method_grade,
-    arrears.days_late
+        partition by month, method
+        order by candidates.risk desc, coalesce(candidates.days_past_due, 0) desc, candidates.entity_id asc
+    ) as position
 from candidates
-left join arrears on candidates.month = arrears.month and candidates.entity_id = arrears.entity_id
-qualify place <= $watchlist_size
+inner join cutoffs using (month, method)
+where candidates.risk >= cutoffs.lowest_risk

@@ -4,13 +4,15 @@ with lists as (
         riskiest.month,
         'riskiest' as list,
         riskiest.method,
-        riskiest.place as position,
+        riskiest.position,
         riskiest.entity_id,
         riskiest.pd,
         riskiest.calibrated_pd,
         riskiest.grade,
         concat_ws(
-            ', ', methods.grade_word || ' ' || nullif(riskiest.method_grade, 'all'), riskiest.days_late || ' days late'
+            ', ',
+            methods.grade_word || ' ' || nullif(riskiest.method_grade, 'all'),
+            nullif(riskiest.days_past_due, 0) || ' days late'
         ) as detail
     from riskiest
     inner join methods on riskiest.method = methods.method
@@ -19,24 +21,25 @@ with lists as (
         month,
         'rise' as list,
         method,
-        row_number() over (partition by month, method order by pd - previous_pd desc, entity_id asc) as position,
+        row_number() over (partition by month, method order by risk - previous_risk desc, entity_id asc) as position,
         entity_id,
         pd,
         calibrated_pd,
         grade,
-        format('PD up from {:.2f}% to {:.2f}%', 100 * previous_pd, 100 * pd) as detail
+        format('{} up from {:.2f}% to {:.2f}%', if(basis = 'method', 'PD', 'index'), 100 * previous_risk, 100 * risk)
+            as detail
     from rises
     union all
     select
         month,
         'downgrade' as list,
         method,
-        row_number() over (partition by month, method order by notches desc, pd desc, entity_id asc) as position,
+        row_number() over (partition by month, method order by notches desc, risk desc, entity_id asc) as position,
         entity_id,
         pd,
         calibrated_pd,
         grade,
-        format('down {} from {} to {}', notches, previous_grade, grade) as detail
+        format('down {} grade{}, from {} to {}', notches, if(notches > 1, 's', ''), previous_grade, grade) as detail
     from rises
     where notches > 0
     union all
@@ -45,7 +48,8 @@ with lists as (
         'disagreement' as list,
         gaps.method,
         row_number() over (
-            partition by gaps.month, gaps.method order by gaps.percentile - gaps.other_percentile desc, gaps.entity_id asc
+            partition by gaps.month, gaps.method
+            order by gaps.percentile - gaps.other_percentile desc, gaps.entity_id asc
         ) as position,
         gaps.entity_id,
         gaps.pd,
@@ -58,6 +62,18 @@ with lists as (
     from disagreements as gaps
     inner join methods as own on gaps.method = own.method
     inner join methods as other on gaps.other_method = other.method
+    union all
+    select
+        month,
+        'flags' as list,
+        method,
+        position,
+        entity_id,
+        pd,
+        calibrated_pd,
+        grade,
+        flags as detail
+    from flagged
 )
 
 select

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from review.given import run
 
 from pd_pipeline.review.capital.irb import risk_weight
 
-from support import query, real_data
+from support import as_frame, real_data
 
 CLASSES = {
     "corp": "corporate",
@@ -26,18 +27,34 @@ def test_every_risk_weight_of_annex_5():
         assert 100 * ours == pytest.approx(table[column].to_numpy(), abs=0.011), column
 
 
-def test_expected_loss_is_the_customers_one_year_pd_times_lgd_times_exposure(demo):
-    rows = query(
-        demo,
-        """select loss.*, calibrated_pd, in_default, amount_outstanding
-        from expected_loss as loss
-        join credit_updates using (month, entity_id, facility_id)
-        join pd_summary using (month, entity_id)
-        where month = '2020-01-01'""",
-    )
-    assert len(rows) > 500
-    assert rows.in_default.any()
-    one_year = rows.calibrated_pd.where(~rows.in_default, 1).to_numpy()
-    assert rows.expected_loss.to_numpy() == pytest.approx(one_year * 0.45 * rows.amount_outstanding.to_numpy())
-    weights = risk_weight("corporate", one_year, 0.45, 2.5, np.nan)
-    assert rows.capital.to_numpy() == pytest.approx(0.08 * weights * rows.amount_outstanding.to_numpy())
+def losses(settings):
+    book = as_frame(
+        """
+        entity_id,kind,large_financial,facility_type,pd,method,model_method,basis,balance
+        1 safe firm,firm,,loan,0.0001,behaviour,behaviour,method,1000
+        2 firm,firm,,loan,0.01,override,behaviour,method,1000
+        3 large bank,bank,yes,placement,0.01,edf,edf,method,1000
+        4 bank by its method,,,placement,0.01,edf,edf,method,1000
+        5 card,retail,,card,0.0001,behaviour,behaviour,method,1000
+        6 defaulted,firm,,loan,1,default,,,1000
+        7 unrated,firm,,loan,,,,,1000
+        """
+    ).assign(month="2024-01", facility_id="F")
+    settings += "\ncapital.facility_types.card = { asset_class = 'revolving_retail', lgd = 0.85 }"
+    entities = {"entities": book[["entity_id", "kind", "large_financial"]]}
+    return run("capital", "2024-01", settings, entities, facility_status=book, obligor_pd=book)["expected_loss"]
+
+
+def test_basel_3_gives_the_worked_examples():
+    rows = losses("capital.rules = 'basel3'")
+    assert (100 * rows.risk_weight[:4]).tolist() == pytest.approx([17.47, 82.06, 117.95, 92.32], abs=0.005)
+    assert rows.expected_loss[:6].tolist() == pytest.approx([0.2, 4, 4.5, 4.5, 0.85, 400])
+    assert rows.pd_basis[:6].tolist() == ["method", "override", "method", "method", "method", "in_default"]
+    assert (rows.risk_weight[5], rows.reason[6]) == (0, "the customer has no PD")
+
+
+def test_a_project_keeps_basel_2_unless_it_asks():
+    rows = losses("")
+    assert (100 * rows.risk_weight[:4]).tolist() == pytest.approx([14.44, 92.32, 92.32, 92.32], abs=0.005)
+    assert rows.expected_loss[:2].tolist() == pytest.approx([0.045, 4.5])
+    assert rows.capital[1] == pytest.approx(0.08 * 923.2, abs=0.01)

@@ -7,6 +7,8 @@ import duckdb
 import pytest
 from playwright.sync_api import sync_playwright
 
+from pd_pipeline.methods.registry import METHODS
+
 from support import cli, query, write_project
 
 QUIET = [
@@ -46,14 +48,15 @@ def opened():
 def test_the_demos_report_has_every_part_in_order_and_prints(demo, opened):
     page = opened(demo / "reports/2020-01.html")
     parts = page.eval_on_selector_all("h2", "headings => headings.map(heading => heading.id)")
-    assert parts == ["attention", "changes", "segments", "behaviour", "pca", "repayment", "edf", "backtest", "quality"]
-    assert page.locator("img").count() == 9
+    assert parts == ["answer", "attention", "changes", *METHODS, "backtest", "quality"]
+    assert page.locator("img").count() >= 10
     text = page.inner_text("body")
     assert "critical in privatbank-corporate (E_μ 4.28%)" in text
     assert query(demo, "select arg_max(entity_id, edf_1y) from edf where month = '2020-01-01'").iloc[0, 0] in text
     assert page.pdf().startswith(b"%PDF")
 
 
+@pytest.mark.slow
 def test_hostile_names_show_as_text(tmp_path, opened):
     flows = {"operating_cash_flow": 1, "investing_cash_flow": 2, "financing_cash_flow": 3}
     write_project(
@@ -68,12 +71,12 @@ def test_hostile_names_show_as_text(tmp_path, opened):
     cli("run", tmp_path)
     page = opened(tmp_path / "reports/2024-03.html")
     assert page.locator("script").count() == 0
-    assert f"{HOSTILE} <script>" in page.inner_text("body")
+    assert f"{HOSTILE} · <script>" in page.inner_text("body")
 
 
 def test_the_report_stays_small_with_100_000_entities(demo, tmp_path):
     with duckdb.connect(str(shutil.copy(demo / "warehouse.duckdb", tmp_path))) as db:
-        for table in ("pd_summary", "edf", "segment_ranks", "customer_scores", "pca_ratings"):
+        for table in ("pd_summary", "obligor_pd", "ecl", "edf", "segment_ranks", "customer_scores", "pca_ratings"):
             copies = f"select {table}.* replace (entity_id || '/' || range as entity_id) from {table}, range(80)"
             db.execute(f"insert into {table} {copies} where month >= '2019-12-01'")
         assert db.execute("select count(distinct entity_id) from pd_summary").fetchall()[0][0] > 100_000

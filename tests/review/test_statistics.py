@@ -77,6 +77,19 @@ def test_pluto_tasche_gives_the_published_bounds():
     assert stats.binom.cdf([3, 3, 1], [800, 700, 300], bounds) == pytest.approx([0.1] * 3)
 
 
+def test_pluto_tasche_with_correlated_defaults_gives_the_published_bounds():
+    bounds = calibration.pluto_tasche(np.array([0.0, 2, 1]), np.array([100.0, 400, 300]), 0.9, 0.12)
+    assert 100 * bounds == pytest.approx([2.49, 2.76, 3.18], abs=0.01)
+
+
+@pytest.mark.parametrize(("defaults", "cases"), [(0, 10), (1, 3), (7, 200), (200, 200), (9000, 200_000)])
+def test_the_correlated_binomial_test_is_the_binomial_one_averaged_over_the_economy(defaults, cases):
+    economy = np.linspace(-9, 9, 20_001)
+    rates = stats.norm.cdf((stats.norm.ppf(0.02) - np.sqrt(0.12) * economy) / np.sqrt(0.88))
+    expected = np.trapezoid(stats.binom.sf(defaults - 1, cases, rates) * stats.norm.pdf(economy), economy)
+    assert calibration.correlated_p_value(0.02, defaults, cases, 0.12) == pytest.approx(expected, abs=1e-8)
+
+
 def test_the_calibration_curve_is_a_logistic_regression_once_the_data_outweigh_the_prior():
     predictor, events, cases = np.log(LEVELS), 1000 * GROUPS[1], 1000 * GROUPS[2]
     fitted = sm.GLM(np.c_[events, cases - events], sm.add_constant(predictor), sm.families.Binomial()).fit()

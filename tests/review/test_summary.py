@@ -1,65 +1,15 @@
-"""Calibration, backtest and watchlist on the demo, worked out again from its other tables."""
+"""Calibration, the backtest and the watchlist on fixture rows."""
 
+import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+import statsmodels.api as sm
+from review.given import run
+from scipy.special import logit
 from sklearn import metrics
 
 from pd_pipeline.review.summary.calibration import calibrate
 from pd_pipeline.review.summary.settings import SummarySettings
-
-from support import query
-
-LAST = "month = '2020-01-01'"
-
-
-def cohort(demo, method):
-    """The entities of January 2019, and whether they defaulted in the year after."""
-    rows = query(demo, "from pd_summary where month = '2019-01-01' and method = ? and pd is not null", [method])
-    events = "select entity_id, default_date as day from input.defaults"
-    if method == "behaviour":
-        events += """ union select entity_id, month from credit_updates where level = 'customer' and days_late > 90
-            union select entity_id, event_date from input.facility_events where event = 'write_off'"""
-    events = query(demo, events)
-    failed = events.entity_id[events.day.between("2019-02-01", "2020-01-31")]
-    return rows[~rows.in_default].assign(defaulted=lambda rows: rows.entity_id.isin(failed))
-
-
-@pytest.mark.parametrize("method", ["segments", "behaviour", "pca", "edf"])
-def test_the_backtest_tests_the_pds_of_a_year_before_against_the_defaults_since(demo, method):
-    rows = cohort(demo, method)
-    ours = query(demo, f"from backtest where {LAST} and method = ? and horizon_years = 1", [method])
-    defaults, mean = int(rows.defaulted.sum()), rows.calibrated_pd.mean()
-    expected = {
-        "entities": len(rows),
-        "defaults": defaults,
-        "accuracy_ratio": 2 * metrics.roc_auc_score(rows.defaulted, rows.pd) - 1,
-        "calibrated_brier_score": metrics.brier_score_loss(rows.defaulted, rows.calibrated_pd),
-        "calibrated_log_loss": metrics.log_loss(rows.defaulted, rows.calibrated_pd),
-        "calibrated_predicted_to_observed": mean / rows.defaulted.mean(),
-        "calibrated_binomial_p_value": stats.binom.sf(defaults - 1, len(rows), mean),
-    }
-    assert ours.set_index("metric").value[list(expected)].to_dict() == pytest.approx(expected)
-    grades = query(demo, f"from backtest_grades where {LAST} and method = ?", [method]).set_index("grade")
-    assert grades.defaults.to_dict() == rows.groupby("grade").defaulted.sum().to_dict()
-    moved = query(demo, f"from grade_migrations where {LAST} and method = ?", [method])
-    assert (moved.entities.sum(), moved.entities[moved.to_grade == "default"].sum()) == (len(rows), defaults)
-
-
-def test_regions_and_sizes_each_split_the_whole_cohort(demo):
-    slices = query(demo, f"from backtest_slices where {LAST} and method = 'edf' and horizon_years = 1")
-    assert slices.groupby("dimension").entities.sum().to_dict() == dict.fromkeys(
-        ["all", "region", "size"], len(cohort(demo, "edf"))
-    )
-
-
-def test_calibration_keeps_a_methods_order_and_brings_an_index_down_to_default_rates(demo):
-    rows = query(demo, f"from pd_summary where {LAST} and not in_default and pd is not null order by pd")
-    assert all(part.calibrated_pd.is_monotonic_increasing for _, part in rows.groupby("method"))
-    segments = rows[rows.method == "segments"]
-    assert segments.pd.mean() > 0.3
-    assert segments.calibrated_pd.max() < 0.05
-    assert query(demo, "from pd_summary where (calibrated_pd is null) = (reason is null)").empty
 
 
 def history(*rows):
@@ -69,27 +19,110 @@ def history(*rows):
 def test_too_few_defaults_give_a_marked_upper_bound_and_no_history_a_reason():
     few = calibrate(history((1, 0.1, 100, 0), (1, 0.2, 400, 0), (1, 0.6, 300, 0)), SummarySettings())
     assert few.row["basis"] == "upper_bound"
-    assert 100 * few.apply([0.05, 0.2, 0.9]) == pytest.approx([0.29, 0.33, 0.76], abs=0.005)
+    bound, lower, upper = few.apply([0.05, 0.2, 0.9]).T
+    assert 100 * bound == pytest.approx([0.29, 0.33, 0.76], abs=0.005)
+    assert (lower.tolist(), 100 * upper) == ([0, 0, 0], pytest.approx([0.37, 0.43, 0.99], abs=0.005))
     assert calibrate(history(), SummarySettings()).row["reason"] == "no cohort has had a full year yet"
 
 
 def test_a_cohort_from_before_any_event_was_seen_does_not_flatten_the_curve():
     known = [(2, 0.01, 4000, 80), (2, 0.1, 4000, 800)]
     curve = calibrate(history((1, 0.0, 8000, 850), *known), SummarySettings())
-    assert curve.apply([0, 0.01, 0.1]) == pytest.approx([0.02, 0.02, 0.2], rel=0.02)
+    assert curve.apply([0, 0.01, 0.1])[:, 0] == pytest.approx([0.02, 0.02, 0.2], rel=0.02)
 
 
-def test_the_watchlist_holds_the_riskiest_the_largest_rises_and_the_disagreements(demo):
-    def listed(name):
-        return query(demo, f"from watchlist where {LAST} and method = 'edf' and list = ? order by position", [name])
+def test_a_curves_interval_is_that_of_a_logistic_regression():
+    past = history((1, 0.1, 9000, 90), (1, 0.3, 9000, 300), (1, 0.7, 9000, 800))
+    design = sm.add_constant(logit(past.pd.to_numpy()))
+    fitted = sm.GLM(np.c_[past.defaults, past.entities - past.defaults], design, sm.families.Binomial()).fit()
+    ours = calibrate(past, SummarySettings()).apply(past.pd.to_numpy())
+    assert ours[:, 1:] == pytest.approx(fitted.get_prediction(design).conf_int(alpha=0.1), rel=2e-3)
 
-    scored = query(demo, "from pd_summary where not in_default and pd is not null")
-    edf = scored[scored.method == "edf"].pivot(index="entity_id", columns="month", values="pd")
-    assert list(listed("riskiest").entity_id) == list(edf["2020-01-01"].nlargest(20).index)
-    assert list(listed("rise").entity_id) == list((edf["2020-01-01"] - edf["2019-12-01"]).nlargest(20).index)
-    grade = scored[scored.method == "edf"].pivot(index="entity_id", columns="month", values="grade")
-    fallen = grade.loc[listed("downgrade").entity_id]
-    assert len(fallen)
-    assert (fallen["2020-01-01"] != fallen["2019-12-01"]).all()
-    ranks = scored[scored.month == "2020-01-01"].pivot(index="entity_id", columns="method", values="percentile")
-    assert listed("disagreement").entity_id[0] == (ranks.edf - ranks.segments).idxmax()
+
+def test_a_cohort_holds_only_those_at_risk_and_counts_defaults_of_the_feed_and_the_ledger():
+    names = ["sound", "fails", "fails late", "in arrears", "merged", "failed", "cured"]
+    ratings = [{"month": month, "entity_id": name, "pd": 0.1} for month in ("2023-01", "2024-01") for name in names]
+    feeds = {
+        "entities": "entity_id,exit_date\nmerged,2023-01-15",
+        "defaults": """
+            entity_id,default_date,cured_date
+            fails,2024-01-31,
+            fails late,2024-02-01,
+            failed,2023-01-31,
+            cured,2021-03-01,2022-06-30
+        """,
+    }
+    status = "month,entity_id,in_default,default_date\n2023-06,in arrears,true,2023-06-30"
+    result = run("summary", "2024-01", "", feeds, pca_ratings=ratings, customer_status=status)
+    assert result["pd_calibrations"][["observations", "defaults"]].to_numpy().tolist() == [[5, 2]]
+    rows = result["pd_summary"].set_index("entity_id")
+    assert set(rows.index[rows.at_risk]) == {"sound", "fails late", "in arrears", "cured"}
+    assert rows.reason.dropna().to_dict() == {
+        "fails": "in default",
+        "failed": "in default",
+        "merged": "has left: its exit_date has passed",
+    }
+    assert result["grades"].entities.sum() == 4
+
+
+RANDOM = np.random.default_rng(3)
+COHORT = pd.DataFrame(
+    {"entity_id": [f"e{number:03}" for number in range(300)], "calibrated_pd": RANDOM.beta(1, 5, 300)}
+)
+COHORT = COHORT.assign(month="2023-01", method="behaviour", pd=0.1, basis="method", grade="B", at_risk=True)
+FAILED = RANDOM.random(300) < COHORT.calibrated_pd
+DEFAULTS = {"defaults": COHORT[["entity_id"]][FAILED].assign(default_date="2023-07-01")}
+
+
+def backtest(summary, **tables):
+    rows = run("backtest", "2024-01", "", DEFAULTS, pd_summary=summary, **tables)["backtest"]
+    return rows.set_index(["method", "metric"]).sort_index()
+
+
+def test_a_method_is_ranked_by_its_own_probability_and_a_seen_cohort_gets_no_green_light():
+    seen = COHORT.assign(method="pca", backtest_use=["in_sample"] + ["tested"] * 299)
+    left_out = COHORT.assign(method="edf", backtest_use=["tested"] * 100 + ["left_out"] * 200)
+    closed = COHORT.head(50).assign(entity_id=lambda rows: "closed " + rows.entity_id, at_risk=False)
+    rows = backtest(pd.concat([COHORT, closed, seen, left_out]))
+    assert rows.value[:, "entities"].to_dict() == {"behaviour": 300, "edf": 100, "pca": 300}
+    ours = rows.loc["behaviour"]
+    assert ours.value["accuracy_ratio"] == pytest.approx(2 * metrics.roc_auc_score(FAILED, COHORT.calibrated_pd) - 1)
+    assert ours.value["paper_pd_accuracy_ratio"] == 0
+    assert "green" in set(ours.traffic_light) - set(rows.traffic_light["pca"])
+    assert rows.is_in_sample.groupby("method").all().to_dict() == {"behaviour": False, "edf": False, "pca": True}
+
+
+def test_crowding_into_one_grade_is_red_even_where_no_default_is_known():
+    crowded = COHORT.assign(method="edf", calibrated_pd=[0.00015] * 282 + [0.01] * 18)
+    rows = run("backtest", "2024-01", pd_summary=crowded)["backtest"].set_index("metric")
+    assert rows.loc["largest_grade_share", ["value", "traffic_light"]].tolist() == [0.94, "red"]
+    assert rows.value["herfindahl_index"] == pytest.approx(0.94**2 + 0.06**2)
+    assert "no default is known" in rows.reason["defaults"]
+
+
+def test_an_override_is_tested_beside_the_pd_that_it_replaced():
+    final = COHORT.assign(pd=COHORT.calibrated_pd, model_pd=COHORT.calibrated_pd, backtest_use="tested")
+    final.loc[:39, ["method", "pd"]] = "override", 0.5
+    rows = backtest(COHORT, obligor_pd=final).value
+    assert rows[:, "calibrated_predicted_rate"].to_dict() == pytest.approx(
+        {
+            "behaviour": COHORT.calibrated_pd.mean(),
+            "final": final.pd.mean(),
+            "override": 0.5,
+            "overridden": COHORT.calibrated_pd[:40].mean(),
+        }
+    )
+    assert rows["override", "defaults"] == rows["overridden", "defaults"] == FAILED[:40].sum()
+
+
+def test_a_method_without_power_does_not_fill_the_watchlist():
+    summary = pd.concat(COHORT.assign(method=name, percentile=0.5) for name in ("behaviour", "pca", "segments"))
+    lists = run(
+        "watchlist",
+        "2023-01",
+        pd_summary=summary,
+        backtest="month,method,horizon_years,metric,traffic_light\n2023-01,pca,1,accuracy_ratio,red",
+        pd_calibrations="month,method,slope\n2023-01,segments,0",
+    )["watchlist"]
+    assert set(lists.method) == {"behaviour"}
+    assert lists.entity_id.tolist() == COHORT.nlargest(20, "calibrated_pd").entity_id.tolist()

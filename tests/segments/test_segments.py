@@ -197,3 +197,13 @@ def test_the_known_class_shares_of_us_banks():
     assert (len(result), result.reason.count()) == (2234, 10)
     shares = result.segment_class.value_counts(normalize=True).sort_index() * 100
     assert shares.tolist() == pytest.approx([7.1, 38.2, 7.2, 47.4], abs=0.05)
+
+
+def test_a_merged_bank_leaves_the_ranking_and_a_cured_one_returns_to_it():
+    feeds = {
+        "entities": "entity_id,exit_date\nmerged,2024-02-15",
+        "defaults": "entity_id,default_date,cured_date\ncured,2024-01-10,2024-02-29",
+    }
+    result = ranks([bank("merged", 1), bank("cured", 1)], "2024-01:2024-02", **feeds)
+    assert result.segment_class["cured"].tolist() == [5, 2]
+    assert result.reason["merged"].fillna("").tolist() == ["", "left without a default on 2024-02-15"]

@@ -57,7 +57,7 @@ class Imputer:
     def _regression(self, target: int, predictors: list[int]) -> Regression | None:
         key = (target, *predictors)
         if predictors and key not in self._regressions:
-            rows = self._scores[np.ix_(self._present[:, key].all(axis=1), key)]
+            rows = self._scores[:, key][self._present[:, key].all(axis=1)]
             if len(rows) < max(self._min_rows, len(predictors) + 2):
                 return self._regression(target, predictors[:-1])
             line = LinearRegression().fit(rows[:, 1:], rows[:, 0])

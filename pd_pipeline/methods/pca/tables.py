@@ -129,7 +129,7 @@ PCA_RATINGS = Table(
         count("imputed_indicators", "How many of the formula's indicators were filled by regression."),
         Column("previous_statement_date", "date", "The entity's previous reporting date."),
         Column("previous_month", "date", "The last month in which that statement was its current one."),
-        Column("default_date", "date", "The entity's first default, if it is known by the month's end."),
+        Column("default_date", "date", "The start of the default that the entity is in at the month's end."),
     ),
 )
 PCA_CONTRIBUTIONS = Table(

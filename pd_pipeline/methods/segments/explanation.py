@@ -20,7 +20,7 @@ _SEGMENT_STEPS = (
     Line("rank_sum", "sum of the class's ranks"),
     Line("base_pd", "base = lowest + rank ÷ sum × (highest − lowest)", percent),
     Line("risk_g", "Risk(G) = (1 − base) ÷ (1 − lowest)"),
-    Line("p_bankruptcy", "P(A), the class's monthly default rate", percent),
+    Line("p_bankruptcy", "P(A), the monthly default rate of all banks", percent),
     Line("pd", "PD = base + (1 − highest) × P(A) × Risk(G)", percent),
 )
 

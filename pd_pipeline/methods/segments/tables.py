@@ -32,7 +32,7 @@ SEGMENT_RANKS = Table(
         probability("market_share", "Share of the assets of the banks with a current statement and no default."),
         Column("rule_class", "integer", "The class before the governance cap.", minimum=1),
         Column("governance", "varchar", "The analyst's view of governance, which caps the class."),
-        Column("default_date", "date", "The bank's first default, if it is known by the month's end."),
+        Column("default_date", "date", "The start of the default that the bank is in at the month's end."),
         Column("previous_class", "integer", "The class in the month before.", minimum=1),
     ),
 )

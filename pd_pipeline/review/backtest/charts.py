@@ -1,5 +1,7 @@
 """The pictures that set the methods side by side."""
 
+from itertools import cycle
+
 from matplotlib.figure import Figure
 
 from pd_pipeline.core.canvas import COLOURS, PERCENT, Chart, monthly_lines
@@ -7,7 +9,8 @@ from pd_pipeline.core.month_view import MonthView
 from pd_pipeline.core.settings import Settings
 from pd_pipeline.review.sources import LABELS, SOURCES
 
-_COLOUR = {LABELS[method]: colour for method, colour in zip(SOURCES, COLOURS, strict=False)}
+_DRAWN = [*SOURCES, "final"]
+_COLOUR = {LABELS[method]: colour for method, colour in zip(_DRAWN, cycle(COLOURS))}
 # A logarithmic axis has no 0, so a group without defaults is drawn as if it had half of one.
 _HALF_A_DEFAULT = 0.5
 
@@ -19,7 +22,7 @@ def power_and_calibration(figure: Figure, view: MonthView, settings: Settings) -
         return False
     figure.set_figheight(3.6)
     power, calibration = figure.subplots(1, 2)
-    for method in SOURCES:
+    for method in _DRAWN:
         name = LABELS[method]
         if own := [row for row in curves if row["method"] == method]:
             shares = [[row[axis] for row in own] for axis in ("entity_share", "default_share")]
@@ -37,9 +40,13 @@ def power_and_calibration(figure: Figure, view: MonthView, settings: Settings) -
                 label=name + ("" if calibrated else ", uncalibrated") if own and with_defaults else None,
             )
     power.plot([0, 1], [0, 1], color="#999999", linestyle=":", label="chance")
-    power.set(title="Power", xlabel="riskiest share of entities", ylabel="their share of the defaults")
-    calibration.set(title="Calibration, by tenths of the cohort", xscale="log", yscale="log")
-    calibration.set(xlabel="predicted PD", ylabel="observed rate (▽: no default, so below this)")
+    power.set(
+        title="Did the riskier ones default?",
+        xlabel="the riskiest share of entities",
+        ylabel="their share of the defaults",
+    )
+    calibration.set(title="Was the level right? By tenths of the cohort", xscale="log", yscale="log")
+    calibration.set(xlabel="predicted PD", ylabel="share that defaulted (▽: none did)")
     limits = [*calibration.get_xlim(), *calibration.get_ylim()]
     calibration.plot(*[[min(limits), max(limits)]] * 2, color="#999999", linestyle=":", label="perfect")
     calibration.minorticks_off()
@@ -55,6 +62,7 @@ def power_over_time(figure: Figure, view: MonthView, settings: Settings) -> bool
         "select month, method, value from backtest where metric = 'accuracy_ratio' and horizon_years = 1 "
         "and traffic_light is not null and month between $month - interval 10 year and $month order by method, month"
     )
+    rows = [row for row in rows if row["method"] in _DRAWN]
     if len({row["month"] for row in rows}) < 2:
         return False
     figure.set_figheight(2.2)
@@ -63,7 +71,7 @@ def power_over_time(figure: Figure, view: MonthView, settings: Settings) -> bool
     for line in axes.lines:
         line.set_color(_COLOUR[str(line.get_label())])
     axes.axhline(0, color="#999999", linewidth=0.8)
-    axes.set(title="One-year accuracy ratio, by the month in which the year ended")
+    axes.set(title="Accuracy ratio of the PDs of a year before")
     figure.legend(loc="outside right upper")
     return True
 

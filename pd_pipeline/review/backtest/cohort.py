@@ -18,6 +18,7 @@ Record = dict[str, Any]
 _CURVE_SHARES = np.array(
     [0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1]
 )
+_FEWEST_TO_SPREAD = 20
 
 
 class Metric(NamedTuple):
@@ -43,7 +44,7 @@ def _judged(name: str, value: float, light: str | None, defaults: float, setting
 
 def power(cohort: pd.DataFrame, settings: BacktestSettings) -> Record:
     """The columns of backtest_slices."""
-    risk, events, cases = _columns(cohort, "pd")
+    risk, events, cases = _columns(cohort, "risk")
     ratio = accuracy_ratio(risk, events, cases)
     lower, upper = accuracy_ratio_interval(risk, events, cases, settings.confidence)
     rival, paired_events, paired_cases = _columns(cohort, "benchmark_risk")
@@ -75,8 +76,10 @@ def power_metrics(cohort: pd.DataFrame, overall: Record, settings: BacktestSetti
     yield _judged("accuracy_ratio", overall["accuracy_ratio"], overall["traffic_light"], defaults, settings)
     for name in ("accuracy_ratio_lower", "accuracy_ratio_upper"):
         yield _judged(name, overall[name], None, defaults, settings)
-    ks = kolmogorov_smirnov(*_columns(cohort, "pd")) if 0 < defaults < overall["entities"] else np.nan
+    ks = kolmogorov_smirnov(*_columns(cohort, "risk")) if 0 < defaults < overall["entities"] else np.nan
     yield _judged("kolmogorov_smirnov", ks, high_is_good(ks, settings.ks_limits), defaults, settings)
+    if (cohort["pd"].notna() & (cohort["pd"] != cohort["risk"])).any():
+        yield _judged("paper_pd_accuracy_ratio", accuracy_ratio(*_columns(cohort, "pd")), None, defaults, settings)
     if cohort["benchmark_risk"].notna().any():
         paired = _columns(cohort, "benchmark_risk")[1].sum()
         for name in ("benchmark_accuracy_ratio", "accuracy_ratio_gain", "delong_p_value"):
@@ -85,7 +88,7 @@ def power_metrics(cohort: pd.DataFrame, overall: Record, settings: BacktestSetti
 
 
 def power_curve(cohort: pd.DataFrame) -> list[Record]:
-    risk, events, cases = _columns(cohort, "pd")
+    risk, events, cases = _columns(cohort, "risk")
     if not 0 < events.sum() < cases.sum():
         return []
     bad, good = caught_shares(risk, events, cases)
@@ -117,6 +120,7 @@ def grades(cohort: pd.DataFrame, settings: BacktestSettings) -> pd.DataFrame:
     jeffreys = calibration.jeffreys_p_value(*counts)
     return pooled.assign(
         binomial_p_value=calibration.binomial_p_value(*counts),
+        correlated_binomial_p_value=calibration.correlated_p_value(*counts, settings.correlation),
         jeffreys_p_value=jeffreys,
         traffic_light=np.array([high_is_good(value, settings.p_value_limits) for value in jeffreys], dtype=object),
     )
@@ -138,13 +142,25 @@ def calibration_metrics(
         yield _judged(score.__name__, value, light, defaults, settings)
     statistic, fit = calibration.hosmer_lemeshow(*_columns(pooled, "predicted_rate"))
     yield Metric("hosmer_lemeshow", statistic)
+    whole = min(predicted, 1), defaults, cases.sum()
     p_values = {
         "hosmer_lemeshow_p_value": fit,
-        "binomial_p_value": float(calibration.binomial_p_value(min(predicted, 1), defaults, cases.sum())),
-        "jeffreys_p_value": float(calibration.jeffreys_p_value(min(predicted, 1), defaults, cases.sum())),
+        "binomial_p_value": float(calibration.binomial_p_value(*whole)),
+        "correlated_binomial_p_value": float(calibration.correlated_p_value(*whole, settings.correlation)),
+        "jeffreys_p_value": float(calibration.jeffreys_p_value(*whole)),
     }
     for test, p_value in p_values.items():
         yield Metric(test, p_value, high_is_good(p_value, settings.p_value_limits))
+
+
+def concentration(cohort: pd.DataFrame, settings: BacktestSettings) -> Iterator[Metric]:
+    """How far the cohort crowds into one grade. It needs no outcomes."""
+    counts = cohort.groupby("position")["entities"].sum()
+    if total := counts.sum():
+        largest = counts.max() / total
+        light = low_is_good(largest, settings.concentration_limits) if total >= _FEWEST_TO_SPREAD else None
+        yield Metric("largest_grade_share", largest, light, None if light else f"too few to judge: {total} graded")
+        yield Metric("herfindahl_index", ((counts / total) ** 2).sum())
 
 
 def stability(classes: pd.DataFrame, migrations: pd.DataFrame, settings: BacktestSettings) -> Iterator[Metric]:

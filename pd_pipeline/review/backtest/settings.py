@@ -23,6 +23,8 @@ class BacktestSettings(Section):
     """The level of the accuracy ratio's interval."""
     min_defaults: int = Field(default=5, ge=1)
     """With fewer defaults, a statistic that is not a significance test gets no traffic light."""
+    correlation: float = Field(default=0.12, ge=0, lt=1)
+    """The asset correlation in the binomial test that allows for correlated defaults."""
     p_value_limits: Limits = [0.01, 0.05]
     """A test is red below the first, and amber below the second."""
     accuracy_ratio_limits: Limits = [0.3, 0.5]
@@ -37,3 +39,5 @@ class BacktestSettings(Section):
     """The population stability index is amber above the first, and red above the second."""
     migration_limits: Limits = [0.2, 0.4]
     """The share that moved more than two grades is amber above the first, and red above the second."""
+    concentration_limits: Limits = [0.3, 0.6]
+    """The share of the cohort in its largest grade is amber above the first, and red above the second."""

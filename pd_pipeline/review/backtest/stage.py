@@ -6,15 +6,19 @@ from pd_pipeline.core.explanation import Line
 from pd_pipeline.core.highlights import KeyFigures
 from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.stage import Stage
+from pd_pipeline.methods.registry import METHODS
 from pd_pipeline.review.backtest.settings import BacktestSettings
 from pd_pipeline.review.backtest.tables import TABLES
-from pd_pipeline.review.sources import PD_QUERIES, any_method_gives_pds
+from pd_pipeline.review.sources import PD_QUERIES, SOURCES, any_method_gives_pds
 
-_SHARED_STEPS = ("default_months", "next_defaults", "obstacles", "scores")
+_SHARED_STEPS = ("default_starts", "listed_defaults", "next_defaults", "obstacles", "scores")
 
 
 def _looks_back(settings: Settings, table: str) -> Iterable[int]:
-    return {"customer_scores": range(13), "edf": (12, 60)}.get(table, (12,))
+    """The cohorts' PDs, which for five years come straight from the methods, and the defaults of every month since."""
+    if table == "customer_status":
+        return range(61)
+    return (12,) if table in ("pd_summary", "obligor_pd") else (12, 60)
 
 
 STAGE = Stage(
@@ -26,7 +30,8 @@ STAGE = Stage(
     tables=TABLES,
     has_inputs=any_method_gives_pds,
     borrowed=(*PD_QUERIES, *(f"summary/{name}" for name in _SHARED_STEPS)),
-    other_settings=("summary.edf_mode", "summary.trust_no_defaults", "summary.default_days_late"),
+    other_settings=("summary.edf_mode", "summary.trust_no_defaults"),
+    signed=("pd_summary", "obligor_pd", *(table.name for name in SOURCES for table in METHODS[name].tables)),
     looks_back=_looks_back,
     figures=KeyFigures(
         "backtest/report/key_figures",

@@ -19,6 +19,7 @@ from pd_pipeline.review.sources import method_pds, methods
 __all__ = ["benchmarked_statements", "method_pds", "methods", "test_results"]
 
 _BENCHMARK = "backtest_benchmark"
+_IN_SAMPLE = "no green light: the model was built on some of these outcomes"
 _RESULTS = {table.name: table for table in tables.TABLES if table is not tables.GRADE_MIGRATIONS}
 
 
@@ -58,8 +59,12 @@ def test_results(
         else:
             rows = list(_rows_of(cohort, list(settings.master_scale), options))
         if years == 1:
-            rows += [("backtest", metric._asdict()) for metric in tests.stability(classes, migrations, options)]
+            further = [*tests.concentration(cohort, options), *tests.stability(classes, migrations, options)]
+            rows += [("backtest", metric._asdict()) for metric in further]
+        key["is_in_sample"] = bool(cohort["is_in_sample"].any())
         for table, row in rows:
+            if key["is_in_sample"] and row.get("traffic_light") == "green":
+                row = row | {"traffic_light": None, "reason": _IN_SAMPLE}
             results[table].append(key | row)
     return results
 

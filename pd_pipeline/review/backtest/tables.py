@@ -1,12 +1,17 @@
 """The tables of the backtest."""
 
 from pd_pipeline.core.schema import Column, Table, count, probability
-from pd_pipeline.review.sources import METHOD
 
+METHOD = Column(
+    "method",
+    "varchar",
+    "The method; `final` for the final PD; `override`, and `overridden` for the models' PDs of the same obligors.",
+    required=True,
+)
 _MONTH = Column("month", "date", "The month in which the cohort's horizon ended.", required=True)
-_HORIZON = Column("horizon_years", "integer", "1, or 5 for the five-year EDF.", required=True, minimum=1)
+_HORIZON = Column("horizon_years", "integer", "1, or 5 for five-year PDs.", required=True, minimum=1)
 _COHORT = Column("cohort_month", "date", "The month whose PDs are tested.", required=True)
-_ENTITIES = count("entities", "The cohort's entities: those with a PD that were not in default.")
+_ENTITIES = count("entities", "The cohort's entities: those with a PD that were at risk.")
 _DEFAULTS = count("defaults", "Those that defaulted within the horizon.")
 _LIGHT = Column("traffic_light", "varchar", "NULL where there is none to give.", values=("green", "amber", "red"))
 
@@ -23,6 +28,7 @@ BACKTEST = Table(
         _LIGHT,
         _COHORT,
         Column("reason", "varchar", "Why the value is NULL, or has no traffic light."),
+        Column("is_in_sample", "boolean", "The model was built on some of these outcomes, so the value flatters it."),
     ),
 )
 BACKTEST_SLICES = Table(
@@ -38,7 +44,7 @@ BACKTEST_SLICES = Table(
         _COHORT,
         _ENTITIES,
         _DEFAULTS,
-        Column("accuracy_ratio", "double", "2 × AUC − 1 of the method's own PD."),
+        Column("accuracy_ratio", "double", "2 × AUC − 1 of the method's ranking."),
         Column("accuracy_ratio_lower", "double", "The lower end of its DeLong interval."),
         Column("accuracy_ratio_upper", "double", "The upper end."),
         _LIGHT,
@@ -65,6 +71,7 @@ BACKTEST_GRADES = Table(
         probability("predicted_rate", "The grade's mean calibrated_pd."),
         probability("observed_rate", "defaults ÷ entities."),
         probability("binomial_p_value", "The chance of this many defaults or more, if the PD is right."),
+        probability("correlated_binomial_p_value", "The same chance if defaults are correlated."),
         probability("jeffreys_p_value", "The posterior chance that the PD is high enough; it sets the light."),
         _LIGHT,
     ),

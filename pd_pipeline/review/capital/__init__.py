@@ -1,1 +1,1 @@
-"""Expected loss and Basel II IRB capital per exposure."""
+"""Expected loss and Basel IRB capital per facility."""

@@ -1,4 +1,4 @@
-"""The risk-weight functions of Basel II's internal-ratings approach."""
+"""The risk-weight functions of Basel's internal-ratings approach (CRE31)."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,13 +23,22 @@ def correlation(asset_class: ArrayLike, pd: Floats, turnover: Floats) -> Floats:
     )
 
 
-def risk_weight(asset_class: ArrayLike, pd: Floats, lgd: Floats, maturity: Floats, turnover: Floats) -> Floats:
+def risk_weight(
+    asset_class: ArrayLike,
+    pd: Floats,
+    lgd: Floats | float,
+    maturity: Floats,
+    turnover: Floats,
+    multiplier: Floats | float = 1,
+) -> Floats:
     """12.5 × K, where K = LGD × (the PD at the 99.9% quantile of the systematic factor − PD).
 
-    Corporate exposures get the maturity adjustment too. A PD of 1 gives 0: all of the loss is expected.
+    Corporate exposures get the maturity adjustment too, and `multiplier` on their correlation.
+    A PD of 1 gives 0: all of the loss is expected.
     """
-    rho = correlation(asset_class, pd, turnover)
+    is_corporate = np.asarray(asset_class) == "corporate"
+    rho = correlation(asset_class, pd, turnover) * np.where(is_corporate, multiplier, 1)
     stressed = ndtr((ndtri(pd) + np.sqrt(rho) * ndtri(0.999)) / np.sqrt(1 - rho))
     slope = (0.11852 - 0.05478 * np.log(pd)) ** 2
-    adjustment = np.where(np.asarray(asset_class) == "corporate", (1 + (maturity - 2.5) * slope) / (1 - 1.5 * slope), 1)
+    adjustment = np.where(is_corporate, (1 + (maturity - 2.5) * slope) / (1 - 1.5 * slope), 1)
     return np.asarray(12.5 * lgd * (stressed - pd) * adjustment)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, logit
+from scipy.special import betaincinv, expit, logit, ndtri
 
 from pd_pipeline.core.statistics.calibration import equal_groups, inside, pluto_tasche
 from pd_pipeline.core.statistics.power import Floats
@@ -15,21 +15,34 @@ from pd_pipeline.review.summary.settings import SummarySettings
 _LOWEST, _HIGHEST = 1e-4, 1 - 1e-2
 
 
+# The ends of a 90% interval, as chances.
+_ENDS = np.array([0.05, 0.95])
+
+
 @dataclass(frozen=True)
 class Calibration:
-    """`row` and `pools` hold columns of pd_calibrations and pd_bounds."""
+    """`row` and `pools` hold columns of pd_calibrations and pd_bounds. `covariance` is that of intercept and slope."""
 
     row: dict[str, Any]
     pools: list[dict[str, Any]] = field(default_factory=list)
+    covariance: Floats | None = None
 
     def apply(self, method_pd: Floats) -> Floats:
+        """A row for each PD: the calibrated PD, and the lower and upper end of its interval."""
         if self.pools:
             edges = [pool["highest_pd"] for pool in self.pools]
-            return np.array([pool["upper_bound"] for pool in self.pools])[np.searchsorted(edges, method_pd)]
-        if "slope" in self.row:
-            within = np.clip(method_pd, self.row["lowest_pd"], self.row["highest_pd"])
-            return inside(expit(self.row["intercept"] + self.row["slope"] * logit(within)))
-        return np.full(len(method_pd), np.nan)
+            bounds = np.array([[pool["upper_bound"], *pool["interval"]] for pool in self.pools])
+            return np.asarray(bounds[np.searchsorted(edges, method_pd)])
+        if self.covariance is None:
+            return np.full((len(method_pd), 3), np.nan)
+        design = _design(logit(np.clip(method_pd, self.row["lowest_pd"], self.row["highest_pd"])))
+        error = np.sqrt((design @ self.covariance * design).sum(axis=1))
+        score = self.row["intercept"] + self.row["slope"] * design[:, 1]
+        return inside(expit(score[:, None] + np.outer(error, [0, *ndtri(_ENDS)])))
+
+
+def _design(predictor: Floats) -> Floats:
+    return np.column_stack([np.ones(len(predictor)), predictor])
 
 
 def calibrate(history: pd.DataFrame, settings: SummarySettings, obstacle: str | None = None) -> Calibration:
@@ -46,7 +59,10 @@ def calibrate(history: pd.DataFrame, settings: SummarySettings, obstacle: str | 
     within = np.clip(method_pd, _LOWEST, _HIGHEST)
     intercept, slope = fit_curve(logit(within), events, cases)
     curve = {"intercept": intercept, "slope": slope, "lowest_pd": within.min(), "highest_pd": within.max()}
-    return Calibration(counts | {"basis": "fitted"} | curve)
+    # The inverse of the information in the cohorts and in the slope's prior.
+    design, fitted = _design(logit(within)), expit(intercept + slope * logit(within))
+    covariance = np.linalg.inv(design.T * (cases * fitted * (1 - fitted)) @ design + np.diag([0, 1]))
+    return Calibration(counts | {"basis": "fitted"} | curve, covariance=covariance)
 
 
 def fit_curve(predictor: Floats, events: Floats, cases: Floats) -> tuple[float, float]:
@@ -69,7 +85,10 @@ def fit_curve(predictor: Floats, events: Floats, cases: Floats) -> tuple[float, 
 def _pools(method_pd: Floats, events: Floats, cases: Floats, settings: SummarySettings) -> list[dict[str, Any]]:
     pool = equal_groups(method_pd, cases, settings.bound_pools)
     bad, total = np.bincount(pool, weights=events).astype(float), np.bincount(pool, weights=cases).astype(float)
-    bounds = pluto_tasche(bad, total, settings.confidence)
+    bounds = pluto_tasche(bad, total, settings.confidence, settings.correlation)
+    # The interval runs from the pool's own exact lower limit to the bound at 95%.
+    lower = np.minimum(np.where(bad > 0, betaincinv(np.maximum(bad, 1), total - bad + 1, _ENDS[0]), 0), bounds)
+    upper = pluto_tasche(bad, total, max(settings.confidence, _ENDS[1]), settings.correlation)
     return [
         {
             "pool": index + 1,
@@ -77,6 +96,7 @@ def _pools(method_pd: Floats, events: Floats, cases: Floats, settings: SummarySe
             "observations": int(total[index]),
             "defaults": int(bad[index]),
             "upper_bound": bounds[index],
+            "interval": (lower[index], upper[index]),
         }
         for index in range(len(bounds))
     ]

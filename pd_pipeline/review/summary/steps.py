@@ -13,7 +13,10 @@ from pd_pipeline.review.summary.tables import PD_BOUNDS, PD_CALIBRATIONS
 
 __all__ = ["calibrations", "method_pds", "methods"]
 
-_LEVELS = {"month": "date", "method": "varchar", "pd": "double", "calibrated_pd": "double"}
+_RESULTS = ["calibrated_pd", "pd_lower", "pd_upper"]
+_LEVELS = {"month": "date", "method": "varchar", "is_probability": "boolean"} | dict.fromkeys(
+    ["risk", *_RESULTS], "double"
+)
 
 
 @step(gives={"pd_calibrations": PD_CALIBRATIONS, "pd_bounds": PD_BOUNDS, "calibrated_levels": _LEVELS})
@@ -22,7 +25,7 @@ def calibrations(
 ) -> dict[str, Any]:
     """Each month's and method's curve or bounds, learnt from its yearly cohorts, and each level's calibrated PD."""
     levels = levels_to_calibrate
-    calibrated = np.full(len(levels), np.nan)
+    calibrated = np.full((len(levels), len(_RESULTS)), np.nan)
     curves, pools = [], []
     for rows in levels.groupby(["month", "method"]).indices.values():
         month, method, obstacle = levels.iloc[rows[0]][["month", "method", "obstacle"]]
@@ -32,4 +35,5 @@ def calibrations(
         calibrated[rows] = calibration.apply(levels["pd"].to_numpy()[rows])
         curves.append({"month": month, "method": method, **calibration.row})
         pools += [{"month": month, "method": method, **pool} for pool in calibration.pools]
-    return {"pd_calibrations": curves, "pd_bounds": pools, "calibrated_levels": levels.assign(calibrated_pd=calibrated)}
+    levels = levels.assign(is_probability=False, risk=levels["pd"], **dict(zip(_RESULTS, calibrated.T, strict=True)))
+    return {"pd_calibrations": curves, "pd_bounds": pools, "calibrated_levels": levels}

@@ -3,12 +3,19 @@
 from pd_pipeline.core.schema import ENTITY_ID, MONTH, Column, Table, count, probability
 from pd_pipeline.review.sources import METHOD
 
-_BASIS = Column(
+BASIS = Column(
     "basis",
     "varchar",
-    "Where calibrated_pd comes from: a curve fitted to past outcomes, a Pluto-Tasche upper bound, "
-    "or the method itself, for an EDF fitted on the project's own defaults.",
+    "Where the calibrated PD comes from: a curve fitted to past outcomes, a Pluto-Tasche upper bound, "
+    "or the method itself, if it gives a probability of default.",
     values=("fitted", "upper_bound", "method"),
+)
+CURVE = Column("curve", "varchar", "Which of the method's term structures gives the entity's lifetime PD.")
+BACKTEST_USE = Column(
+    "backtest_use",
+    "varchar",
+    "Whether the backtest tests the method's PD, marks it as seen by the model, or leaves it out.",
+    values=("tested", "in_sample", "left_out"),
 )
 
 PD_SUMMARY = Table(
@@ -19,18 +26,21 @@ PD_SUMMARY = Table(
         MONTH,
         ENTITY_ID,
         METHOD,
-        probability(
-            "pd", "An index for segments and PCA, a rate of credit events per period for behaviour, or edf_1y."
-        ),
+        probability("pd", "The paper's PD: an index, a rate of credit events per period, or a probability of default."),
         probability("calibrated_pd", "The probability of default within a year, from the outcomes known by then."),
         Column("grade", "varchar", "The grade of calibrated_pd on the master scale."),
-        _BASIS,
+        BASIS,
         Column("method_grade", "varchar", "The method's own class, score band or rating."),
-        probability(
-            "percentile", "The share of the method's entities not in default with a lower pd, ties counting half."
-        ),
+        probability("percentile", "The share of those at risk that the method ranks as safer, ties counting half."),
         Column("in_default", "boolean", "The entity is in default at the month's end.", required=True),
         Column("reason", "varchar", "Why calibrated_pd is NULL."),
+        probability("pd_lower", "The lower end of calibrated_pd's 90% interval."),
+        probability("pd_upper", "The upper end."),
+        probability("one_year_pd", "pd over a year, which differs from pd only where that is a rate per period."),
+        CURVE,
+        Column("days_past_due", "integer", "As in customer_status, if the entity has an open facility.", minimum=0),
+        Column("at_risk", "boolean", "The entity can default. Only those at risk are in cohorts and counts."),
+        BACKTEST_USE,
     ),
 )
 PD_CALIBRATIONS = Table(
@@ -40,7 +50,7 @@ PD_CALIBRATIONS = Table(
     columns=(
         MONTH,
         METHOD,
-        _BASIS,
+        BASIS,
         count("cohorts", "The yearly cohorts whose year had ended."),
         count("observations", "Their entities, each counted once a cohort."),
         count("defaults", "Those that defaulted within the year."),
@@ -67,7 +77,7 @@ PD_BOUNDS = Table(
 )
 GRADES = Table(
     "grades",
-    "The master scale in force, and how many entities each method puts in each grade.",
+    "The master scale in force, and how many entities at risk each method puts in each grade.",
     key=("month", "method", "position"),
     columns=(
         MONTH,

@@ -2,17 +2,21 @@
 
 from pd_pipeline.core.schema import ENTITY_ID, MONTH, Column, Table, probability
 from pd_pipeline.core.stage import Stage
-from pd_pipeline.review.sources import any_method_gives_pds
+from pd_pipeline.review.sources import PD_QUERIES, any_method_gives_pds
 from pd_pipeline.review.summary.settings import SummarySettings
 
 WATCHLIST = Table(
     "watchlist",
-    "The entities that most need a look, of those not in default.",
+    "The entities that most need a look, of those at risk. A method without power fills no list but `flags`.",
     key=("month", "list", "method", "position"),
     columns=(
         MONTH,
         Column(
-            "list", "varchar", "Which list.", required=True, values=("riskiest", "rise", "downgrade", "disagreement")
+            "list",
+            "varchar",
+            "Which list.",
+            required=True,
+            values=("riskiest", "rise", "downgrade", "disagreement", "flags"),
         ),
         Column("method", "varchar", "The method; in a disagreement, the one that sees more risk.", required=True),
         Column("position", "integer", "1 comes first.", required=True, minimum=1),
@@ -33,6 +37,8 @@ STAGE = Stage(
     description="The entities that most need a look: the riskiest, the largest rises and where methods disagree.",
     tables=(WATCHLIST,),
     has_inputs=any_method_gives_pds,
-    other_settings=("summary.watchlist_size", "summary.disagreement"),
+    borrowed=PD_QUERIES,
+    other_settings=("summary.edf_mode", "summary.watchlist_size", "summary.disagreement"),
+    signed=("pd_summary",),
     looks_back=lambda settings, table: (1,) if table == "pd_summary" else (),
 )

@@ -1,5 +1,5 @@
 """The watchlist's steps that are not SQL."""
 
-from pd_pipeline.review.sources import methods
+from pd_pipeline.review.sources import method_pds, methods
 
-__all__ = ["methods"]
+__all__ = ["method_pds", "methods"]

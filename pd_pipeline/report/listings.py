@@ -1,0 +1,183 @@
+"""The report's tables, each from a query under `sql/report/`."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+from pd_pipeline.core.explanation import Grid, Line
+from pd_pipeline.core.month_view import MonthView, Row
+from pd_pipeline.core.wording import amount, number, percent
+from pd_pipeline.review.sources import LABELS
+
+
+class Listing(NamedTuple):
+    heading: str
+    grid: Grid
+    note: str = ""
+
+
+def source_name(method: str | None) -> str:
+    return LABELS.get(method, method.capitalize()) if method else "–"
+
+
+def grid(rows: Sequence[Row], *lines: Line) -> Grid:
+    """The rows in words, without the columns that all leave empty."""
+    kept = [line for line in lines if any(row[line.column] is not None for row in rows)]
+    return Grid([line.words for line in kept], [[line.shown(row[line.column]) for line in kept] for row in rows])
+
+
+_signed = partial(amount, signed=True)
+_OBLIGOR = Line("obligor", "Obligor")
+_EXPOSURE = Line("exposure", "Exposure", amount)
+_PROVISION = Line("provision", "Provision", amount)
+_GRADE = Line("grade", "Grade")
+_METHOD = Line("method", "Method", source_name)
+_MOVEMENTS = {
+    "new_loans": "New loans and drawings",
+    "repayments": "Repayments",
+    "stage_moves": "Moves between stages",
+    "pd_changes": "Changes in PD",
+    "write_offs": "Write-offs",
+}
+_BASES = {
+    "fitted": "a curve fitted to past defaults",
+    "flat": "one rate for all: no power",
+    "upper_bound": "an upper bound: few defaults",
+    "method": "the method itself",
+}
+_LISTS = {
+    "flags": ("Warning signs", "Rules of thumb for risks that the PD does not see. The largest entities come first."),
+    "downgrade": ("Downgrades", ""),
+    "rise": ("Largest rises in PD", ""),
+    "riskiest": ("Riskiest by each method", ""),
+    "disagreement": ("Where methods disagree", ""),
+}
+
+
+def movement(view: MonthView) -> Listing:
+    (total,) = view.step("report/movement")
+    rows = [
+        [f"End of {view.previous:%B}", amount(total["opening"])],
+        *([words, _signed(total[name])] for name, words in _MOVEMENTS.items()),
+        [f"End of {view.month:%B}", amount(total["closing"])],
+    ]
+    return Listing("How the provision moved", Grid(["", "Provision"], rows if total["closing"] is not None else []))
+
+
+def stages(view: MonthView) -> Listing:
+    names = {1: "1: performing", 2: "2: risk has risen", 3: "3: in default"}
+    lines = Line("stage", "Stage", names.__getitem__), Line("facilities", "Facilities"), _EXPOSURE, _PROVISION
+    return Listing(
+        "By stage",
+        grid(view.step("report/stages"), *lines, Line("coverage", "Share", percent)),
+        "Share is provision ÷ exposure.",
+    )
+
+
+def scenarios(view: MonthView) -> Listing:
+    rows = view.table("ecl_scenarios", order="ecl")
+    lines = Line("scenario", "Scenario"), Line("weight", "Weight", percent), Line("ecl", "Provision if certain", amount)
+    return Listing("By scenario", grid(rows, *lines))
+
+
+def obligors(view: MonthView, most: int) -> list[Listing]:
+    at_risk = view.step("report/largest_at_risk", most=most)
+    rows = [row | {"interval": interval(row)} for row in at_risk]
+    has_amounts = any(row["exposure"] for row in rows)
+    pds = Line("pd", "PD", percent), Line("interval", "90% interval"), _GRADE, Line("method", "Source", source_name)
+    overrides = view.step("report/overrides", most=most)
+    return [
+        Listing(
+            "Largest exposures at risk" if has_amounts else "Highest PDs",
+            grid(rows, _OBLIGOR, _EXPOSURE, *pds, Line("stage", "Stage"), _PROVISION),
+            "The PD is the chance of default within a year." + " The order is by exposure × PD." * has_amounts,
+        ),
+        Listing(
+            "Largest exposures in default",
+            grid(
+                view.step("report/largest_in_default", most=most),
+                *(
+                    _OBLIGOR,
+                    _EXPOSURE,
+                    Line("days_past_due", "Days past due"),
+                    Line("default_date", "Since"),
+                    _PROVISION,
+                ),
+            ),
+        ),
+        Listing(
+            "Overrides in force",
+            grid(
+                overrides,
+                *(_OBLIGOR, Line("model_pd", "Model's PD", percent), Line("pd", "Override", percent), _GRADE),
+                *(Line("override_reason", "Reason"), Line("override_author", "By"), Line("override_until", "Until")),
+            ),
+            _more(overrides, "obligor_pd"),
+        ),
+    ]
+
+
+def interval(row: Row) -> str | None:
+    return None if row["pd_lower"] is None else f"{percent(row['pd_lower'])} to {percent(row['pd_upper'])}"
+
+
+def _more(rows: Sequence[Row], table: str) -> str:
+    further = rows[0]["total"] - len(rows) if rows else 0
+    return f"The table {table} lists {further:,} more." if further else ""
+
+
+def changes(view: MonthView, most: int) -> list[Listing]:
+    overview = grid(
+        view.step("report/overview", methods=list(LABELS)),
+        *(_METHOD, Line("scored", "Scored"), Line("unscored", "Not scored"), Line("mean_pd", "Mean PD", percent)),
+        Line("previous_mean_pd", f"In {view.previous:%B}", percent),
+        *(Line("worse", "To a worse class"), Line("better", "To a better class")),
+        Line("basis", "The PD comes from", lambda basis: _BASES.get(basis, "not available yet")),
+    )
+    listed = view.step("report/watchlist", most=most)
+    lines = Line("obligor", "Entity"), _METHOD, Line("calibrated_pd", "PD", percent), _GRADE, Line("detail", "Why")
+    return [
+        Listing("By method", overview, "Entities that are in default or have left are not counted."),
+        *(
+            Listing(heading, grid([row for row in listed if row["list"] == name], *lines), note)
+            for name, (heading, note) in _LISTS.items()
+        ),
+    ]
+
+
+def challenger(view: MonthView, table: str) -> Listing:
+    """A pinned model beside the newest fit."""
+    rows = view.rows(
+        "select max(model_id) as approved, max(challenger_model_id) as newest, avg(pd) as pd,"
+        " avg(challenger_pd) as challenger_pd, count(*) filter (grade <> challenger_grade) as moved"
+        f" from {table} where month = $month having count(*) > 0"
+    )
+    lines = (
+        *(Line("approved", "Approved model"), Line("pd", "Its mean PD", percent), Line("newest", "Newest fit")),
+        *(Line("challenger_pd", "Its mean PD", percent), Line("moved", "Grades that would change")),
+    )
+    return Listing(
+        "The challenger", grid(rows, *lines), "The approved model gives the PDs. The newest fit changes nothing."
+    )
+
+
+def data(view: MonthView) -> list[Listing]:
+    counts = (Line(name, name.capitalize()) for name in ("files", "loaded", "rejected", "skipped", "duplicate"))
+    checks = view.step("report/failed_checks")
+    where = Line("place", "Where"), Line("column_name", "Column"), Line("cause", "Cause")
+    return [
+        Listing(
+            "Feeds",
+            grid(view.step("report/feeds"), Line("feed", "Feed"), Line("last_date", "Last date"), *counts),
+            "The rows of all months, as the inbox stood when the results were published.",
+        ),
+        Listing(
+            "Checks that failed",
+            grid(checks, *where, Line("failing_rows", "Rows", lambda rows: number(rows or None))),
+            _more(checks, "audit.checks"),
+        ),
+        Listing(
+            "Why entities were not scored",
+            grid(view.step("report/reasons"), _METHOD, Line("example", "Reason"), Line("entities", "Entities")),
+        ),
+    ]

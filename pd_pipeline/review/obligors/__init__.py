@@ -1,0 +1,1 @@
+"""One PD for each obligor."""

@@ -1,0 +1,8 @@
+-- One row: what the provision leaves out or assumes.
+select
+    count(*) filter (pd is null and ead > 0) as without_pd,
+    sum(ead) filter (pd is null) as exposure,
+    count(*) filter (ead is null) as without_balance,
+    count(*) filter (stage = 2 and is_life_assumed) as assumed_lives
+from ecl
+where month = $month
