@@ -5,8 +5,8 @@ from datetime import date
 
 from pd_pipeline.core.database import Connection, read_sql
 from pd_pipeline.core.errors import InputError
-from pd_pipeline.core.explanation import MOST_ROWS, OWN, Block, Case, Grid, Line
-from pd_pipeline.core.month_view import MonthView, Row, published_month
+from pd_pipeline.core.explanation import MOST_ROWS, OWN, Block, Case, Line
+from pd_pipeline.core.month_view import MonthView, published_month
 from pd_pipeline.core.months import describe_months, label
 from pd_pipeline.core.stage import Method
 from pd_pipeline.core.wording import amount, percent
@@ -49,7 +49,7 @@ def explain(db: Connection, entity: str, month: date | None) -> list[Section]:
 def _unknown(view: MonthView) -> str:
     near = view.rows(f"with subjects as ({_SUBJECTS}) from ({read_sql('explain/near_entities')})")
     if any(row["id"] == view.entity for row in near):
-        return f"{view.entity!r} is in the feeds, but in no method's scope in any published month."
+        return f"{view.entity!r} is in the feeds, but no method has scored it in a published month."
     names = ", ".join(repr(row["id"]) + (f" ({row['name']!r})" if row["name"] else "") for row in near)
     return f"No entity or portfolio has the id {view.entity!r}." + (f" Did you mean {names}?" if near else "")
 
@@ -122,27 +122,31 @@ def _about(case: Case) -> Iterator[Block]:
         yield f"{', '.join(known)}: {row['source_file']}, line {row['source_line']}"
     for row in case.now.rows(f"from input.defaults where {OWN} and default_date <= $month_end order by default_date"):
         yield f"Defaulted on {row['default_date']}: {row['source_file']}, line {row['source_line']}"
+    if closed := case.now.first("audit.months", "closed_by is not null"):
+        yield f"This month was closed by {closed['closed_by']}. The figures are those signed; the files may be newer."
     if stale := case.now.table("audit.months", "status = 'stale'"):
-        yield f"Stale: {stale[0]['stale_because']} changed after this month ran, so the sources named may be newer."
+        yield f"Out of date: {stale[0]['stale_because']} changed after this month ran. The lines named may have moved."
     if not case.before:
         yield f"There are no results for {label(case.now.previous)} to compare with."
 
 
 def _side_by_side(case: Case) -> Iterator[Block]:
-    def brief(row: Row) -> list[str]:
-        return [percent(row.get("pd")), percent(row.get("calibrated_pd")), row.get("grade") or "–"]
-
     earlier = {row["method"]: row for row in case.before.table("pd_summary", OWN)} if case.before else {}
     rows = [
-        [
-            LABELS[row["method"]],
-            *brief(row),
-            *([", ".join(brief(earlier.get(row["method"], {})))] * bool(earlier)),
-        ]
+        row | {"interval": interval(row), "earlier": earlier.get(row["method"], {}).get("calibrated_pd")}
         for row in case.now.table("pd_summary", OWN)
     ]
     if rows:
-        yield Grid(["method", "own PD", "calibrated PD", "grade", *[label(case.now.previous)] * bool(earlier)], rows)
+        yield grid(
+            rows,
+            *(Line("method", "method", source_name), Line("pd", "paper's PD", percent)),
+            *(
+                Line("calibrated_pd", "calibrated PD", percent),
+                Line("interval", "90% interval"),
+                Line("grade", "grade"),
+            ),
+            Line("earlier", f"calibrated in {label(case.now.previous)}", percent),
+        )
 
 
 def _calibration(view: MonthView, method: str) -> Iterator[Block]:
@@ -156,5 +160,5 @@ def _calibration(view: MonthView, method: str) -> Iterator[Block]:
     source = "a curve fitted to" if own["basis"] == "fitted" else "a Pluto-Tasche upper bound from"
     yield (
         f"Calibrated PD {percent(own['calibrated_pd'])}, grade {own['grade']}: {source} "
-        f"{learnt['defaults']:,} defaults in {learnt['observations']:,} entity-years."
+        f"{learnt['defaults']:,} defaults in {learnt['observations']:,} yearly observations."
     )

@@ -161,6 +161,16 @@ def challenger(view: MonthView, table: str) -> Listing:
     )
 
 
+def override_test(view: MonthView) -> Listing:
+    lines = (
+        *(Line("method", "PD", source_name), Line("entities", "Obligors"), Line("expected", "Defaults predicted")),
+        *(Line("defaults", "Defaults observed"), Line("log_loss", "Log loss: lower is better")),
+    )
+    return Listing(
+        "Did last year's overrides do better than the models?", grid(view.step("report/override_test"), *lines)
+    )
+
+
 def data(view: MonthView) -> list[Listing]:
     counts = (Line(name, name.capitalize()) for name in ("files", "loaded", "rejected", "skipped", "duplicate"))
     checks = view.step("report/failed_checks")

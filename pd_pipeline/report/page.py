@@ -74,6 +74,7 @@ def _render(view: MonthView, settings: Settings, signature: str) -> str:
         findings=findings(view),
         changes=listings.changes(view, most),
         backtests=_backtests(view),
+        override_test=listings.override_test(view),
         data=listings.data(view),
         **_pictured_parts(view, settings, {row["stage"] for row in stages}),
     )
@@ -101,7 +102,8 @@ def _answer(view: MonthView) -> dict[str, str]:
 
 def _backtests(view: MonthView) -> list[dict[str, Any]]:
     cohorts: dict[tuple[str, int], dict[str, Any]] = {}
-    for row in view.table("backtest", order="horizon_years, list_position($methods, method)", methods=list(LABELS)):
+    order = "horizon_years, list_position($methods, method)"
+    for row in view.table("backtest", "method not in ('override', 'overridden')", order, methods=list(LABELS)):
         cohorts.setdefault((row["method"], row["horizon_years"]), row | {"metrics": {}})["metrics"][row["metric"]] = row
     return list(cohorts.values())
 

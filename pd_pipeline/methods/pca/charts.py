@@ -21,7 +21,8 @@ def loadings_and_ratings(figure: Figure, view: MonthView, settings: Settings) ->
         left.barh([short(row["indicator"]) for row in own], [row["loading"] for row in own], color=colours)
         suffix = "" if category == "all" else f": {short(category)}"
         left.set(
-            title=f"Loadings{suffix}", xlabel="orange: the sign is against economic sense" * (COLOURS[1] in colours)
+            title=f"Weight of each indicator{suffix}",
+            xlabel="orange: the sign is not the one expected" * (COLOURS[1] in colours),
         )
         rated = [row for row in ratings if row["category"] == category]
         bars(right, [row["rating"] for row in rated], {"": [row["entities"] for row in rated]})

@@ -12,7 +12,7 @@ FIGURES = KeyFigures(
         Line("entities_rated", "entities rated"),
         Line("down_since_their_last_report", "down since their last report"),
         Line("up_since_their_last_report", "up since their last report"),
-        Line("lowest_kmo", "lowest KMO (0.75 passes)"),
+        Line("lowest_kmo", "lowest KMO, a test of fit"),
     ),
 )
 

@@ -30,8 +30,8 @@ METHOD: Method = Method(
     label="PCA",
     package=__package__,
     settings=PcaSettings,
-    about="Prudential indicators are weighted by their first principal component. The PD of a rating is an "
-    "index, not a frequency of default.",
+    about="Each broker's indicators are added up into one score, with weights from their first principal component. "
+    "The score gives a rating. The rating's PD only ranks: it is not a chance of default until it is calibrated.",
     explain=explain,
     figures=FIGURES,
     attention=attention,

@@ -23,8 +23,8 @@ METHOD = Method(
     label="Segments",
     package=__package__,
     settings=SegmentSettings,
-    about="Banks are classed by the signs of their cash flows and ranked within the class. The resulting PD is "
-    "an index for ranking, not a frequency of default.",
+    about="Each bank is put in a class by whether its cash flows are positive or negative, and ranked within that "
+    "class. This PD only ranks: it is not a chance of default until it is calibrated.",
     explain=explain,
     figures=FIGURES,
     pds=Pds("segments/segments_pds", grade_word="class"),

@@ -150,7 +150,11 @@ def calibration_metrics(
         "jeffreys_p_value": float(calibration.jeffreys_p_value(*whole)),
     }
     for test, p_value in p_values.items():
-        yield Metric(test, p_value, high_is_good(p_value, settings.p_value_limits))
+        light = high_is_good(p_value, settings.p_value_limits)
+        if light == "green" and predicted * cases.sum() < 1:
+            yield Metric(test, p_value, None, "too few to judge: less than one default was expected")
+        else:
+            yield Metric(test, p_value, light)
 
 
 def concentration(cohort: pd.DataFrame, settings: BacktestSettings) -> Iterator[Metric]:
