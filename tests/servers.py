@@ -45,7 +45,7 @@ def running(command, log, **options):
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
         process.wait()
-        print(log.read_text()[-4000:])
+        print(log.read_text()[-2500:])
 
 
 @contextmanager
@@ -62,6 +62,7 @@ def dagster_ui(project):
         assert "errors" not in answer, answer
         return answer["data"]
 
+    graphql.address = f"http://127.0.0.1:{port}"
     with running([*COMMAND, "ui", project, "--port", port], project.parent / "ui.log"):
         wait_for(lambda: graphql("{ assetNodes { id } }")["assetNodes"], "the web server")
         yield graphql

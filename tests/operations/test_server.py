@@ -1,108 +1,168 @@
-"""Backfills, the sensor and the schedule, against a real web server and daemon."""
+"""What the UI shows, and backfills, the sensor and the schedule, against a real web server and daemon."""
 
+import json
 import os
+import shlex
+import shutil
+import signal
+import socket
+import subprocess
+from contextlib import suppress
 from datetime import datetime, timedelta
-from itertools import combinations
 from zoneinfo import ZoneInfo
 
 import dagster as dg
 import pytest
 
-from pd_pipeline.core.months import add_months
+from pd_pipeline.core.months import add_months, label
 
-from servers import dagster_ui, sql_client, wait_for
-from small_project import MONTHS, SETTINGS, assert_same, contents, restate
-from support import cli, query
+from servers import dagster_ui, free_port, sql_client, wait_for
+from small_project import add_settings, assert_same, contents, rows, write_balances, write_tiny_project
+from support import COMMAND, cli
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="needs POSIX process groups")]
 
+MONTHS = [f"2024-0{month}-01" for month in range(1, 5)]
 LAUNCH = """mutation ($parameters: LaunchBackfillParams!) {
   launchPartitionBackfill(backfillParams: $parameters) {
     ... on LaunchBackfillSuccess { backfillId } ... on Error { message } } }"""
 STATUS = "query ($id: String!) { partitionBackfillOrError(backfillId: $id) { ... on PartitionBackfill { status } } }"
-PARTITIONS = """{ assetNodes { assetKey { path } isPartitioned
-  partitionStats { numMaterialized numFailed numMaterializing } } }"""
+ASSETS = """{ assetNodes { assetKey { path } isPartitioned isMaterializable
+  partitionStats { numMaterialized numFailed } } }"""
+STALE = """query ($keys: [AssetKeyInput!], $months: [String!]) {
+  assetNodes(assetKeys: $keys) { assetKey { path } staleStatusByPartition(partitions: $months) } }"""
 
 
-def partition_states(graphql):
-    nodes = graphql(PARTITIONS)["assetNodes"]
-    return {
-        node["assetKey"]["path"][-1]: tuple(node["partitionStats"].values()) for node in nodes if node["isPartitioned"]
-    }
+def assets(graphql):
+    return {"/".join(node["assetKey"]["path"]): node for node in graphql(ASSETS)["assetNodes"]}
 
 
-def passed_months(instance, asset):
-    key = dg.AssetCheckKey(dg.AssetKey(asset), "great_expectations_suite")
-    records = instance.event_log_storage.get_asset_check_partition_info([key])
-    return sorted(record.partition_key for record in records if record.latest_execution_status.value == "SUCCEEDED")
+def green_and_red(graphql, *names):
+    nodes = assets(graphql)
+    return [tuple(nodes[name]["partitionStats"].values()) for name in names]
 
 
-def test_a_backfill_from_the_ui_equals_a_sequential_run(fresh, reference):
-    cli("run", fresh, "--month", "2022-06")
-    with dagster_ui(fresh) as graphql, sql_client(fresh) as ask:
-        assert ask("select count(distinct month) from segment_ranks") == "[(1,)]"
-        assets = [node["assetKey"] for node in graphql(PARTITIONS)["assetNodes"]]
-        launched = graphql(LAUNCH, parameters={"assetSelection": assets, "partitionNames": MONTHS})
+def unsynced(graphql):
+    """The numbers of the unsynced months, for each asset that has any."""
+    keys = [node["assetKey"] for node in assets(graphql).values() if node["isPartitioned"]]
+    nodes = graphql(STALE, keys=keys, months=MONTHS)["assetNodes"]
+    states = {"/".join(node["assetKey"]["path"]): node["staleStatusByPartition"] for node in nodes}
+    stale = {name: [number for number, state in enumerate(own, 1) if state == "STALE"] for name, own in states.items()}
+    return {name: months for name, months in stale.items() if months}
+
+
+def instance_of(project):
+    return dg.DagsterInstance.from_config(str(project / ".store"))
+
+
+def test_the_ui_tells_which_months_are_outdated_and_which_failed(tiny):
+    add_settings(tiny, "[schedule]\nsensor_seconds = 86400")
+    monthly = ("repayment", "e_mu", "warehouse")
+    with dagster_ui(tiny) as graphql:
+        assert green_and_red(graphql, *monthly, "pca") == [(4, 0), (4, 0), (4, 0), (0, 0)]
+        assert unsynced(graphql) == {}
+
+        write_balances(tiny, "2024-03", delayed=20)
+        cli("run", tiny, "--month", "2024-03")
+        assert unsynced(graphql) == {name: [4] for name in monthly}, "a new row outdates the months that can see it"
+
+        (tiny / "expectations").mkdir()
+        ceiling = {"type": "expect_column_values_to_be_between", "kwargs": {"column": "delayed", "max_value": 15}}
+        (tiny / "expectations/e_mu.json").write_text(json.dumps({"expectations": [ceiling]}))
+        cli("run", tiny, "--month", "2024-01")
+        assert unsynced(graphql) == {name: [2, 3, 4] for name in monthly}, "so does a change to the settings"
+
+        cli("run", tiny, expect=2)
+        assert green_and_red(graphql, "repayment", "warehouse") == [(3, 1), (3, 1)]
+        assert unsynced(graphql) == {name: [3] for name in monthly}
+
+        if browser := shutil.which("chromium"):
+            from playwright.sync_api import sync_playwright
+
+            with sync_playwright() as playwright:
+                page = playwright.chromium.launch(executable_path=browser).new_page()
+                page.goto(f"{graphql.address}/locations/pd_pipeline.assets.definitions/jobs/monthly/runs")
+                for outcome in ("Failure", "Success"):
+                    page.get_by_text(outcome, exact=True).first.wait_for(timeout=300_000)
+
+
+def test_a_backfill_equals_a_sequential_run_and_writes_the_report_last(tmp_path, tiny_reference):
+    project = write_tiny_project(tmp_path / "project")
+    (project / "pd.toml").write_text("[schedule]\nsensor_seconds = 86400\nmonths_per_run = 2")
+    (project / "models").mkdir()
+    (project / "models/late.sql").write_text("select sum(delayed) as delayed from e_mu")
+    cli("run", project, "--month", "2024-02")
+    with dagster_ui(project) as graphql, sql_client(project) as ask:
+        chosen = [node["assetKey"] for node in assets(graphql).values() if node["isMaterializable"]]
+        assert {"path": ["custom", "late"]} in chosen
+        launched = graphql(LAUNCH, parameters={"assetSelection": chosen, "partitionNames": MONTHS})
         backfill = launched["launchPartitionBackfill"]["backfillId"]
+        assert ask("select count(*) from e_mu") == "[(1,)]"
 
         def outcome():
             status = graphql(STATUS, id=backfill)["partitionBackfillOrError"]["status"]
             return status != "REQUESTED" and status
 
-        assert wait_for(outcome, "the backfill", 600) == "COMPLETED_SUCCESS"
-        assert ask("select count(distinct month) from segment_ranks") == "[(1,)]"
-        states = partition_states(graphql)
-    assert [states[asset] for asset in ("segments", "behaviour", "warehouse")] == [(24, 0, 0)] * 3
-    assert_same(contents(fresh), contents(reference))
-    with dg.DagsterInstance.from_config(str(fresh / ".store")) as instance:
-        assert passed_months(instance, "segments") == MONTHS
-        runs = instance.get_run_records(dg.RunsFilter(tags={"dagster/backfill": backfill}))
-    assert any(a.start_time < b.end_time and b.start_time < a.end_time for a, b in combinations(runs, 2))
+        assert wait_for(outcome, "the backfill", 900) == "COMPLETED_SUCCESS"
+        assert green_and_red(graphql, "repayment", "e_mu", "warehouse") == [(4, 0)] * 3
+        assert unsynced(graphql) == {}
+    assert_same(contents(project), contents(tiny_reference))
+    assert rows(project, "from custom.late") == [[40]]
+    assert (project / "reports/2024-04.html").exists()
+    with instance_of(project) as instance:
+        report, warehouse = (instance.get_latest_materialization_event(dg.AssetKey(n)) for n in ("report", "warehouse"))
+    assert report.timestamp > warehouse.timestamp
 
 
-def test_the_ui_shows_the_commands_months_and_the_sensor_runs_what_a_new_file_affects(published):
-    with dagster_ui(published) as graphql, dg.DagsterInstance.from_config(str(published / ".store")) as instance:
-        assert partition_states(graphql)["segments"] == (24, 0, 0)
-        assert passed_months(instance, "behaviour") == MONTHS
-        restate(published, "2023-09-30")
-        by_sensor = dg.RunsFilter(job_name="monthly", tags={"dagster/sensor_name": "inbox_changes"})
-        (run,) = wait_for(lambda: [run for run in instance.get_runs(by_sensor) if run.is_finished], "the sensor's run")
-    assert run.is_success
-    assert [run.tags[f"dagster/asset_partition_range_{end}"] for end in ("start", "end")] == [
-        "2023-09-01",
-        "2023-12-01",
-    ]
-    assert "-999" in cli("sql", published, "select min(net_cash_flow) from segment_ranks").stdout
-
-
-def test_after_downtime_the_daemon_runs_every_month_that_the_schedule_missed(published):
+def test_the_daemon_makes_up_for_downtime_and_runs_a_late_month_when_its_file_comes(tiny):
     zone = "Pacific/Auckland"
-    (published / "pd.toml").write_text(
-        SETTINGS.replace("sensor_seconds = 1", f"sensor_seconds = 3600\ntimezone = '{zone}'\nhour = 0")
-    )
     today = datetime.now(ZoneInfo(zone))
-    last_run, *missed = [str(add_months(today.date(), -back)) for back in (3, 2, 1)]
-    by_schedule = {"dagster/schedule_name": "month_end"}
-    with dg.DagsterInstance.from_config(str(published / ".store")) as instance:
+    *earlier, missed, late = [add_months(today.date(), -back) for back in range(6, 0, -1)]
+    shutil.rmtree(tiny / "inbox")
+    for month in [*earlier, missed]:
+        write_balances(tiny, label(month))
+    add_settings(tiny, f"[schedule]\nsensor_seconds = 2\ntimezone = '{zone}'\nhour = 0")
+    (tiny / "models").mkdir()
+    (tiny / "models/gone.sql").write_text("select 1 as one")
+    cli("run", tiny, "--to", label(earlier[-1]))
+    by_schedule, by_sensor = {"dagster/schedule_name": "month_end"}, {"dagster/sensor_name": "inbox_changes"}
+    with instance_of(tiny) as instance:
 
         def schedule_state():
             return [state for state in instance.all_instigator_state() if state.instigator_name == "month_end"]
 
-        with dagster_ui(published):
+        def finished(tags):
+            return [run for run in instance.get_runs(dg.RunsFilter(job_name="monthly", tags=tags)) if run.is_finished]
+
+        with dagster_ui(tiny):
             (state,) = wait_for(schedule_state, "the daemon to take up the schedule")
         # What the daemon would have left if it had stopped ten weeks ago.
         stopped = (today - timedelta(weeks=10)).timestamp()
         data = state.instigator_data._replace(start_timestamp=stopped, last_iteration_timestamp=stopped)
         instance.update_instigator_state(state.with_data(data))
-        tags = by_schedule | {"dagster/partition": last_run}
-        instance.add_run(dg.DagsterRun(job_name="monthly", tags=tags, status=dg.DagsterRunStatus.SUCCESS))
+        tags = by_schedule | {"dagster/partition": str(earlier[-1])}
+        instance.add_run(dg.DagsterRun(job_name="earlier", tags=tags, status=dg.DagsterRunStatus.SUCCESS))
+        with dagster_ui(tiny):
+            (scheduled,) = wait_for(lambda: finished(by_schedule), "the scheduled run")
+            assert (scheduled.is_success, scheduled.tags["dagster/partition"]) == (True, str(missed))
+            (tiny / "models/gone.sql").unlink()  # The server's graph still has its step.
+            write_balances(tiny, label(late))
+            ending = by_sensor | {"dagster/asset_partition_range_end": str(late)}
+            (sensed,) = wait_for(lambda: finished(ending), "the sensor's run")
+            assert sensed.is_success
+    assert rows(tiny, "select max(month)::varchar, count(incomplete) from audit.months") == [[str(late), 0]]
 
-        def finished():
-            runs = [run for run in instance.get_runs(dg.RunsFilter(tags=by_schedule)) if run.is_finished]
-            return len(runs) == 3 and runs
 
-        with dagster_ui(published):
-            runs = wait_for(finished, "the scheduled runs")
-    assert sorted(run.tags["dagster/partition"] for run in runs if run.is_success) == [last_run, *missed]
-    months = query(published, "select distinct month::varchar as month from audit.months order by 1")
-    assert months["month"].tolist() == MONTHS + missed
+def test_kill_stops_a_ui_that_a_script_started_in_the_background(tiny):
+    port = free_port()
+    command = shlex.join(map(str, [*COMMAND, "ui", tiny, "--port", port]))
+    script = f"{command} >/dev/null 2>&1 & echo $!; wait"
+    with subprocess.Popen(["sh", "-c", script], stdout=subprocess.PIPE, text=True, start_new_session=True) as shell:
+        try:
+            server = int(shell.stdout.readline())
+            wait_for(lambda: socket.create_connection(("127.0.0.1", port)), "the web server").close()
+            os.kill(server, signal.SIGTERM)
+            shell.wait(300)
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(shell.pid, signal.SIGKILL)
