@@ -40,34 +40,43 @@ def latest_by_month(fetch: Callable[..., Any], key: dg.AssetKey) -> dict[str, dg
     while not page or page.has_more:
         page = fetch(key, limit=1000, cursor=page and page.cursor)
         for record in page.records:
-            latest.setdefault(record.partition_key, record)
+            if record.partition_key:
+                latest.setdefault(record.partition_key, record)
     return latest
 
 
 def version_of(record: dg.EventLogRecord | None) -> str | None:
-    event = record and (record.asset_materialization or record.asset_observation)
+    event = record.asset_materialization if record else None
     return (event.tags or {}).get(_DATA_VERSION) if event else None
 
 
-def observe(instance: dg.DagsterInstance, plan: Plan, stage: str, months: Iterable[date] = ()) -> int | None:
-    """Report the fingerprints that have changed, of these months and those seen before. Return the last one's id."""
+def observe(instance: dg.DagsterInstance, plan: Plan, stage: str, months: Iterable[date] = ()) -> int:
+    """Report each month whose fingerprint is no longer the one that Dagster knows. Return the last report's id.
+
+    A month's first fingerprint needs no report, since its materialisation has it. Dagster takes that for "no version",
+    so a month that returns to it is reported without one. `months` are watched even if the stage has not run for them.
+    """
     key = fingerprint_key(stage)
+    made = latest_by_month(instance.fetch_materializations, dg.AssetKey(stage))
     seen = latest_by_month(instance.fetch_observations, key)
-    for month in sorted({*months, *map(date.fromisoformat, seen)}):
-        if version_of(seen.get(str(month))) != (version := plan.fingerprint(stage, month)):
-            tags, parts = {_DATA_VERSION: version}, plan.basis(stage, month)
-            instance.report_runless_asset_event(
-                dg.AssetObservation(key, partition=str(month), tags=tags, metadata=parts)
-            )
-    return next((record.storage_id for record in instance.fetch_observations(key, limit=1).records), None)
+    for month in sorted({*made, *seen, *map(str, months)}):
+        if month in seen and (report := seen[month].asset_observation):
+            first, known = (report.metadata[name].value for name in ("first fingerprint", "fingerprint"))
+        else:
+            first = known = version_of(made.get(month))
+        if known != (wanted := plan.fingerprint(stage, date.fromisoformat(month))):
+            metadata = {"fingerprint": wanted, "first fingerprint": first}
+            tags = {} if wanted == first else {_DATA_VERSION: wanted}
+            instance.report_runless_asset_event(dg.AssetObservation(key, partition=month, tags=tags, metadata=metadata))
+    return max([1, *(record.storage_id for record in instance.fetch_observations(key, limit=1).records)])
 
 
-def provenance(parents: Iterable[dg.AssetKey], observed: Mapping[dg.AssetKey, int | None]) -> dict[str, str]:
+def provenance(parents: Iterable[dg.AssetKey], observed: Mapping[dg.AssetKey, int]) -> dict[str, str]:
     """The tags by which Dagster knows what a materialisation was made from: these observations of fingerprints."""
     tags = {"dagster/code_version": __version__, "dagster/data_version_is_user_provided": "true"}
     for key in parents:
         tags[f"dagster/input_data_version/{key.to_user_string()}"] = FEED_VERSION.value
-        tags[f"dagster/input_event_pointer/{key.to_user_string()}"] = str(observed.get(key) or "NULL")
+        tags[f"dagster/input_event_pointer/{key.to_user_string()}"] = str(observed.get(key, "NULL"))
     return tags
 
 

@@ -11,10 +11,11 @@ from pd_pipeline.core.project import BROKER_VARIABLE, Project
 REDELIVERY_VARIABLE = "PD_PIPELINE_REDELIVER_SECONDS"
 LOAD_JOB, MONTHLY_JOB = "load_inbox", "monthly"
 
-# The tags of a run: its project's folder; that the command started it; that it may publish an incomplete month;
-# and that it was killed.
+# The tags of a run: its project's folder; that the command started it, and for which months; that it may publish an
+# incomplete month; and that it was killed.
 PROJECT_TAG = "pd-pipeline/project"
 COMMAND_TAG = "pd-pipeline/command"
+MONTHS_TAG = "pd-pipeline/months"
 INCOMPLETE_TAG = "pd-pipeline/allow-incomplete"
 KILLED_TAG = "pd-pipeline/killed"
 

@@ -10,6 +10,7 @@ import dagster as dg
 
 from pd_pipeline.core.errors import InputError, RunError
 from pd_pipeline.core.months import month_spans
+from pd_pipeline.core.validation.suites import own_suite_files
 from pd_pipeline.engine.failures import explain_full_disk
 from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.plan import Plan
@@ -19,7 +20,7 @@ from pd_pipeline.store.store import Store
 
 from .events import WAREHOUSE, feed_key
 from .graph import build_definitions, feed_definitions
-from .jobs import COMMAND_TAG, INCOMPLETE_TAG, LOAD_JOB, MONTHLY_JOB, on_workers
+from .jobs import COMMAND_TAG, INCOMPLETE_TAG, LOAD_JOB, MONTHLY_JOB, MONTHS_TAG, on_workers
 from .partitions import range_tags
 from .readers import REPORT, model_key
 from .resources import EXIT_CODE
@@ -55,7 +56,10 @@ def run_months(plan: Plan, months: Sequence[date], last: Publication, allow_inco
         ]
         for span in month_spans(list(months)):
             if own := [month for month in due if month in span]:
-                tags = range_tags(own[0], own[-1]) | ({INCOMPLETE_TAG: "true"} if allow_incomplete else {})
+                # Dagster writes an event for each asset and month that it expects, only to colour them if the run
+                # fails. That is worth its time where a suite of the project's may refuse any single month.
+                tags = range_tags(own[0] if own_suite_files(store.project) else own[-1], own[-1])
+                tags |= {MONTHS_TAG: f"{own[0]} to {own[-1]}"} | ({INCOMPLETE_TAG: "true"} if allow_incomplete else {})
                 _execute(instance, store, definitions, MONTHLY_JOB, tags, selection)
 
 

@@ -111,8 +111,8 @@ def _report(
 ) -> Iterator[Any]:
     """A materialisation for each month that is computed, and then each month's check."""
     instance, key = context.instance, dg.AssetKey(stage.name)
-    observed = {fingerprint_key(stage.name): events.observe(instance, computer.plan, stage.name, months)}
-    results = computer.found(stage.name, months)
+    observed = {fingerprint_key(stage.name): events.observe(instance, computer.plan, stage.name)}
+    results = computer.passed(stage.name, months)
     for spec in specs:
         tags = events.provenance(_parents(spec), observed)
         for result in results:
@@ -129,6 +129,14 @@ def _report(
                 yield events.evaluation(key, month, failed, True, latest.get(str(month)))
 
 
+def _forget_idle_stages(instance: dg.DagsterInstance, plan: Plan) -> None:
+    """The warehouse has no rows of a stage that has lost its inputs, so its months must not stay green."""
+    idle = [stage for stage in STAGES.values() if stage.name not in plan.stages]
+    keys = [dg.AssetKey(name) for stage in idle for name in (stage.name, *stage.assets)]
+    entries = [record.asset_entry for record in instance.get_asset_records(keys)] if keys else []
+    instance.wipe_assets([entry.asset_key for entry in entries if entry.last_materialization_record])
+
+
 def _warehouse_op(spec: dg.AssetSpec) -> dg.OpDefinition:
     def publish(context: dg.OpExecutionContext, project: ProjectResource) -> Iterator[Any]:
         with project.step(context) as step:
@@ -137,22 +145,17 @@ def _warehouse_op(spec: dg.AssetSpec) -> dg.OpDefinition:
             observed = {
                 fingerprint_key(stage): events.observe(context.instance, plan, stage, months) for stage in plan.stages
             }
-            idle = [
-                dg.AssetKey(name)
-                for one in STAGES.values()
-                if one.name not in plan.stages
-                for name in (one.name, *one.assets)
-            ]
-            if once_green := context.instance.get_asset_records(idle) if idle else []:
-                keys = [one.asset_entry.asset_key for one in once_green if one.asset_entry.last_materialization_record]
-                context.instance.wipe_assets(keys)
+            _forget_idle_stages(context.instance, plan)
             tags, metadata = (
                 events.provenance(_parents(spec), observed),
                 warehouse_metadata(step.store, released.contents),
             )
             version = fingerprint([plan.fingerprint(stage, month) for stage in plan.stages for month in months])
+            # The output stands for the months that Dagster expects of the run.
+            expected = [] if released.failure else context.partition_keys
+            for month in (month for month in months if str(month) not in expected):
+                yield events.materialisation(WAREHOUSE, month, version, tags, metadata)
             if released.failure:
-                yield from (events.materialisation(WAREHOUSE, month, version, tags, metadata) for month in months)
                 raise released.failure
         tidy(step.store)
         yield dg.Output(None, "warehouse", metadata=metadata, data_version=dg.DataVersion(version), tags=tags)

@@ -9,6 +9,8 @@ from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.store.store import Store
 
+from .jobs import MONTHS_TAG
+
 # Where the partitions start if Dagster loads a project before any of its files was read.
 _EARLY_START = date(1990, 1, 1)
 # The tags by which Dagster's own backfills tell one run to cover several months.
@@ -39,4 +41,6 @@ def range_tags(first: date, last: date) -> dict[str, str]:
 def range_of(run: dg.DagsterRun) -> list[date]:
     """The months of a run; none if it has no partitions."""
     first, last = (run.tags.get(end, run.tags.get("dagster/partition")) for end in _RANGE)
+    if MONTHS_TAG in run.tags:
+        first, last = run.tags[MONTHS_TAG].split(" to ")
     return month_range(date.fromisoformat(first), date.fromisoformat(last)) if first and last else []

@@ -14,7 +14,7 @@ from pd_pipeline.core.stage import Stage
 from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.engine.inputs import Progress
 from pd_pipeline.engine.plan import Plan
-from pd_pipeline.engine.result_checks import Refusals, ResultsRefusedError, check_results
+from pd_pipeline.engine.result_checks import Refusals, ResultsRefusedError, check_results, errors, is_own
 from pd_pipeline.engine.stages import STAGES, owner_of
 from pd_pipeline.methods.registry import METHODS
 from pd_pipeline.store.history import now
@@ -58,14 +58,20 @@ class Computer:
         return self.found(name, wanted)
 
     def attempt(self, name: str, months: Sequence[date]) -> list[MonthResult]:
-        """Like `ensure`, but a month that fails its checks, or that needs one that does, is just left out."""
+        """Like `ensure`, but a month that fails a check, or that needs a faulty one, is just left out."""
         try:
-            return self.ensure(name, months)
+            self.ensure(name, months)
         except ResultsRefusedError:
             for month in months:
                 with suppress(ResultsRefusedError):
                     self.ensure(name, [month])
-            return self.found(name, months)
+        return self.passed(name, months)
+
+    def passed(self, name: str, months: Iterable[date]) -> list[MonthResult]:
+        """The stored results that may be published. The others are noted as refused."""
+        found = self.found(name, months)
+        self.refused |= {(name, result.month): errors(result) for result in found if errors(result)}
+        return [result for result in found if not errors(result)]
 
     def _batches(self, stage: Stage, months: list[date]) -> Iterator[list[date]]:
         """This is what bounds memory: a large loan book is computed a few months at a time.
@@ -111,11 +117,14 @@ class Computer:
                 for month, checks in check_results(db, project, table, list(results.values())).items():
                     results[month].checks += checks
             for month, result in results.items():
-                if failed := [check for check in result.checks if check.severity == "error" and not check.passed]:
-                    self.refused[stage.name, month] = failed
-                else:
+                # What only the project's own suite refuses is stored, so that later months can still build on it.
+                if all(map(is_own, errors(result))):
                     (result.folder / RESULT_RECORD).write_text(result.model_dump_json(), encoding="utf-8")
                     commit_folder(result.folder, self.store.result_folder(stage.name, month, result.fingerprint))
+                else:
+                    self.refused[stage.name, month] = errors(result)
+                    if stage.graph.carried:  # The later months stand on this one.
+                        break
 
 
 def _write_table(db: Connection, table: Table, results: dict[date, MonthResult], folder: Path) -> None:

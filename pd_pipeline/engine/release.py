@@ -74,7 +74,9 @@ def _contents(computer: Computer, last: Publication, run_months: list[date]) -> 
             kept[month] = [result for result in found if result]
     results = [result for month in kept for result in kept[month]]
     for stage in plan.stages:
-        results += computer.ensure(stage, set(months) - set(kept))
+        results += (computed := computer.attempt(stage, others := sorted(set(months) - set(kept))))
+        if len(computed) < len(others):
+            raise ResultsRefusedError(computer.refused)
     # A month that waits does not count as covered yet, so the sensor takes it for new when its file comes.
     arrived = [month for month in plan.covered_months if month in months or not plan.late(month, by_name=True)]
     lacking = {month: sorted({one.feed for one in plan.survey.habits if one.lacks(month)}) for month in months}

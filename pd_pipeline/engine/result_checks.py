@@ -20,6 +20,15 @@ _OWN = "project suite: "
 Refusals = dict[tuple[str, date], list[Check]]
 
 
+def errors(result: MonthResult) -> list[Check]:
+    return [check for check in result.checks if check.severity == "error" and not check.passed]
+
+
+def is_own(check: Check) -> bool:
+    """Whether it is from a suite of the project's."""
+    return check.name.startswith(_OWN)
+
+
 class ResultsRefusedError(Exception):
     """Its cause says whose fault it is: the input's if only the project's own suites failed, and otherwise ours."""
 
@@ -28,7 +37,7 @@ class ResultsRefusedError(Exception):
         details = [f"{label(month)}: {describe(failed)}" for (_, month), failed in list(refusals.items())[:EXAMPLES]]
         message = "\n".join([f"The results for {months} failed their checks and are not published.", *details])
         super().__init__(message)
-        own = all(check.name.startswith(_OWN) for failed in refusals.values() for check in failed)
+        own = all(is_own(check) for failed in refusals.values() for check in failed)
         self.__cause__ = InputError(message) if own else RunError(f"{message}\nThis is a fault in pd-pipeline.")
 
 

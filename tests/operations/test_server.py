@@ -62,15 +62,19 @@ def test_the_ui_tells_which_months_are_outdated_and_which_failed(tiny):
         assert green_and_red(graphql, *monthly, "pca") == [(4, 0), (4, 0), (4, 0), (0, 0)]
         assert unsynced(graphql) == {}
 
+        write_balances(tiny, "2024-02", delayed=20)
+        cli("run", tiny, "--month", "2024-01")
+        assert unsynced(graphql) == {name: [2, 3, 4] for name in monthly}
+        write_balances(tiny, "2024-02")
         write_balances(tiny, "2024-03", delayed=20)
         cli("run", tiny, "--month", "2024-03")
-        assert unsynced(graphql) == {name: [4] for name in monthly}, "a new row outdates the months that can see it"
+        assert unsynced(graphql) == {name: [4] for name in monthly}, "February is as it was, and March has run"
 
         (tiny / "expectations").mkdir()
         ceiling = {"type": "expect_column_values_to_be_between", "kwargs": {"column": "delayed", "max_value": 15}}
         (tiny / "expectations/e_mu.json").write_text(json.dumps({"expectations": [ceiling]}))
         cli("run", tiny, "--month", "2024-01")
-        assert unsynced(graphql) == {name: [2, 3, 4] for name in monthly}, "so does a change to the settings"
+        assert unsynced(graphql) == {name: [2, 3, 4] for name in monthly}, "a suite counts as a setting"
 
         cli("run", tiny, expect=2)
         assert green_and_red(graphql, "repayment", "warehouse") == [(3, 1), (3, 1)]
