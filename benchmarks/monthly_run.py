@@ -112,6 +112,8 @@ def run_ledger(code: Path, project: Path, millions: float, options: argparse.Nam
     for month in range(MONTHS):
         write_month(project, month, facilities)
     capital = f"[capital]\nenabled = {str(options.expected_loss).lower()}\n"
+    if code.name == "now" and not options.expected_loss:  # The release has no provisions to switch off.
+        capital += "[provisions]\nenabled = false\n"
     (project / "pd.toml").write_text(f'methods = ["behaviour"]\n{capital}')
     costs = {COLD: measure(code, project, "--from", "2021-01", "--to", "2023-12")}
     if not options.cold_only:
