@@ -1,163 +1,159 @@
-"""EDF beside optbinning and LightGBM, out of time.
+"""The EDF out of time, beside optbinning and LightGBM.
 
-Usage: PD_PIPELINE_DATA=<folder of data sets> python benchmarks/edf.py [peers] [cycle] [bundled] [synthetic]
+Usage: PD_PIPELINE_DATA=<folder of data sets> python benchmarks/edf.py [PART ...]
+The parts are accuracy, peers, cycle, abroad and flags.
 
-Our figures are read from the stage's `edf` table, with each project's own settings. At each scoring date the peers
-learn from the same statements and ratios as we do, with the ratios' directions. They need the `benchmarks` extra.
+Our figures are read from the stage's `edf` table. At each scoring date the peers learn from the same statements and
+ratios as we do, with the ratios' directions. They need the `benchmarks` extra.
 """
 
 import sys
-import time
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from lightgbm import LGBMClassifier
-from optbinning import BinningProcess
-from sklearn.linear_model import LogisticRegression
-from sklearn.pipeline import make_pipeline
 
 sys.path[0] = str(Path(__file__).parents[1] / "tests")
 
 from edf import protocol
-from edf.economy import economy
+from edf.economy import KINDS, quiet_country
+from edf.protocol import CALL_REPORTS, CAPITAL_1Y, CAPITAL_5Y, PANEL_1Y, PANEL_5Y, UKRAINE, Case, cohorts, figures
 
-from pd_pipeline.core.months import month_end, month_range, parse_month
-from pd_pipeline.core.settings import Settings
+from pd_pipeline.core.months import month_end
 from pd_pipeline.core.statistics.power import accuracy_ratio
-from pd_pipeline.methods.edf.estimation import fit_horizon
 from pd_pipeline.methods.edf.history import History
-from pd_pipeline.methods.edf.inputs import prepare_statements
+from pd_pipeline.methods.edf.ratios import definitions
 
+CASES = (PANEL_1Y, PANEL_5Y, UKRAINE, CAPITAL_1Y, CAPITAL_5Y, CALL_REPORTS)
 TRENDS = {"rises": "ascending", "falls": "descending", "any": "auto"}
 SIGNS = {"rises": 1, "falls": -1, "any": 0}
-STATEMENTS = "select entity_id, statement_id from statements where statement_date = $day"
+A_MINUS = 0.0012
+
+computed = cache(protocol.run_case)
+
+
+def space_of(case):
+    return computed(PANEL_1Y if case == PANEL_5Y else case)
+
+
+def show(title, table):
+    print(f"\n{title}\n{pd.DataFrame(table).T.round(5).to_string(na_rep='')}", flush=True)
+
+
+def summary(rows, outcome="defaulted"):
+    capital = -rows.benchmark_value.fillna(rows.benchmark_value.median())
+    by_date = [accuracy_ratio(part.pd, part[outcome]) for _, part in rows.groupby("month")]
+    return {
+        "rows": len(rows),
+        "defaults": rows[outcome].sum(),
+        "unscored": (~rows.scored).sum(),
+        **figures(rows.pd, rows[outcome]),
+        "power by date": np.nanmean(by_date),
+        "capital's power": accuracy_ratio(capital, rows[outcome]),
+        "one rate's loss": protocol.log_loss(rows[outcome].mean(), rows[outcome]),
+        "failed from A-": rows[outcome][rows.pd <= A_MINUS].sum(),
+    }
+
+
+def accuracy():
+    show("Mode fso", {f"{case.project}, {case.years}y": summary(cohorts(space_of(case), case)) for case in CASES})
 
 
 def optbinning(ratios):
+    from optbinning import BinningProcess
+    from sklearn.linear_model import LogisticRegression
+    from sklearn.pipeline import make_pipeline
+
     trends = {ratio.name: {"monotonic_trend": TRENDS[ratio.direction]} for ratio in ratios}
     bins = BinningProcess(list(trends), max_n_prebins=40, min_prebin_size=0.002, binning_fit_params=trends)
     return make_pipeline(bins, LogisticRegression())
 
 
 def lightgbm(ratios):
+    from lightgbm import LGBMClassifier
+
     signs = [SIGNS[ratio.direction] for ratio in ratios]
     return LGBMClassifier(
         n_estimators=250, num_leaves=8, learning_rate=0.03, reg_lambda=10, monotone_constraints=signs, verbose=-1
     )
 
 
-def timed(work, *arguments):
-    """CPU and wall seconds."""
-    cpu, wall = time.process_time(), time.perf_counter()
-    work(*arguments)
-    return np.array([time.process_time() - cpu, time.perf_counter() - wall])
-
-
-def with_peers(space, years):
-    """The fso cohorts with each peer's PD as a column, and everyone's total fitting time."""
-    rows = protocol.cohorts(space, years).query("mode == 'fso'").rename(columns={"pd": "EDF"})
-    inputs = prepare_statements(space)
-    history = History(space, inputs, month_end(max(space.months)))
-    seconds = dict.fromkeys(["EDF", "optbinning", "LightGBM"], 0)
-    for month in space.months:
-        day = month_end(month)
-        sample = history.sample(inputs.candidates, years, day)
-        seconds["EDF"] += timed(fit_horizon, sample, inputs.candidates, years, space.settings.edf)
-        ratios = [ratio for ratio in inputs.candidates if sample.defaults(~np.isnan(sample.values[ratio.name]))]
-        training = pd.DataFrame({ratio.name: sample.values[ratio.name] for ratio in ratios})
-        cohort = rows.month == pd.Timestamp(month)
-        ids = space.db.execute(STATEMENTS, {"day": day}).df().set_index("entity_id").statement_id
-        current = pd.DataFrame(history.values(ratios, ids[rows.entity_id[cohort]].to_numpy()))
-        for name, peer in {"optbinning": optbinning(ratios), "LightGBM": lightgbm(ratios)}.items():
-            seconds[name] += timed(peer.fit, training, sample.defaulted.astype(int))
-            rows.loc[cohort, name] = peer.predict_proba(current)[:, 1]
-    rows["capital ratio"] = -rows.benchmark_value.fillna(rows.benchmark_value.median())
-    return rows, seconds
-
-
-def figures(rows, outcome):
-    table = {}
-    for name in ("EDF", "capital ratio", "optbinning", "LightGBM"):
-        table[name] = {
-            "AR": accuracy_ratio(rows[name], rows[outcome]),
-            "mean AR by date": np.mean(
-                [accuracy_ratio(part[name], part[outcome]) for _, part in rows.groupby("month")]
-            ),
-        }
-        if name != "capital ratio":
-            table[name]["log loss"] = protocol.log_loss(rows[name], rows[outcome])
-            table[name]["predicted / observed"] = rows[name].sum() / rows[outcome].sum()
-    return pd.DataFrame(table).T
-
-
 def peers():
-    for case in (protocol.CAPITAL_1Y, protocol.CAPITAL_5Y, protocol.CALL_REPORTS):
-        space = protocol.run(case.months, protocol.real_settings(case.project), protocol.real_feeds(case.project))
-        rows, seconds = with_peers(space, case.years)
-        print(f"\n{case.project}, {case.years}-year horizon: {len(rows):,} rows, {rows.defaulted.sum():,} defaults;")
-        print(f"{(~rows.scored).sum()} rows got a reason and count at the training default rate")
-        times = pd.DataFrame(seconds, index=["fit CPU s", "fit wall s"]).T
-        times[["CPU / ours", "wall / ours"]] = times / times.loc["EDF"]
-        print(figures(rows, "defaulted").round(5).join(times.round(1)).to_string(na_rep=""))
+    for case in (CAPITAL_1Y, CAPITAL_5Y, CALL_REPORTS):
+        db, rows = space_of(case).db, cohorts(space_of(case), case)
+        rows = rows.merge(db.sql("select month, entity_id, statement_id from bank_months").df())
+        history = History(db.sql("from history order by all").df())
+        tried = definitions(db.sql("from ratios order by all").df(), "1y")
+        for month, cohort in rows.groupby("month"):
+            sample = history.sample(tried, case.years, month_end(month.date()))
+            ratios = [ratio for ratio in tried if sample.defaults(~np.isnan(sample.values[ratio.name]))]
+            training = pd.DataFrame({ratio.name: sample.values[ratio.name] for ratio in ratios})
+            current = pd.DataFrame(history.values(ratios, cohort.statement_id.to_numpy()))
+            for peer in (optbinning, lightgbm):
+                fitted = peer(ratios).fit(training, sample.defaulted.astype(int))
+                rows.loc[cohort.index, peer.__name__] = fitted.predict_proba(current)[:, 1]
+        table = {name: figures(rows[name], rows.defaulted) for name in ("pd", "optbinning", "lightgbm")}
+        show(f"{case.project}, {case.years}y", table)
 
 
 def cycle():
-    case = protocol.CAPITAL_1Y
-    feeds = protocol.real_feeds(case.project, "us_listed_financials")
-    rows = protocol.cohorts(protocol.run(case.months, protocol.real_settings(case.project), feeds), 1)
-    rows = rows[~rows.entity_id.isin(feeds["market"].entity_id)]
-    rows = pd.concat([rows.assign(date=rows.month.dt.strftime("%Y-%m")), rows.assign(date="pooled")])
-    table = {
-        key: {
-            "observed": part.defaulted.sum(),
-            "predicted": part.pd.sum(),
-            "predicted / observed": part.pd.sum() / part.defaulted.sum(),
-            "log loss": protocol.log_loss(part.pd, part.defaulted),
-            "AR": accuracy_ratio(part.pd, part.defaulted),
-        }
-        for key, part in rows.groupby(["date", "mode"])
-    }
-    print(f"\n{case.project} with us_listed_financials\n{pd.DataFrame(table).T.round(4).to_string()}")
+    listed = protocol.real_feeds("us_listed_financials")["market"].entity_id
+    for title, case, space in (
+        ("us_fdic_panel, without market data", PANEL_1Y, space_of(PANEL_1Y)),
+        ("ukraine_banks, without market data", UKRAINE, space_of(UKRAINE)),
+        ("us_bank_capital, with us_listed_financials", CAPITAL_1Y, computed(CAPITAL_1Y, "us_listed_financials")),
+    ):
+        table = {}
+        for mode in ("fso", "cca"):
+            rows = cohorts(space, case, mode)
+            rows = rows[~rows.entity_id.isin(listed)]
+            years = rows.groupby(rows.month.dt.year)
+            table[mode] = {**figures(rows.pd, rows.defaulted), **years.pd.sum().round().loc[2008:2013]}
+        show(title, table | {"observed": dict(years.defaulted.sum().loc[2008:2013])})
 
 
-def bundled():
-    months = [f"{month:%Y-%m}" for month in month_range(parse_month("2022-02"), parse_month("2024-03"))]
-    space = protocol.run(months, Settings(), protocol.real_feeds("us_bank_cash_flows"))
-    query = """
-        with ranked as (
-            select *, rank() over (partition by month order by edf_1y desc) as place,
-                rank() over (partition by month order by benchmark_value) as place_by_capital,
-                count(*) over (partition by month) as banks
-            from edf where edf_1y is not null
-        )
-        select entity_id, default_date, month, statement_date, edf_1y, edf_5y, implied_rating,
-            place, place_by_capital, banks
-        from ranked join input.defaults using (entity_id)
-        where date_diff('month', month, default_date) in (1, 6, 12) order by all
-    """
-    print(f"\nThe bundled model on us_bank_cash_flows; place 1 is the riskiest\n{space.db.sql(query).df().to_string()}")
-
-
-def synthetic():
-    months = [f"{year}-12" for year in range(2014, 2020)]
-    tables, counts = [], []
+def abroad():
+    """The prior where little is known."""
+    case, table = Case("", 1, protocol.yearly(2010, 2018)), {}
+    pooled = []
     for seed in range(10, 20):
-        feeds, truth = economy(seed, banks=400, years=20)
-        space = protocol.run(months, Settings(), feeds)
-        counts += space.db.sql(
-            "select defaults from edf_models where horizon_years = 1 and fallback is null"
-        ).fetchall()
-        rows = with_peers(space, 1)[0]
-        rows = rows[rows.model_id.str.startswith("fitted", na=False)]
-        truth["month"] = pd.to_datetime(truth.statement_date).dt.to_period("M").dt.to_timestamp()
-        tables.append(figures(rows.merge(truth), "true_pd"))
-    print(f"\nTen synthetic systems of 400 banks, {min(counts)[0]} to {max(counts)[0]} defaults to learn from;")
-    print(f"means, against the true PDs\n{(sum(tables) / len(tables)).round(4).to_string(na_rep='')}")
+        space = protocol.run(case.months, f"[edf]\ndetails = false\nkinds = {list(KINDS)}", quiet_country(seed)[0])
+        pooled.append(cohorts(space, case))
+        table[f"synthetic {seed}"] = summary(pooled[-1])
+    table["synthetic, all"] = summary(pd.concat(pooled))
+    # The prior was fitted on these banks, so this shows what is lost with the columns, and no more.
+    feeds = protocol.real_feeds(PANEL_1Y.project)
+    few = ["entity_id", "statement_date", "period_months", "total_assets", "equity", "net_income"]
+    feeds["entities"] = feeds["entities"].assign(country="ZZ")
+    feeds["statements"] = feeds["statements"][few].query("statement_date >= @pd.Timestamp('2014').date()")
+    case = replace(PANEL_1Y, months=protocol.yearly(2015, 2025, "03"))
+    space = protocol.run(case.months, "statement_lag_days = 60\nedf.details = false", feeds)
+    table["US from 2014 as if abroad, equity and profit only"] = summary(cohorts(space, case))
+    show("Mode fso with the prior", table)
+
+
+def flags():
+    space = protocol.run(["2022-12"], PANEL_1Y.settings, protocol.real_feeds(PANEL_1Y.project))
+    counts = """
+        select coalesce(flag, 'any') as flag, count(distinct entity_id) as banks,
+            (select count(edf_1y) from edf where mode = 'fso') as scored
+        from edf_flags group by rollup (edf_flags.flag) order by all
+    """
+    failures = """
+        select name, default_date, edf.total_assets, implied_rating, string_agg(description, '; ') as flags
+        from edf join input.defaults using (entity_id) join input.entities using (entity_id)
+        left join edf_flags using (month, entity_id)
+        where mode = 'fso' and year(default_date) = 2023 group by all order by default_date
+    """
+    print("\nFlags on us_fdic_panel in December 2022")
+    for query in (counts, failures):
+        print(space.db.sql(query).df().to_string(index=False))
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (peers, cycle, bundled, synthetic)}
+    parts = {part.__name__: part for part in (accuracy, peers, cycle, abroad, flags)}
     if set(sys.argv[1:]) - set(parts):
         sys.exit(__doc__)
     for name in sys.argv[1:] or parts:

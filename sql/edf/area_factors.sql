@@ -1,6 +1,6 @@
--- One row per month with market data and area (a pair of country and region), with its blended factor.
--- Paper: 3.2, "Country and regional adjustment factor".
--- Where one of the two factors is missing the other has all the weight, except in a country that stands alone.
+-- One row per month so far and area, with its credit cycle: that of the markets, else the banking system's, else 0.
+-- Paper: 3.2; the system's cycle is ours. A country of N banks has the weight N ÷ (N + 20) against all banks, and those
+-- have such a weight against a neutral cycle.
 with areas as (
     select distinct
         area,
@@ -9,53 +9,51 @@ with areas as (
     from banks
 ),
 
-standalone as (
-    select coalesce(regions.country, upper(named.code)) as country
-    from unnest($standalone_countries::varchar[]) as named (code)
-    left join regions on upper(named.code) = regions.alpha_3
+known_months as (
+    select month from months
+    union
+    select month from edf_system_factors
+    union
+    select month from edf_distances
 ),
 
-market_months as (
-    select distinct month from edf_distances
-),
-
-weighted as (
+-- The indicators' sum is scaled to a standard deviation of 1, as if each pair had a correlation of one half.
+system_cycle as (
     select
-        market_months.month,
-        areas.area,
-        areas.country,
-        areas.region,
-        own.distance_to_default,
-        coalesce(own.listed_banks, 0) as listed_banks,
-        own.factor as country_factor,
-        wider.factor as region_factor,
-        case
-            when areas.country in (select standalone.country from standalone) then 1
-            when own.factor is null then 0
-            when wider.factor is null then 1
-            else own.listed_banks / (own.listed_banks + $half_weight_banks::double)
-        end as country_weight
-    from market_months
-    cross join areas
-    left join edf_market_factors as own
-        on market_months.month = own.month and own.level = 'country' and areas.country = own.place
-    left join edf_market_factors as wider
-        on market_months.month = wider.month and wider.level = 'region' and areas.region = wider.place
+        month,
+        place,
+        max(banks) / (max(banks) + $half_weight_banks::double) as weight,
+        greatest(
+            least(sum(factor order by indicator) / sqrt(count(*) * (count(*) + 1) / 2), $max_factor), -$max_factor
+        ) as factor
+    from edf_system_factors
+    where factor is not null
+    group by month, place
 )
 
 select
-    month,
-    area,
-    country,
-    region,
-    distance_to_default,
-    listed_banks,
-    country_factor,
-    region_factor,
-    country_weight,
-    case country_weight
-        when 1 then country_factor
-        when 0 then region_factor
-        else country_weight * country_factor + (1 - country_weight) * region_factor
-    end as factor
-from weighted
+    known_months.month,
+    areas.area,
+    areas.country,
+    areas.region,
+    market_cycle.distance_to_default,
+    coalesce(market_cycle.listed_banks, 0) as listed_banks,
+    market_cycle.country_factor,
+    market_cycle.region_factor,
+    market_cycle.country_weight,
+    case
+        when market_cycle.factor is not null then 'market'
+        when everyone.factor is not null then 'system'
+        else 'none'
+    end as source,
+    coalesce(
+        market_cycle.factor,
+        own.weight * own.factor + (1 - own.weight) * everyone.weight * everyone.factor,
+        everyone.weight * everyone.factor,
+        0
+    ) as factor
+from known_months
+cross join areas
+left join market_cycle on known_months.month = market_cycle.month and areas.area = market_cycle.area
+left join system_cycle as own on known_months.month = own.month and areas.country = own.place
+left join system_cycle as everyone on known_months.month = everyone.month and everyone.place = 'all'

@@ -1,5 +1,5 @@
 -- One row per bank in scope or listed, with a number, its ISO country code, its region and a number for that pair, its
--- area. Market data of an entity that is known to be something else is not used.
+-- area. Market data of an entity that is known to be something else is not used. A date that has not come is 9999-12-31.
 with listed as (
     select distinct market.entity_id
     from input.market as market
@@ -46,7 +46,8 @@ located as (
         members.entity_id,
         members.first_month,
         members.listed_from,
-        first_defaults.default_date,
+        coalesce(first_defaults.default_date, date '9999-12-31') as default_date,
+        coalesce(entities.exit_date, date '9999-12-31') as exit_date,
         coalesce(country_codes.country, nullif(upper(trim(entities.country)), '')) as country,
         coalesce(region_names.region, nullif(trim(entities.region), ''), country_codes.region) as region
     from members
@@ -61,6 +62,7 @@ select
     first_month,
     listed_from,
     default_date,
+    exit_date,
     country,
     region,
     row_number() over (order by entity_id) as bank,

@@ -1,32 +1,19 @@
--- One row per month, bank and mode. Mode cca starts with the month in which market data of a bank does.
--- materialized: view
-with first_market as (
-    select min(month) as month from edf_distances
-)
-
-select
-    month,
-    entity_id,
-    row_id,
-    'fso' as mode,
-    edf_1y,
-    edf_5y,
-    null::double as factor,
-    reason
-from fso
-union all
+-- One row per month, bank and mode, with its EDFs and their intervals.
 select
     fso.month,
     fso.entity_id,
     fso.row_id,
-    'cca' as mode,
+    modes.mode,
     adjusted.edf_1y,
     adjusted.edf_5y,
+    adjusted.edf_1y_lower,
+    adjusted.edf_1y_upper,
+    adjusted.edf_5y_lower,
+    adjusted.edf_5y_upper,
     adjusted.factor,
-    case
-        when fso.reason is not null then fso.reason
-        when adjusted.row_id is null then 'no credit cycle is known for the bank''s country or region'
-    end as reason
+    if(adjusted.factor is null, null, area_factors.source) as cycle_source,
+    fso.reason
 from fso
-inner join first_market on fso.month >= first_market.month
-left join adjusted on fso.row_id = adjusted.row_id and adjusted.scenario is null
+cross join (values ('fso'), ('cca')) as modes (mode)
+inner join area_factors on fso.month = area_factors.month and fso.area = area_factors.area
+left join adjusted on fso.row_id = adjusted.row_id and modes.mode = adjusted.mode

@@ -33,7 +33,8 @@ select
     area_factors.region_factor,
     area_factors.country_weight,
     area_factors.factor,
-    case when area_factors.factor is null then 'too little market history for a factor' end as reason
+    area_factors.source as cycle_source,
+    null::varchar as reason
 from area_factors
 inner join counted on area_factors.month = counted.month and area_factors.area = counted.area
 qualify row_number() over (

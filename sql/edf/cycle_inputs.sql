@@ -1,31 +1,38 @@
--- One row per month, scored bank and factor to apply: its month's own (no scenario), then each stress scenario's.
+-- One row per month, scored bank and factor to apply: none in mode fso, the month's own in mode cca, and each stress
+-- scenario's. Paper: 3.2.
 -- materialized: view
 with factors as (
     select
         month,
         area,
+        unnest(['fso', 'cca']) as mode,
         null as scenario,
-        factor
+        unnest([null, factor]) as factor
     from area_factors
     union all
     select
         month,
         area,
+        null as mode,
         scenario,
         factor
     from scenarios
+    where factor is not null
 )
 
 select
     fso.row_id,
+    factors.mode,
     factors.scenario,
     factors.factor,
     fso.edf_1y,
     fso.edf_5y,
+    fso.error_1y,
+    fso.error_5y,
     month_models.gamma_1y,
     month_models.gamma_5y,
     month_models.mean_edf
 from fso
 inner join factors on fso.month = factors.month and fso.area = factors.area
 inner join month_models on fso.month = month_models.month
-where fso.edf_1y is not null and factors.factor is not null
+where fso.edf_1y is not null

@@ -10,6 +10,8 @@ select
     scores.edf_5y,
     scores.score_1y,
     scores.score_5y,
+    scores.error_1y,
+    scores.error_5y,
     scores.coverage,
     coalesce(bank_months.reason, scores.reason, 'no model: ' || edf_models.reason) as reason,
     row_number() over (order by bank_months.month, bank_months.entity_id) as row_id

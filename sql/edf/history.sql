@@ -1,6 +1,6 @@
--- One row per version of a bank's statement that is known by the last month and dated before the bank's default, with
--- the credit cycle at its date: what models learn from and score. The first three columns give an order that later
--- rows do not disturb.
+-- One row per version of a bank's statement that is known by the last month and dated before the bank's default or
+-- exit: what models learn from and score. The first three columns give an order that later rows do not disturb.
+-- It is the bank's current statement at the month ends from current_from to before current_until.
 -- materialized: view
 select
     statements.statement_date,
@@ -9,16 +9,26 @@ select
     statements.superseded_date,
     statements.statement_id,
     banks.default_date,
-    area_factors.factor,
-    statements.has_ratio and (statements.is_of_a_bank or $kinds::varchar[] is not null) as can_teach,
+    banks.exit_date,
+    statements.known_ratios > 0 and (statements.is_of_a_bank or $kinds::varchar[] is not null) as can_teach,
+    banks.country is not distinct from bundle.country as is_home,
     (statements.statement_date + interval 1 year)::date as end_of_1y,
     (statements.statement_date + interval 5 year)::date as end_of_5y,
+    coalesce(current_statements.current_from, date '9999-12-31') as current_from,
+    coalesce(current_statements.current_until, date '9999-12-31') as current_until,
+    if(area_factors.source = 'none', null, area_factors.factor) as factor,
     columns('^edf:')
 from statements
 inner join banks on statements.entity_id = banks.entity_id
+cross join bundle
+left join current_statements on statements.statement_id = current_statements.statement_id
 left join area_factors
-    on banks.area = area_factors.area and date_trunc('month', statements.statement_date) = area_factors.month
+    on
+        banks.area = area_factors.area
+        -- A restatement can come years later, so this is the month in which a statement is usually first scored.
+        and date_trunc('month', least(statements.known_date, statements.statement_date + 120)) = area_factors.month
 where
     statements.known_date <= $last_day
     and banks.first_month is not null
-    and statements.statement_date < coalesce(banks.default_date, date '9999-12-31')
+    and statements.statement_date < banks.default_date
+    and statements.statement_date <= banks.exit_date

@@ -97,6 +97,8 @@ select
         when date_diff('month', statements.statement_date, trailing_year.month) > $statement_max_age_months
             then 'latest statement is older than ' || $statement_max_age_months || ' months'
         when coalesce(statements.liabilities, 0) <= 0 then 'the statement gives no liabilities'
+        when trailing_year.market_cap < statements.liabilities / 1e6
+            then 'the market value is under a millionth of the liabilities: is it a share price, or in another unit?'
     end as reason
 from trailing_year
 inner join banks on trailing_year.entity_id = banks.entity_id

@@ -5,7 +5,6 @@ with month_areas as (
         month,
         area
     from fso
-    where month >= (select min(edf_distances.month) from edf_distances)
 )
 
 select
@@ -20,6 +19,6 @@ left join area_factors as past
     on
         month_areas.area = past.area
         and month_areas.month >= past.month
-        and past.factor is not null
+        and past.source <> 'none'
         and named.scenario in ('worst', strftime(past.month, '%Y-%m'))
 group by month_areas.month, month_areas.area, named.scenario

@@ -3,4 +3,4 @@
 select statements.statement_id
 from statements
 inner join scope_entities on statements.entity_id = scope_entities.entity_id
-where statements.has_ratio
+where statements.known_ratios > 0

@@ -51,11 +51,10 @@ def test_a_country_is_blended_with_its_region_by_its_number_of_listed_banks(resu
     assert mode(result, "cca").factor["moved"] == pytest.approx(standardised("ca", "us"))
 
 
-def test_a_bank_with_no_market_in_its_region_has_no_cca_edf(result):
-    assert mode(result, "cca").reason.dropna().to_dict() == {
-        "jp": "no credit cycle is known for the bank's country or region"
-    }
-    assert mode(result, "fso").edf_1y.notna().all()
+def test_a_bank_with_no_market_in_its_region_and_no_history_has_a_neutral_cycle(result):
+    cca = mode(result, "cca")
+    assert cca.cycle_source[cca.cycle_source != "market"].to_dict() == {"jp": "none"}
+    assert (cca.factor["jp"], cca.edf_1y["jp"]) == (0, mode(result, "fso").edf_1y["jp"])
 
 
 def test_the_cycle_moves_the_probit_by_gamma(result):
@@ -74,21 +73,46 @@ def test_a_neutral_cycle_leaves_the_edf_as_it_is():
     )
 
 
-def test_short_market_history_gives_a_reason_and_later_market_data_no_row():
-    assert mode(run(market=MARKET[MARKET.date > "2021-06"]), "cca").reason.notna().all()
-    assert mode(run(month="2021-05", market=MARKET[MARKET.date > "2021-06"]), "cca").empty
+def test_a_short_market_history_gives_no_cycle():
+    assert set(mode(run(market=MARKET[MARKET.date > "2021-06"]), "cca").cycle_source) == {"none"}
+
+
+def test_without_market_data_the_cycle_comes_from_bad_loans_losses_and_failures():
+    random, days = np.random.default_rng(0), pd.date_range("2015-01-31", "2021-12-31", freq="ME")
+    rows = pd.MultiIndex.from_product([[f"b{n}" for n in range(30)], days], names=["entity_id", "statement_date"])
+    rows = rows.to_frame(index=False).assign(total_assets=100.0, equity=8.0, gross_loans=50.0)
+    crisis = rows.statement_date > "2021-06"
+    rows["non_performing_loans"] = random.uniform(0.5, 1.5, len(rows)) + 0.1 * crisis
+    rows["net_income"] = random.normal(1, 1, len(rows)) - 0.3 * crisis
+    defaults = pd.DataFrame({"entity_id": ["b0", "b1", "b2"], "default_date": days[[3, 40, 80]]})
+    tables = compute(METHOD, "2021-12", statements=rows, defaults=defaults)
+
+    rows = rows.merge(defaults, how="left").query("not statement_date >= default_date").groupby("statement_date")
+    failed = defaults.default_date.value_counts().reindex(days, fill_value=0).rolling(12).sum()
+    levels = {
+        "bad_loans": np.log(rows.non_performing_loans.mean() / 50),
+        "failures": np.log(failed + 0.5),
+        "losses": rows.net_income.agg(lambda income: (income < 0).mean()),
+    }
+    rises = pd.DataFrame(levels).diff(12)
+    expected = -((rises - rises.mean()) / rises.std()).iloc[-1]
+    assert tables["edf_system_factors"].factor.tolist() == pytest.approx(expected.tolist())
+    cca = mode(tables, "cca").dropna(subset="edf_1y")
+    assert cca.factor.to_numpy() == pytest.approx(expected.sum() / np.sqrt(6) * 28 / 48)  # 27 open banks and the year's failure.
+    assert set(cca.cycle_source) == {"system"} and (cca.edf_1y > mode(tables, "fso").edf_1y.dropna()).all()
 
 
 def test_the_stress_test_replays_a_past_months_cycle(result):
     stress = result["edf_stress"].query("entity_id == 'de1'").set_index("scenario")
-    past = run(month="2021-03:2021-06")["edf"].query("entity_id == 'de1' and mode == 'cca'").set_index("month").edf_1y
+    past = run(month="2021-03:2021-06")["credit_cycle"].query("country == 'DE'").factor.to_numpy()[[0, 3]]
     assert stress.scenario_month["worst"] == pd.Timestamp("2021-03-01")
-    assert stress.edf_1y[["worst", "2021-06"]].tolist() == past[["2021-03-01", "2021-06-01"]].tolist()
+    expected = norm.cdf(norm.ppf(mode(result, "fso").edf_1y["de1"]) - 0.2 * past)
+    assert stress.edf_1y[["worst", "2021-06"]].to_numpy() == pytest.approx(expected)
     assert pd.isna(stress.edf_1y["2022-06"]) and stress.reason["2022-06"]
 
 
-@pytest.mark.parametrize("every", [1, 5])
-def test_distance_to_default_is_recovered_from_a_simulated_share_price(every):
+def test_distance_to_default_is_recovered_from_a_simulated_weekly_share_price():
+    every = 5
     days = pd.bdate_range("2020-12-01", "2021-12-31")[::-every][::-1]
     moves = np.resize([1.0, -1.0], len(days)) * 0.04 * np.sqrt(every / 261)
     assets = 110 * np.exp(np.cumsum(moves) - moves.sum())
@@ -104,21 +128,26 @@ def test_a_listed_bank_without_a_distance_has_a_reason():
     days = pd.bdate_range("2021-01-01", "2021-12-31")
     moving = pd.DataFrame({"date": days, "market_cap": np.resize([10.0, 10.2], len(days))})
     parts = {"de1": moving[-30:], "de2": moving[:200], "fr": moving.assign(market_cap=7.0), "unknown": moving}
+    parts["us"] = moving.assign(market_cap=moving.market_cap / 1e6)
     market = pd.concat(part.assign(entity_id=name) for name, part in parts.items())
     assert run(market=market)["edf_distances"].reason.tolist() == [
         "fewer than 120 returns in 12 months",
         "no market value in the month",
         "the market value has not moved",
         "no statement known",
+        "the market value is under a millionth of the liabilities: is it a share price, or in another unit?",
     ]
 
 
 def test_gamma_is_fitted_where_history_allows():
-    """The generator moves the probit by 0.25 per unit of distance; the factor is a point-in-time measure of that."""
+    """The generator moves the probit by 0.25 per unit of distance; the factor is a point-in-time measure of that.
+
+    Its 13 years are averaged with five of the setting's 0.2.
+    """
     feeds, _ = economy(banks=1500, level=-2.7, listed=60)
     models = compute(METHOD, "2015-12", "[edf]\ndetails = false", **feeds)["edf_models"]
     assert models.gamma_fitted.tolist() == [True, False]
     distance = feeds["market"].groupby("date").distance_to_default.mean()
     factor = ((distance - distance.expanding().mean()) / distance.expanding().std()).clip(-3, 3)
     slope = np.polyfit(factor[11:180:12], 0.25 * distance[11:180:12], 1)[0]
-    assert models.gamma[0] == pytest.approx(slope, abs=0.06)
+    assert models.gamma[0] == pytest.approx((13 * slope + 5 * 0.2) / 18, abs=0.06)

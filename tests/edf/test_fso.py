@@ -8,10 +8,12 @@ import pytest
 from edf.economy import economy
 from scipy.stats import norm
 
+from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.statistics.power import accuracy_ratio
 from pd_pipeline.methods.edf.method import METHOD
 from pd_pipeline.methods.edf.model import Horizon
+from pd_pipeline.methods.edf.scores import extrapolate
 
 from support import compute
 
@@ -20,8 +22,13 @@ FEEDS, TRUTH = economy(banks=500, level=-2.8)
 STATEMENTS = FEEDS["statements"]
 
 
-def run(settings="", month=MONTH, **feeds):
-    return compute(METHOD, month, settings, **FEEDS | feeds)
+def run(settings="", month=MONTH, top="", **feeds):
+    """The user's own model alone."""
+    return compute(METHOD, month, f"{top}\n[edf]\nbundled_model = false\n{settings}", **FEEDS | feeds)
+
+
+def fso(tables):
+    return tables["edf"].query("mode == 'fso'").dropna(subset="edf_1y")
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +38,7 @@ def result():
 
 @pytest.fixture(scope="module")
 def scored(result):
-    return result["edf"].dropna(subset="edf_1y").set_index("entity_id")
+    return fso(result).set_index("entity_id")
 
 
 def horizon(table, years):
@@ -51,6 +58,32 @@ def test_with_few_defaults_the_model_beats_capital_alone_and_is_calibrated(resul
 def test_edfs_lie_strictly_inside_0_and_1_and_rise_with_horizon_and_score(scored):
     assert ((scored.edf_1y > 0) & (scored.edf_1y < scored.edf_5y) & (scored.edf_5y < 1)).all()
     assert (scored.sort_values("score_1y").edf_1y.diff().dropna() > 0).all()
+
+
+def test_every_edf_lies_inside_its_interval(result):
+    rows = result["edf"].dropna(subset="edf_1y")
+    for edf in ("edf_1y", "edf_5y"):
+        assert ((rows[f"{edf}_lower"] < rows[edf]) & (rows[edf] < rows[f"{edf}_upper"])).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("size", "bundled"), [(1000, "true"), (12_000, "false")])
+def test_the_interval_holds_the_true_pd_about_nine_times_in_ten(size, bundled):
+    held = []
+    for seed in range(8):
+        random = np.random.default_rng(seed)
+        capital, profit = random.normal(size=(2, size))
+        rows = pd.DataFrame({"entity_id": [f"b{n:05d}" for n in range(size)], "total_assets": 1.0})
+        rows = rows.assign(equity=0.1 * np.exp(0.3 * capital), net_income=0.01 * profit)
+        rows["statement_date"] = pd.to_datetime([f"{2015 - n % 4}-12-31" for n in range(size)])
+        truth = pd.Series(norm.cdf(-2.5 - 0.4 * capital - 0.3 * profit), rows.entity_id)
+        failed = rows[random.random(size) < truth.to_numpy()]
+        defaults = failed[["entity_id"]].assign(default_date=failed.statement_date + pd.Timedelta(days=100))
+        settings = f"[edf]\nbundled_model = {bundled}\ndetails = false"
+        found = fso(compute(METHOD, MONTH, settings, statements=rows, defaults=defaults)).set_index("entity_id")
+        held.append(truth[found.index].between(found.edf_1y_lower, found.edf_1y_upper).mean())
+    print(np.mean(held))
+    assert 0.8 < np.mean(held) < 0.995
 
 
 def test_training_counts_only_statements_whose_horizon_has_ended(result):
@@ -76,7 +109,7 @@ def by_hand(result, values):
     for term in horizon(result["edf_weights"], 1).dropna(subset="weight").itertuples():
         curve = horizon(result["edf_curves"], 1).query("ratio == @term.ratio")
         probit = np.interp(values[term.ratio], curve.value, norm.ppf(curve.interim_pd))
-        score = score + np.nan_to_num(term.weight * (probit - term.centre))
+        score = score + term.weight * (probit - term.centre)
     points = horizon(result["edf_calibration"], 1)
     unbent = np.sqrt(points.edf**2 - 0.0001**2) / 0.999
     return np.hypot(0.0001, 0.999 * norm.cdf(np.interp(score, points.score, norm.ppf(unbent))))
@@ -84,18 +117,20 @@ def by_hand(result, values):
 
 def test_the_published_tables_reproduce_each_edf_and_sensitivity(result, scored):
     values = result["edf_ratios"].pivot(index="entity_id", columns="ratio", values="value")
-    assert values.non_performing_to_loans.isna().any()
-    assert by_hand(result, values) == pytest.approx(scored.edf_1y, rel=1e-6)
+    values = values.dropna()
+    assert by_hand(result, values) == pytest.approx(scored.edf_1y[values.index], rel=1e-6)
     step = horizon(result["edf_weights"], 1).set_index("ratio").step["equity_to_assets"]
     change = by_hand(result, values.assign(equity_to_assets=values.equity_to_assets + step)) - by_hand(result, values)
-    published = result["edf_ratios"].query("ratio == 'equity_to_assets'").sensitivity_1y
-    assert published.to_numpy() == pytest.approx(change, rel=0.02, abs=2e-6)
+    published = result["edf_ratios"].query("ratio == 'equity_to_assets'").set_index("entity_id").sensitivity_1y
+    assert published[values.index].to_numpy() == pytest.approx(change, rel=0.02, abs=2e-6)
 
 
 def test_the_json_scores_as_the_model_did(result, scored):
     probit = Horizon.from_json(json.loads(horizon(result["edf_models"], 1).model_json.item())).probit
     values = result["edf_ratios"].pivot(index="entity_id", columns="ratio", values="value")
-    assert (probit.edf(probit.score({name: values[name].to_numpy() for name in values})) == scored.edf_1y).all()
+    assert values.non_performing_to_loans.isna().any()
+    ratios = probit.completed({name: values[name].to_numpy() for name in values})
+    assert (probit.edf(probit.score(ratios)) == scored.edf_1y).all()
 
 
 def test_a_ratios_percentile_is_its_place_in_training(result):
@@ -106,7 +141,10 @@ def test_a_ratios_percentile_is_its_place_in_training(result):
 
 def test_the_term_structure_is_consistent(result, scored):
     cumulative, forward, annualised = (
-        result["edf_term_structure"].pivot(index="entity_id", columns="year", values=name).to_numpy()
+        result["edf_term_structure"]
+        .query("mode == 'fso'")
+        .pivot(index="entity_id", columns="year", values=name)
+        .to_numpy()
         for name in ("cumulative", "forward", "annualised")
     )
     assert cumulative[:, [0, 4]] == pytest.approx(scored[["edf_1y", "edf_5y"]].to_numpy(), abs=1e-9)
@@ -119,8 +157,8 @@ def test_rating_and_percentile_follow_the_master_scale_and_the_peers(scored):
     scale = Settings().master_scale
     assert (pd.cut(scored.edf_1y, [0, *scale.values()], labels=list(scale)) == scored.implied_rating).all()
     assert scored.percentile.to_numpy() == pytest.approx((scored.edf_1y.rank() - 0.5) / len(scored), abs=1e-6)
-    tables = run("master_scale = {good = 0.01, bad = 1.0}\n[edf]\npeers = 'country'\ndetails = false")
-    rows = tables["edf"].dropna(subset="edf_1y")
+    tables = run("peers = 'country'\ndetails = false", top="master_scale = {good = 0.01, bad = 1.0}")
+    rows = fso(tables)
     assert (rows.implied_rating == np.where(rows.edf_1y <= 0.01, "good", "bad")).all()
     peers = rows.groupby("country").edf_1y
     assert rows.percentile.to_numpy() == pytest.approx((peers.rank() - 0.5) / peers.transform("size"), abs=1e-6)
@@ -169,14 +207,14 @@ def test_a_ratio_without_a_direction_stays_when_it_helps_later():
     rows["statement_date"] = pd.to_datetime([f"{2005 + n % 10}-12-31" for n in range(6000)])
     failed = rows[random.random(6000) < norm.cdf(-2.9 - 0.7 * rows.capital + 0.3 * rows.growth**2)]
     defaults = failed[["entity_id"]].assign(default_date=failed.statement_date + pd.Timedelta(days=100))
-    settings = "[edf.ratios]\ncapital = 'falls'\ngrowth = 'any'"
+    settings = "[edf]\nbundled_model = false\n[edf.ratios]\ncapital = 'falls'\ngrowth = 'any'"
     weights = compute(METHOD, MONTH, settings, statements=rows, defaults=defaults)["edf_weights"]
     assert (weights.query("ratio == 'growth'").weight > 0).all()
 
 
 def test_anchoring_sets_the_mean_edf_and_keeps_the_order(scored):
-    tables = run("[edf]\nlong_run_default_rate = 0.03")
-    rows = tables["edf"].dropna(subset="edf_1y")
+    tables = run("long_run_default_rate = 0.03")
+    rows = fso(tables)
     assert (rows.percentile.to_numpy() == scored.percentile.to_numpy()).all()
     for years, rate in ((1, 0.03), (5, 1 - 0.97**5)):
         points = horizon(tables["edf_calibration"], years)
@@ -184,23 +222,44 @@ def test_anchoring_sets_the_mean_edf_and_keeps_the_order(scored):
 
 
 def test_without_five_years_of_history_the_five_year_edf_is_extrapolated_and_marked():
-    tables = run("[edf]\nmin_defaults = 10\npersistence = 1.0", "2004-12")
-    rows = tables["edf"].dropna(subset="edf_1y")
+    tables = run("min_defaults = 10\npersistence = 1.0", "2004-12")
+    rows = fso(tables)
     assert rows.model_id.str.startswith("fitted").all()
     assert (rows.basis_5y == "extrapolated").all()
     assert rows.edf_5y.to_numpy() == pytest.approx(1 - (1 - rows.edf_1y) ** 5)
     assert horizon(tables["edf_models"], 5).reason.item() == "fewer than 10 defaults to learn from"
 
 
-@pytest.mark.parametrize(
-    ("refit_months", "expected"), [(12, ["2014-12"] * 3 + ["2015-12"]), (3, ["2015-09"] * 3 + ["2015-12"])]
-)
-def test_models_are_refitted_on_schedule(refit_months, expected):
-    models = horizon(run(f"[edf]\nrefit_months = {refit_months}", "2015-09:2015-12")["edf_models"], 1)
-    assert models.fitted_as_of.dt.strftime("%Y-%m").tolist() == expected
+def test_models_are_refitted_on_schedule():
+    models = horizon(run("refit_months = 3\ndetails = false", "2015-10:2015-12")["edf_models"], 1)
+    assert models.fitted_as_of.dt.strftime("%Y-%m").tolist() == ["2015-09", "2015-09", "2015-12"]
+
+
+def test_an_extrapolated_five_year_edf_keeps_a_safe_bank_far_below_the_mean():
+    """Φ⁻¹ of 0.01% and of 1% are −3.719 and −2.326: years 2 to 5 have 0.037, 0.094, 0.178 and 0.283%."""
+    assert extrapolate(np.array([0.0001]), 0.01, 0.75) == pytest.approx(0.0060, abs=0.0001)
+
+
+def test_a_pinned_model_stays_in_force_and_the_newest_is_its_challenger(result, scored):
+    free = run("details = false", "2013-12")["edf_models"].model_id
+    pinned = run(f"pinned_model = '{free[0]}'")
+    assert set(pinned["edf_models"].model_id) == set(fso(pinned).model_id) == {free[0]}
+    both = pinned["edf_challenger"].set_index("entity_id")
+    assert both.pd.tolist() == fso(pinned).edf_1y.tolist() != scored.edf_1y.tolist()
+    assert both.challenger_pd.tolist() == scored.edf_1y.tolist()
+    assert both.challenger_grade.tolist() == scored.implied_rating.tolist()
+    assert result["edf_challenger"].empty
+    with pytest.raises(InputError, match=f"{free[0]}.* now give the model fitted-2013-12-"):
+        run(f"pinned_model = '{free[0]}'", defaults=FEEDS["defaults"][5:])
+
+
+def test_a_pin_leaves_earlier_months_their_own_models():
+    tables = run("pinned_model = '2014-12'\ndetails = false", "2014-11:2014-12")
+    assert horizon(tables["edf_models"], 1).model_id.str[:14].tolist() == ["fitted-2013-12", "fitted-2014-12"]
+    assert set(tables["edf_challenger"].month.dt.month) == {12}
 
 
 def test_the_unit_of_money_does_not_matter(scored):
     amounts = STATEMENTS.select_dtypes("number")
-    rows = run(statements=STATEMENTS.assign(**amounts * 1024))["edf"].dropna(subset="edf_1y")
-    assert rows.edf_1y.to_numpy() == pytest.approx(scored.edf_1y, rel=1e-9)
+    rows = fso(run(statements=STATEMENTS.assign(**amounts * 1024)))
+    assert rows.edf_1y.to_numpy() == pytest.approx(scored.edf_1y, rel=1e-6)

@@ -8,8 +8,9 @@ from scipy.stats import norm
 
 from pd_pipeline.methods.edf.catalogue import Definition, unexpected_loss_rate
 from pd_pipeline.methods.edf.curves import fit_curve, fit_map
+from pd_pipeline.methods.edf.imputation import Moments, complete
 from pd_pipeline.methods.edf.merton import solve_merton
-from pd_pipeline.methods.edf.probit import fit_probit
+from pd_pipeline.methods.edf.probit import fit_probit, information
 from pd_pipeline.methods.edf.sample import Sample, thin
 from pd_pipeline.methods.edf.settings import LoanType
 
@@ -41,6 +42,22 @@ def test_probit_with_weights_and_an_offset_agrees_with_statsmodels():
     expected = sm.GLM(defaulted.astype(float), design.T, family, offset=offset, freq_weights=weight).fit(tol=1e-13)
     fitted = fit_probit(design, defaulted, weight, np.zeros(3), FREE, offset=offset)
     assert fitted == pytest.approx(expected.params, abs=1e-6)
+
+
+def test_the_information_gives_the_covariance_of_statsmodels():
+    design, defaulted = probit_data([-1.5, 0.7, -0.4])
+    fitted = sm.GLM(defaulted.astype(float), design.T, sm.families.Binomial(sm.families.links.Probit())).fit(tol=1e-13)
+    covariance = np.linalg.inv(information(design, fitted.params @ design, np.ones(4000)))
+    assert covariance == pytest.approx(fitted.cov_params(), rel=1e-4)
+
+
+def test_a_missing_ratio_gets_its_conditional_mean_but_never_by_a_negative_slope():
+    """With unit variances and a correlation of 0.6, E[y | x] = 0.6 x and the variance left is 0.64."""
+    moments = Moments(np.array([0, 0.5, 0]), np.array([[1, 0.6, -0.3], [0.6, 1, 0], [-0.3, 0, 1]]))
+    found = complete(np.array([[2.0, 2], [np.nan, 1], [np.nan, 3]]), moments, np.array([1.0, 2, 0]))
+    assert found.transformed == pytest.approx(np.array([[2, 2], [0.5 + 1.2, 1], [0, 3]]))
+    assert found.unexplained == pytest.approx([4 * 0.64, 0])
+    assert found.leverage[0] == pytest.approx([1 + 2 * 0.6, 1])
 
 
 def test_a_weight_that_would_be_negative_is_zero_and_the_rest_are_refitted():
@@ -93,7 +110,7 @@ def test_perfect_separation_gives_a_finite_curve(values):
 def test_the_final_map_bends_to_the_data_and_rises_strictly():
     scores = np.random.default_rng(0).uniform(-4, 0, 400_000)
     truth = lambda score: np.maximum(score, 0.3 * score - 1.4)  # noqa: E731
-    curve = fit_map(scores, sample_of(scores, norm.cdf(truth(scores))), -4, 0)
+    curve = fit_map(scores, sample_of(scores, norm.cdf(truth(scores))), (-4, 0))
     points = np.array([-3.5, -2.8, -1.2, -0.3])
     assert curve(points) == pytest.approx(truth(points), abs=0.08)
     assert (np.diff(curve.probits) > 0).all()

@@ -9,7 +9,7 @@ from pd_pipeline.methods.edf.method import METHOD
 
 from support import compute
 
-FEEDS, _ = economy(seed=1, banks=300, level=-2.6, listed=12)
+FEEDS, _ = economy(seed=1, banks=300, level=-2.7, listed=3)
 DATES = {"statements": "statement_date", "defaults": "default_date", "market": "date"}
 
 
@@ -23,7 +23,8 @@ def _thin_even_a_small_sample():
 @pytest.fixture(scope="module")
 def alone():
     tables = compute(METHOD, "2012-03", **FEEDS)
-    assert all(len(rows) for rows in tables.values())
+    assert [name for name, rows in tables.items() if rows.empty] == ["edf_challenger"]
+    assert 0 < tables["edf_models"].own_model_share[0] < 1
     assert tables["edf_models"].gamma_fitted.any()
     return tables
 
@@ -38,7 +39,7 @@ def assert_same(tables, alone):
 
 def test_a_month_in_a_batch_of_shuffled_rows_equals_that_month_alone(alone):
     shuffled = {name: rows.sample(frac=1, random_state=0) for name, rows in FEEDS.items()}
-    assert_same(compute(METHOD, "2011-10:2013-01", **shuffled), alone)
+    assert_same(compute(METHOD, "2011-11:2012-04", **shuffled), alone)
 
 
 def test_later_rows_entities_and_columns_change_nothing(alone):
@@ -56,12 +57,12 @@ def test_later_rows_entities_and_columns_change_nothing(alone):
 def test_a_restatement_teaches_only_once_it_is_published(alone):
     old = FEEDS["statements"].query("statement_date < '2008'")
     restated = old.assign(published_date="2012-05-01", equity=old.equity * 0.5)
-    tables = compute(METHOD, "2012-03:2012-12", **FEEDS | {"statements": pd.concat([FEEDS["statements"], restated])})
+    tables = compute(METHOD, "2012-03:2012-05", **FEEDS | {"statements": pd.concat([FEEDS["statements"], restated])})
     assert_same(tables, alone)
-    plain = compute(METHOD, "2012-12", **FEEDS)["edf_models"]
-    december = tables["edf_models"][tables["edf_models"].month == "2012-12-01"]
-    assert december.statements.tolist() == plain.statements.tolist()
-    assert set(december.model_id) != set(plain.model_id)
+    plain = compute(METHOD, "2012-05", **FEEDS)["edf_models"]
+    may = tables["edf_models"][tables["edf_models"].month == "2012-05-01"]
+    assert may.statements.tolist() == plain.statements.tolist()
+    assert set(may.model_id) != set(plain.model_id)
 
 
 def test_a_statement_dated_after_its_banks_default_is_neither_learnt_from_nor_scored(alone):

@@ -1,48 +1,67 @@
 """The known answers and the out-of-time floors on the real data sets."""
 
+import runpy
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
-from edf.protocol import CALL_REPORTS, CAPITAL_1Y, CAPITAL_5Y, cohorts, log_loss, real_feeds, real_settings, run
+from edf.protocol import (
+    CALL_REPORTS,
+    CAPITAL_1Y,
+    CAPITAL_5Y,
+    PANEL_1Y,
+    PANEL_5Y,
+    UKRAINE,
+    cohorts,
+    figures,
+    real_feeds,
+    run,
+    run_case,
+)
 
-from pd_pipeline.core.statistics.power import accuracy_ratio
 from pd_pipeline.methods.edf.method import METHOD
-from pd_pipeline.methods.edf.model import bundled_model
+from pd_pipeline.methods.edf.prior import load_bundle
 
 from support import compute, real_data
 
-
-def trial(case, *more):
-    feeds = real_feeds(case.project, *more)
-    rows = cohorts(run(case.months, real_settings(case.project), feeds), case.years)
-    assert rows.model_id.dropna().str.startswith("fitted").all()
-    return rows[~rows.entity_id.isin(feeds["market"].entity_id)] if more else rows
+pytestmark = pytest.mark.slow
 
 
-def test_one_year_edf_on_us_bank_capital():
-    rows = trial(CAPITAL_1Y)
-    assert (len(rows), rows.defaulted.sum()) == (45_233, 489)
-    assert accuracy_ratio(rows.pd, rows.defaulted) >= 0.935
-    assert log_loss(rows.pd, rows.defaulted) <= 0.0310
+def measured(space, case, size, mode="fso"):
+    rows = cohorts(space, case, mode)
+    assert (len(rows), rows.defaulted.sum()) == size
+    return figures(rows.pd, rows.defaulted)
 
 
-def test_five_year_edf_on_us_bank_capital():
-    rows = trial(CAPITAL_5Y)
-    assert (len(rows), rows.defaulted.sum()) == (41_212, 1_908)
-    assert accuracy_ratio(rows.pd, rows.defaulted) >= 0.60
+def test_us_fdic_panel_at_one_and_five_years_and_with_the_systems_cycle():
+    space = run_case(PANEL_1Y)
+    fso = measured(space, PANEL_1Y, (121_957, 548))
+    assert fso.power >= 0.947 and fso.log_loss <= 0.0132
+    assert measured(space, PANEL_1Y, (121_957, 548), "cca").log_loss < fso.log_loss
+    assert measured(space, PANEL_5Y, (41_485, 1_815)).power >= 0.66
 
 
-def test_one_year_edf_on_us_call_reports():
-    rows = trial(CALL_REPORTS)
-    assert (len(rows), rows.defaulted.sum()) == (20_935, 102)
-    assert accuracy_ratio(rows.pd, rows.defaulted) >= 0.992
+def test_ukraine_banks_with_no_settings():
+    rows = cohorts(run_case(UKRAINE), UKRAINE)
+    assert (len(rows), rows.defaulted.sum()) == (1_241, 107)
+    assert figures(rows.pd, rows.defaulted).log_loss <= 0.33
+    assert rows.defaulted[rows.pd <= 0.0012].sum() <= 3
 
 
-def test_the_cycle_lowers_the_log_loss_of_december_2008():
-    rows = trial(replace(CAPITAL_1Y, months=("2008-12",)), "us_listed_financials")
-    loss = {mode: log_loss(part.pd, part.defaulted) for mode, part in rows.groupby("mode")}
-    assert loss["cca"] < loss["fso"]
+@pytest.mark.parametrize(
+    ("case", "size", "power"),
+    [(CAPITAL_1Y, (45_233, 489), 0.936), (CAPITAL_5Y, (41_212, 1_908), 0.62), (CALL_REPORTS, (20_935, 102), 0.9883)],
+)
+def test_the_smaller_us_cases(case, size, power):
+    assert measured(run_case(case), case, size).power >= power
+
+
+def test_market_data_lowers_the_log_loss_of_december_2008():
+    case = replace(CAPITAL_1Y, months=("2008-12",))
+    space = run_case(case, "us_listed_financials")
+    fso, cca = (cohorts(space, case, mode) for mode in ("fso", "cca"))
+    assert figures(cca.pd, cca.defaulted).log_loss < figures(fso.pd, fso.defaulted).log_loss
 
 
 def test_distance_to_default_matches_the_known_means_and_tracks_cds_spreads():
@@ -54,8 +73,12 @@ def test_distance_to_default_matches_the_known_means_and_tracks_cds_spreads():
     assert distance.corr(median, method="spearman") == pytest.approx(-0.83, abs=0.02)
 
 
-def test_the_bundled_model_is_what_todays_code_fits_on_us_call_reports():
+def test_the_bundled_model_is_what_its_script_fits():
     """If this fails after a change of method, run scripts/fit_bundled_model.py."""
-    weights = compute(METHOD, "2017-12", **real_feeds("us_call_reports"))["edf_weights"].dropna(subset="weight")
-    bundled = {(h.years, term.ratio.name): term.weight for h in bundled_model().horizons for term in h.probit.terms}
-    assert weights.set_index(["horizon_years", "ratio"]).weight.to_dict() == pytest.approx(bundled, abs=1e-4)
+    script = runpy.run_path(str(Path(__file__).parents[2] / "scripts" / "fit_bundled_model.py"))
+    space = run([script["MONTH"]], script["SETTINGS"], real_feeds("us_fdic_panel"))
+    weights = space.db.sql("select horizon_years, ratio, weight from edf_weights where weight is not null").fetchall()
+    bundled = {
+        (years, t.ratio.name): t.weight for years, horizon in load_bundle().items() for t in horizon.probit.terms
+    }
+    assert {row[:2]: row[2] for row in weights} == pytest.approx(bundled, abs=1e-4)

@@ -24,16 +24,7 @@ def statements(**changes):
 
 
 def edf(settings="", month="2023-12", **feeds):
-    return compute(METHOD, month, settings, **feeds)["edf"].set_index("entity_id")
-
-
-def test_the_bundled_model_serves_without_defaults_and_says_so():
-    tables = compute(METHOD, "2023-12", statements=statements(sound={}, weak={"equity": 15.0, "net_income": -30.0}))
-    rows = tables["edf"].set_index("entity_id")
-    assert rows.model_id.str.startswith("bundled").all()
-    assert rows.edf_1y["sound"] < 0.002 and rows.edf_1y["weak"] > 0.1
-    assert tables["edf_models"].fallback.str.startswith("fewer than 30 defaults").all()
-    assert set(rows["mode"]) == {"fso"} and tables["credit_cycle"].empty and tables["edf_stress"].empty
+    return compute(METHOD, month, settings, **feeds)["edf"].query("mode == 'fso'").set_index("entity_id")
 
 
 def test_without_the_bundled_model_there_is_a_reason():
@@ -43,10 +34,10 @@ def test_without_the_bundled_model_there_is_a_reason():
 
 def test_each_bank_that_cannot_be_scored_keeps_its_row_with_a_reason():
     rows = edf(
-        "[edf]\nkinds = ['bank']\nmin_ratio_share = 0.5",
+        "[edf]\nkinds = ['bank']",
         entities=[{"entity_id": name, "kind": "bank"} for name in "abcdefg"],
         statements=statements(
-            a={"equity": None},
+            a={"equity": None, "net_income": None},
             b={"net_income": None, **PLAIN},
             c={"total_assets": 0.0},
             d={"statement_date": "2021-12-31"},
@@ -55,36 +46,73 @@ def test_each_bank_that_cannot_be_scored_keeps_its_row_with_a_reason():
         ),
         defaults="entity_id,default_date\ne,2023-11-05\ng,2024-01-01",
     )
-    assert rows.reason[["a", "b", "c"]].str.startswith("too few of the bundled model's ratios").all()
-    assert "equity_to_assets" in rows.reason["a"] and "equity_to_assets" not in rows.reason["b"]
+    assert set(rows.reason[["a", "c"]]) == {
+        "too few of the model's ratios; missing: equity_to_assets, return_on_assets"
+    }
     assert rows.reason[["d", "e", "f"]].tolist() == [
         "latest statement is older than 18 months",
         "defaulted on 2023-11-05",
         "no statement known",
     ]
-    assert rows.edf_1y.dropna().index.tolist() == rows.model_id.dropna().index.tolist() == ["g"]
+    assert rows.edf_1y.dropna().index.tolist() == rows.model_id.dropna().index.tolist() == ["b", "g"]
 
 
-def test_flows_are_annualised():
-    rows = edf(statements=statements(year={"net_income": -20.0}, quarter={"net_income": -5.0, "period_months": 3}))
-    assert rows.edf_1y["year"] == rows.edf_1y["quarter"]
+def test_a_merged_bank_is_scored_until_its_exit_and_is_no_default():
+    given = """
+        entity_id,statement_date,total_assets,equity
+        ALDER,2022-12-31,1000,80
+        BIRCH,2022-12-31,2000,210
+    """
+    tables = compute(METHOD, "2023-01:2023-02", statements=given, entities="entity_id,exit_date\nALDER,2023-02-15")
+    alder = tables["edf"].query("entity_id == 'ALDER'")
+    assert alder.edf_1y.notna().tolist() == [True, True, False, False]
+    assert set(alder.reason[2:]) == {"left without a default on 2023-02-15"}
+    assert tables["edf"].query("entity_id == 'BIRCH'").edf_1y.diff().max() < 1e-4
 
 
-def test_a_ratio_that_is_reported_is_taken_as_reported():
-    given = statements(a={"net_income": -20.0}, b={"net_income": None, "return_on_assets": -0.02})
-    assert edf(statements=given).edf_1y.nunique() == 1
+def test_the_form_in_which_a_figure_is_reported_does_not_matter():
+    weak = {"equity": 50.0, "net_income": -20.0, "gross_loans": 700.0, "loan_loss_allowance": 70.0}
+    weak |= {"total_income": 40.0, "operating_expense": 36.0, "interest_expense": 12.0}
+    given = statements(
+        plain=weak,
+        negative=weak | {"loan_loss_allowance": -70.0, "operating_expense": -36.0, "interest_expense": -12.0},
+        quarter=weak | {"net_income": -5.0, "interest_expense": 3.0, "period_months": 3},
+        as_ratio=weak | {"net_income": None, "return_on_assets": -0.02},
+        zero_for_unknown=weak | {"capital_adequacy_ratio": 0.0},
+    )
+    tables = compute(METHOD, "2023-12", statements=given)
+    assert tables["edf"].edf_1y.notna().all() and tables["edf"].edf_1y.nunique() == 1
+    assert tables["edf_ratios"].query("ratio == 'allowance_to_loans'").value.tolist() == [0.1] * 5
 
 
-def test_a_users_ratio_of_the_same_name_does_not_reach_the_bundled_model():
-    rows = edf("[ratios]\nequity_to_assets = '100 * equity / total_assets'", statements=statements(a={"equity": 30.0}))
+def test_a_standard_column_can_be_derived_and_a_redefined_ratio_does_not_reach_the_prior():
+    settings = "[ratios]\nequity = 'total_assets - total_liabilities'\nequity_to_assets = '100 * equity / total_assets'"
+    rows = edf(settings, statements=statements(a={"equity": None, "total_liabilities": 970.0}))
     assert rows.edf_1y["a"] == edf(statements=statements(a={"equity": 30.0})).edf_1y["a"]
     assert rows.benchmark_value["a"] == 3
 
 
-def test_a_standard_column_can_be_derived():
-    given = statements(a={"equity": None, "total_liabilities": 970.0})
-    rows = edf("[ratios]\nequity = 'total_assets - total_liabilities'", statements=given)
-    assert rows.edf_1y["a"] == edf(statements=statements(a={"equity": 30.0})).edf_1y["a"]
+def test_flags_name_what_past_failures_do_not_teach():
+    before = {"statement_date": "2022-12-31"}
+    rich = {"securities": 200.0, "non_performing_loans": 5.0}
+    given = statements(
+        sound={"uninsured_deposits": 400.0, "unrealised_losses": 40.0},
+        unreported={"insured_deposit_share": 0.0},
+        run={"insured_deposit_share": 0.25, "brokered_deposits": 50.0, "unrealised_losses": 90.0},
+        grower={},
+        thin={},
+        late={"statement_date": "2023-03-31"},
+    )
+    given += statements(sound=before, grower=before | {"total_assets": 500.0}, late=before)
+    given += statements(thin={"statement_date": "2023-09-30"} | rich)
+    flags = compute(METHOD, "2023-12", statements=given)["edf_flags"]
+    assert flags[["entity_id", "description"]].to_numpy().tolist() == [
+        ["grower", "assets grew by 100% in a year"],
+        ["late", "the next statement is 6 months overdue"],
+        ["run", "uninsured and brokered deposits are 65% of assets"],
+        ["run", "unrealised losses on securities are 90% of equity"],
+        ["thin", "the statement lacks 4 ratios that the one before had"],
+    ]
 
 
 def test_unexpected_loss_is_summed_over_loan_types_and_set_against_capital():
@@ -92,11 +120,12 @@ def test_unexpected_loss_is_summed_over_loan_types_and_set_against_capital():
     settings = """[edf]
         benchmark = "unexpected_loss_to_capital"
         loan_types.loans_residential = { pd = 0.01, lgd = 0.45, correlation = 0.15 }
+        loan_types.loans_construction = { pd = 0.01, lgd = 0.9, correlation = 0.15, part_of = "loans_residential" }
         loan_types.other = { pd = 0.01, lgd = 0.9, correlation = 0.15 }
     """
-    mix = {"loans_residential": 400.0, "intangibles": 30.0, "loan_loss_allowance": 10.0}
+    mix = {"loans_residential": 400.0, "loans_construction": 100.0, "intangibles": 30.0, "loan_loss_allowance": 10.0}
     rows = edf(settings, statements=statements(a=mix, insolvent=mix | {"equity": -5.0}, unknown={}))
-    assert rows.benchmark_value["a"] == pytest.approx((400 * 0.04512 + 200 * 0.09024) / 80, rel=1e-4)
+    assert rows.benchmark_value["a"] == pytest.approx((300 * 0.04512 + 300 * 0.09024) / 80, rel=1e-4)
     assert rows.benchmark_value["insolvent"] > rows.benchmark_value["a"]
     assert pd.isna(rows.benchmark_value["unknown"])
     assert set(rows.benchmark_direction) == {"rises"}
@@ -138,6 +167,8 @@ def test_months_before_and_long_after_the_data_do_not_fail():
         ("[edf]\nbenchmark = 'tier1'", "edf.benchmark: no statement column"),
         ("[edf.loan_types]\nships = {pd = 0.1, lgd = 0.5, correlation = 0.2}", "edf.loan_types: .*'ships'"),
         ("[edf]\nstress_months = ['October 2008']", "not a month"),
+        ("[edf]\npinned_model = 'the best one'", "neither a model_id"),
+        ("[edf]\npinned_model = '1999-12'", "now give no model for 1999-12"),
     ],
 )
 def test_faulty_settings_name_their_cause(settings, message):

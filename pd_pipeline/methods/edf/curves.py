@@ -1,12 +1,12 @@
-"""Smooth non-parametric curves: from a ratio to an interim PD, and from a score to an EDF."""
+"""Smooth non-parametric curves: from a ratio to an interim PD, and from a score to an EDF. Paper: 3.1."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
 from pd_pipeline.methods.edf.probit import Floats, fit_probit, index_of
-from pd_pipeline.methods.edf.sample import Sample
+from pd_pipeline.methods.edf.sample import Mask, Sample
 
 # Knots are evenly spaced in the normal score of a ratio's rank, which crowds them into the tails.
 _KNOT_STEP = 0.2
@@ -33,8 +33,21 @@ class Curve:
         return np.asarray(np.interp(values, self.knots, self.probits))
 
     def centred(self, values: Floats) -> Floats:
-        """The curve less its training mean. A missing value gives 0: it moves the score neither way."""
-        return np.where(np.isnan(values), 0.0, self(values) - self.mean)
+        """The curve less its training mean; NaN for a missing value."""
+        return self(values) - self.mean
+
+    def percentile_of(self, values: Floats) -> Floats:
+        return np.asarray(np.interp(values, self.knots, self.percentiles))
+
+    def is_beyond(self, values: Floats) -> Mask:
+        return (values < self.knots[0]) | (values > self.knots[-1])
+
+    def bend(self, scores: Floats) -> Floats:
+        """How far a final map lies above the score; beyond its ends, as far as at them."""
+        return np.asarray(np.interp(scores, self.knots, self.probits - self.knots))
+
+    def shifted(self, by: Floats | float) -> "Curve":
+        return replace(self, probits=self.probits + by)
 
     @property
     def shares(self) -> Floats:
@@ -93,20 +106,25 @@ def fit_curve(values: Floats, sample: Sample, direction: str, smoothing: float) 
     return Curve(levels[middle], probits, statements, defaults)
 
 
-def fit_map(scores: Floats, sample: Sample, lowest: float, highest: float) -> Curve:
-    """A strictly rising spline of default on the score, over every score that the model can give."""
-    knots = np.linspace(lowest, highest, _MAP_KNOTS)
-    place = np.clip((scores - lowest) / (knots[1] - knots[0]), 0, _MAP_KNOTS - 1)
+def fit_map(scores: Floats, sample: Sample, ends: tuple[float, float]) -> Curve:
+    """A strictly rising spline of default on the score, between the lowest and highest that the model can give."""
+    line = identity_map(ends, Curve(scores, scores, sample.weight, sample.weight * sample.defaulted))
+    worth = sample.statement_worth
+    probits = _spline(line.knots, line.statements * worth, line.defaults * worth, _MAP_SLOPE, _MAP_STIFFNESS, 1.0)
+    return replace(line, probits=probits)
+
+
+def identity_map(ends: tuple[float, float], counted: Curve) -> Curve:
+    """The map for which Φ⁻¹(EDF) is the score. Each point of `counted` is shared between the two knots beside it."""
+    knots = np.linspace(*ends, _MAP_KNOTS)
+    place = np.clip((counted.knots - knots[0]) / (knots[1] - knots[0]), 0, _MAP_KNOTS - 1)
     left = np.minimum(place.astype(np.int64), _MAP_KNOTS - 2)
 
     def shared(amount: Floats) -> Floats:
         right = amount * (place - left)
         return np.asarray(np.bincount(left, amount - right, _MAP_KNOTS) + np.bincount(left + 1, right, _MAP_KNOTS))
 
-    statements, defaults = shared(sample.weight), shared(sample.weight * sample.defaulted)
-    worth = sample.statement_worth
-    probits = _spline(knots, statements * worth, defaults * worth, _MAP_SLOPE, _MAP_STIFFNESS, 1.0)
-    return Curve(knots, probits, statements, defaults)
+    return Curve(knots, knots, shared(counted.statements), shared(counted.defaults))
 
 
 def _spline(axis: Floats, cases: Floats, events: Floats, least: float, smoothing: float, usual: float) -> Floats:

@@ -15,6 +15,9 @@ from pd_pipeline.methods.edf.scores import HIGHEST_EDF, consistent
 from pd_pipeline.methods.edf.settings import EdfSettings
 
 _LOWEST_EDF = 1e-9
+_GAMMA_HORIZONS = 5
+# The standard error of the cycle's move, as a share of it.
+_MOVE_ERROR = 0.5
 
 
 def distances(rows: pd.DataFrame) -> pd.DataFrame:
@@ -33,20 +36,27 @@ def distances(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def fit_gamma(history: History, horizon: Horizon, as_of: date, settings: EdfSettings) -> float | None:
-    """The γ from 0 to 1 that best explains the training defaults beside their EDFs; None if history is short."""
-    if not horizon.probit or not settings.fit_gamma or not history.has_cycle:
+    """The γ from 0 to 1 that best explains the training defaults beside their EDFs; None if history is short.
+
+    All banks share one cycle, so the evidence is in years, not in banks. The setting counts as `_GAMMA_HORIZONS`.
+    """
+    probit = horizon.probit
+    if not probit or not settings.fit_gamma:
         return None
-    ratios = [term.ratio for term in horizon.probit.terms]
-    sample = history.sample([*ratios, FACTOR], horizon.years, as_of)
-    sample = sample.take(~np.isnan(sample.values[FACTOR.name]) & horizon.probit.covers(sample.values, settings))
-    span = settings.min_gamma_horizons * horizon.years * 365
-    if sample.defaults() < settings.min_defaults or sample.day[-1] - sample.day[0] < span:
+    sample = history.sample([*probit.ratios, FACTOR], horizon.years, as_of)
+    sample = sample.take(~np.isnan(sample.values[FACTOR.name]))
+    if sample.defaults() < settings.min_defaults:
         return None
-    sample = thin(sample, ratios)
-    offset = ndtri(horizon.probit.edf(horizon.probit.score(sample.values)))
+    horizons = float(sample.day[-1] - sample.day[0]) / (365 * horizon.years)
+    if horizons < settings.min_gamma_horizons:
+        return None
+    sample = thin(sample, probit.ratios)
+    sample = sample.take(probit.covers(sample.values, probit.completed(sample.values), settings))
+    offset = ndtri(probit.edf(probit.score(probit.completed(sample.values))))
     design = np.vstack([np.ones(len(offset)), -sample.values[FACTOR.name]])
     fitted = fit_probit(design, sample.defaulted, sample.evidence, np.zeros(2), np.array([-np.inf, 0]), offset=offset)
-    return min(float(fitted[1]), 1.0)
+    gammas = [min(float(fitted[1]), 1.0), settings.gamma_of(horizon.years)]
+    return float(np.average(gammas, weights=[horizons, _GAMMA_HORIZONS]))
 
 
 def shift(edf: Floats, by: Floats) -> Floats:
@@ -55,9 +65,14 @@ def shift(edf: Floats, by: Floats) -> Floats:
 
 
 def adjust(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows of `cycle_inputs`, with Φ⁻¹ of their EDFs moved by −γ × factor."""
-    factor, edf_1y, edf_5y, gamma_1y, gamma_5y, mean_edf = (
-        rows[name].to_numpy(dtype=float) for name in ("factor", "edf_1y", "edf_5y", "gamma_1y", "gamma_5y", "mean_edf")
-    )
-    edf_1y = shift(edf_1y, -gamma_1y * factor)
-    return rows.assign(edf_1y=edf_1y, edf_5y=consistent(edf_1y, shift(edf_5y, -gamma_5y * factor), mean_edf))
+    """The rows of `cycle_inputs`, with Φ⁻¹ of their EDFs moved by −γ × factor, and with their 90% intervals."""
+    edf, gamma, error = (rows[[f"{n}_1y", f"{n}_5y"]].to_numpy(dtype=float).T for n in ("edf", "gamma", "error"))
+    move = -gamma * rows["factor"].fillna(0).to_numpy(dtype=float)
+    edf = shift(edf, move)
+    edf[1] = np.where(move.any(axis=0), consistent(edf[0], edf[1], rows["mean_edf"].to_numpy(dtype=float)), edf[1])
+    reach = ndtri(0.95) * np.hypot(error, _MOVE_ERROR * move)
+    # Neither end of the five-year interval may lie below the one-year one's.
+    lower = np.minimum(np.maximum.accumulate(shift(edf, -reach)), edf)
+    upper = np.maximum.accumulate(shift(edf, reach))
+    results = {"": edf, "_lower": lower, "_upper": upper}
+    return rows.assign(**{f"edf_{y}y{end}": both[row] for end, both in results.items() for row, y in enumerate((1, 5))})

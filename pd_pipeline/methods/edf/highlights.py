@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 
 from pd_pipeline.core.explanation import Line
-from pd_pipeline.core.highlights import Finding, KeyFigures
+from pd_pipeline.core.highlights import Finding, KeyFigures, some
 from pd_pipeline.core.month_view import MonthView
 from pd_pipeline.core.wording import percent
+
+_NOTABLE_PRIOR_SHARE = 0.25
 
 FIGURES = KeyFigures(
     "edf/report/key_figures",
@@ -14,10 +16,29 @@ FIGURES = KeyFigures(
         Line("median_edf", "median EDF", percent),
         Line("mean_edf", "mean EDF", percent),
         Line("defaults_expected_in_a_year", "defaults expected in a year"),
+        Line("prior_share", "of the model is the prior", percent),
     ),
 )
 
 
 def attention(view: MonthView) -> Iterator[Finding]:
-    if fallback := view.first("edf_models", "horizon_years = 1").get("fallback"):
-        yield Finding("amber", f"The bundled model of US banks is in use: {fallback}.")
+    if (share := view.first("edf_models", "horizon_years = 1").get("prior_share") or 0) >= _NOTABLE_PRIOR_SHARE:
+        yield Finding(
+            "amber",
+            f"The EDF model is {share:.0%} a prior from US banks and {1 - share:.0%} your own data, "
+            "which holds few defaults so far. Read each EDF with its interval.",
+        )
+    flagged = view.step("edf/report/flagged_banks")
+    if names := [row["entity_id"] for row in flagged]:
+        yield Finding(
+            "amber",
+            f"Banks with a warning sign that their EDF does not hold, the largest first: {some(names)}. "
+            "These flags are rules of thumb, written after 2023; the table edf_flags lists them.",
+        )
+    for row in view.step("edf/report/challenger"):
+        yield Finding(
+            "amber",
+            f"The EDF model is pinned to {row['model_id']}. The newest model would give {row['regraded']:,} of "
+            f"{row['banks']:,} banks another grade, and a mean EDF of {percent(row['challenger_pd'])} "
+            f"instead of {percent(row['pd'])}.",
+        )

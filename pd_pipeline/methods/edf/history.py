@@ -1,6 +1,6 @@
-"""The banks' statements as arrays, and the model that they give as of a day."""
+"""The banks' statements as arrays, and the samples that they give as of a day."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -8,59 +8,89 @@ import numpy as np
 import pandas as pd
 
 from pd_pipeline.methods.edf.catalogue import Definition
-from pd_pipeline.methods.edf.estimation import fit_horizon
-from pd_pipeline.methods.edf.model import Horizon, Model
 from pd_pipeline.methods.edf.probit import Floats
-from pd_pipeline.methods.edf.ratios import column_of, definitions
-from pd_pipeline.methods.edf.sample import Integers, Sample
-from pd_pipeline.methods.edf.settings import EdfSettings
+from pd_pipeline.methods.edf.ratios import column_of
+from pd_pipeline.methods.edf.sample import Integers, Mask, Sample, thin
 
 FACTOR = Definition("credit cycle", None, "falls", None)
+_YEAR = 365.25
+_HALF_LIVES_KEPT = 4
+# Survivals from before the first default on record count only as far as the prior expects this many defaults of them.
+# The second limit, which holds from that default on, is chosen so that the default alone does not move the level.
+_UNPROVEN, _PROVEN = 0.25, 2.0
+_DOUBLING_DAYS = 61
+_SURVIVORS_PER_BAND_AND_YEAR = 600
+
+
+def _day(day: date) -> int:
+    return (day - date(1970, 1, 1)).days
 
 
 class History:
-    """The steps `history` and `ratios`."""
+    """The step `history`. Dates count in days from 1970."""
 
-    def __init__(self, rows: pd.DataFrame, ratios: pd.DataFrame) -> None:
-        self.candidates, self.five_years_only = definitions(ratios, "candidate"), definitions(ratios, "five years")
-        self._values = {ratio: rows[column_of(ratio)].to_numpy(dtype=float) for ratio in definitions(ratios)}
-        self._values[FACTOR] = rows["factor"].to_numpy(dtype=float)
-        self.has_cycle = bool(rows["factor"].notna().any())
-        self._dates = {name: rows[name].to_numpy(dtype="datetime64[D]") for name in rows.select_dtypes("datetime")}
-        self._bank, self._can_teach = rows["bank"].to_numpy(), rows["can_teach"].to_numpy()
-        self._ids = pd.Index(rows["statement_id"])
+    def __init__(self, rows: pd.DataFrame) -> None:
+        self._values = {name: rows[name].to_numpy(dtype=float) for name in rows if name.startswith("edf:")}
+        self._values[column_of(FACTOR)] = rows["factor"].to_numpy(dtype=float)
+        days = rows.select_dtypes("datetime")
+        self._days = {name: days[name].to_numpy(dtype="datetime64[D]").astype(np.int64) for name in days}
+        self._bank, self._can_teach = rows["bank"].to_numpy(), rows["can_teach"].to_numpy(dtype=bool)
+        self._is_home, self._ids = rows["is_home"].to_numpy(dtype=bool), pd.Index(rows["statement_id"])
 
     def values(self, ratios: Sequence[Definition], statement_ids: Integers) -> dict[str, Floats]:
         rows = self._ids.get_indexer(pd.Index(statement_ids))
-        return {ratio.name: self._values[ratio][rows] for ratio in ratios}
+        return {ratio.name: self._values[column_of(ratio)][rows] for ratio in ratios}
 
     def sample(self, ratios: Sequence[Definition], years: int, as_of: date) -> Sample:
-        """The versions in force on `as_of` of the statements whose whole horizon had ended by then."""
-        dates, day = self._dates, np.datetime64(as_of)
-        end = dates[f"end_of_{years}y"]
-        in_force = (dates["known_date"] <= day) & (dates["superseded_date"] > day)
-        rows = np.flatnonzero(self._can_teach & in_force & (end <= day))
-        values = {ratio.name: self._values[ratio][rows] for ratio in ratios}
-        days = dates["statement_date"][rows].astype(np.int64)
-        return Sample(values, dates["default_date"][rows] <= end[rows], self._bank[rows], days, np.ones(len(rows)))
+        """The statements whose whole horizon had ended by then."""
+        end = self._days[f"end_of_{years}y"]
+        rows = np.flatnonzero(self._in_force(as_of) & (end <= _day(as_of)))
+        return self._take(ratios, rows, self._days["default_date"][rows] <= end[rows])
 
-    def fit(self, as_of: date, settings: EdfSettings) -> Model:
-        ratios = self.candidates
-        one_year = fit_horizon(self.sample(ratios, 1, as_of), ratios, 1, settings)
-        proven = [term.ratio for term in one_year.probit.terms] if one_year.probit else []
-        ratios = [*ratios, *self.five_years_only]
-        return Model(one_year, fit_horizon(self.sample(ratios, 5, as_of), ratios, 5, settings, proven), as_of)
+    def peers(self, ratios: Sequence[Definition], as_of: date) -> tuple[Sample, float]:
+        """Each open bank's current statement, and the share of them from the prior's country."""
+        days, day = self._days, _day(as_of)
+        rows = np.flatnonzero(self._can_teach & (days["current_from"] <= day) & (days["current_until"] > day))
+        return self._take(ratios, rows, np.zeros(len(rows), dtype=bool)), self._is_home[rows].sum() / max(len(rows), 1)
 
+    def evidence(
+        self, ratios: Sequence[Definition], as_of: date, half_life: float, believed_from: date, rate: float
+    ) -> Iterator[tuple[Sample, Floats]]:
+        """Each calendar year's statements with their outcome so far, and the bank-years that each of them is worth.
 
-def with_settings(model: Model, settings: EdfSettings) -> Model:
-    """The model with the user's floor and long-run default rates, which hold for the bundled model too."""
+        A survivor counts for the part of its year that has passed, and a default counts at once. Old statements fade.
+        Before `believed_from`, a quiet time cannot be told from a missing file, so it counts for little. From then
+        on it gains weight month by month. `rate` is the prior's default rate.
+        """
+        days, day, believed = self._days, _day(as_of), _day(believed_from)
+        recent = days["statement_date"] > day - _HALF_LIVES_KEPT * half_life * _YEAR
+        rows = np.flatnonzero(self._in_force(as_of) & recent)
+        if not len(rows):
+            return
+        start, last = days["statement_date"][rows], np.minimum(days["end_of_1y"][rows], day)
+        defaulted = days["default_date"][rows] <= last
+        end = np.minimum(last, days["exit_date"][rows])
+        year = start.astype("datetime64[D]").astype("datetime64[Y]")
+        each_year = [year == one for one in np.unique(year)]
+        # Quarterly filing is not four times the evidence.
+        worth = sum(len(np.unique(self._bank[rows[one]])) for one in each_year) / len(rows)
+        weight = worth * 0.5 ** ((day - start) / (half_life * _YEAR))
 
-    def adapted(horizon: Horizon, rate: float | None) -> Horizon:
-        if not horizon.probit:
-            return horizon
-        probit = replace(horizon.probit, minimum_edf=settings.minimum_edf)
-        return replace(horizon, probit=probit.anchored(rate) if rate else probit)
+        doubted = np.clip(believed - start, 0, end - start) / _YEAR
+        expected = _UNPROVEN if day < believed else _PROVEN * 2 ** min((day - believed) / _DOUBLING_DAYS, 60)
+        disbelief = max(0, 1 - expected / rate / max((weight * doubted)[~defaulted].sum(), 1e-9))
+        weight *= np.where(defaulted, 1, (end - start) / _YEAR - disbelief * doubted)
+        for one in each_year:
+            sample = self._take(ratios, rows[one], defaulted[one])
+            sample = thin(
+                replace(sample, values=sample.values | {"": weight[one]}), ratios, _SURVIVORS_PER_BAND_AND_YEAR
+            )
+            yield sample, sample.weight * sample.values[""]
 
-    rate = settings.long_run_default_rate
-    rate_5y = settings.long_run_default_rate_5y or (rate and 1 - (1 - rate) ** 5)
-    return Model(adapted(model.one_year, rate), adapted(model.five_years, rate_5y), model.as_of)
+    def _in_force(self, as_of: date) -> Mask:
+        days, day = self._days, _day(as_of)
+        return np.asarray(self._can_teach & (days["known_date"] <= day) & (days["superseded_date"] > day))
+
+    def _take(self, ratios: Sequence[Definition], rows: Integers, defaulted: Mask) -> Sample:
+        values = {ratio.name: self._values[column_of(ratio)][rows] for ratio in ratios}
+        return Sample(values, defaulted, self._bank[rows], self._days["statement_date"][rows], np.ones(len(rows)))

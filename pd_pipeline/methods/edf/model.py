@@ -1,26 +1,28 @@
-"""A fitted model, its JSON form, and how it scores."""
+"""A model for one horizon, its JSON form, and how it scores. Paper: 3."""
 
 import json
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from datetime import date
-from functools import cached_property
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
-from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.methods.edf.catalogue import Definition
 from pd_pipeline.methods.edf.curves import Curve
-from pd_pipeline.methods.edf.probit import Floats
+from pd_pipeline.methods.edf.imputation import Completed, Moments, complete
+from pd_pipeline.methods.edf.probit import Floats, index_of
 from pd_pipeline.methods.edf.sample import Mask
 from pd_pipeline.methods.edf.settings import EdfSettings
 
-BUNDLED = "bundled"
-_FORMAT = 1
+Values = Mapping[str, Floats]
+
+_FORMAT = 2
 _HIGHEST_EDF = 0.999
+# Standard deviations of Φ⁻¹(EDF): what no model of ratios knows, and what each value beyond a curve's ends adds.
+_MODEL_ERROR = 0.1
+_NOVELTY_ERROR = 0.2
 
 
 @dataclass(frozen=True)
@@ -36,50 +38,86 @@ class Trial:
 
 @dataclass(frozen=True)
 class Term:
-    """A ratio in the model."""
+    """A ratio in the model. Its contribution is weight × (curve − the curve's mean)."""
 
     ratio: Definition
     curve: Curve
     weight: float
-    importance: float
-
-    def contribution(self, values: Floats) -> Floats:
-        return self.weight * self.curve.centred(values)
 
 
 @dataclass(frozen=True)
 class Training:
     """What there was to learn from. `default_rate` is the share of statements followed by a default."""
 
-    statements: int
-    banks: int
-    defaults: int
-    default_rate: float | None
-    first_date: str | None
-    last_date: str | None
+    statements: int = 0
+    banks: int = 0
+    defaults: int = 0
+    default_rate: float | None = None
+    first_date: str | None = None
+    last_date: str | None = None
+
+
+def transform(terms: Sequence[Term], values: Values) -> Floats:
+    """A row per ratio, with NaN where it is missing. Paper: 3.1."""
+    return np.vstack([term.curve.centred(values[term.ratio.name]) for term in terms])
+
+
+def score_range(intercept: float, terms: Sequence[Term]) -> tuple[float, float]:
+    reach = [term.weight * term.curve.centred(term.curve.knots) for term in terms]
+    return intercept + sum(map(min, reach)), intercept + sum(map(max, reach))
 
 
 @dataclass(frozen=True)
 class Probit:
-    """One horizon's model: score = intercept + Σ contributions, and EDF by `calibration`."""
+    """score = intercept + Σ contributions, and EDF by `calibration`.
+
+    With x a 1 followed by the contributions, x' `uncertainty` x is the variance of the score from estimation.
+    """
 
     intercept: float
     terms: tuple[Term, ...]
+    moments: Moments
+    uncertainty: Floats
     calibration: Curve
     mean_edf: float
     minimum_edf: float
 
-    def score(self, values: dict[str, Floats]) -> Floats:
-        return np.asarray(sum((term.contribution(values[term.ratio.name]) for term in self.terms), self.intercept))
+    @property
+    def ratios(self) -> list[Definition]:
+        return [term.ratio for term in self.terms]
 
-    def coverage(self, values: dict[str, Floats]) -> Floats:
-        """The share of the model's importance that each statement's known ratios carry."""
-        return np.round(sum(term.importance * ~np.isnan(values[term.ratio.name]) for term in self.terms), 9)
+    @property
+    def weights(self) -> Floats:
+        return np.array([term.weight for term in self.terms])
 
-    def covers(self, values: dict[str, Floats], settings: EdfSettings) -> Mask:
-        """Which statements have enough of the ratios, by importance and by number."""
-        share = np.mean([~np.isnan(values[term.ratio.name]) for term in self.terms], axis=0)
-        return np.asarray((self.coverage(values) >= settings.min_coverage) & (share >= settings.min_ratio_share))
+    @property
+    def importance(self) -> Floats:
+        """Each ratio's part in lifting the defaults' mean score above everyone's."""
+        lifts = np.maximum(self.weights * self.moments.means, 1e-9)
+        return lifts / float(lifts.sum())
+
+    def completed(self, values: Values) -> Completed:
+        return complete(transform(self.terms, values), self.moments, self.weights)
+
+    def score(self, ratios: Completed) -> Floats:
+        return self.intercept + index_of(self.weights, ratios.transformed)
+
+    def coverage(self, ratios: Completed) -> Floats:
+        """The share of the score's variance that each statement's known ratios explain."""
+        whole = self.weights @ self.moments.covariance @ self.weights
+        return np.asarray(np.round(np.clip(1 - ratios.unexplained / whole, 0, 1), 9))
+
+    def covers(self, values: Values, ratios: Completed, settings: EdfSettings) -> Mask:
+        """Which statements have enough of the ratios, by what they explain and by number."""
+        share = np.mean([~np.isnan(values[ratio.name]) for ratio in self.ratios], axis=0)
+        return np.asarray((self.coverage(ratios) >= settings.min_coverage) & (share >= settings.min_ratio_share))
+
+    def error(self, values: Values, ratios: Completed) -> Floats:
+        """The standard error of Φ⁻¹(EDF): from estimation, from missing ratios, and from values never seen."""
+        x = np.vstack([np.ones(len(ratios.unexplained)), self.weights[:, None] * ratios.transformed])
+        estimation = np.einsum("ki,ki->i", np.einsum("kl,li->ki", self.uncertainty, x), x)
+        novel = sum(term.curve.is_beyond(values[term.ratio.name]) for term in self.terms)
+        return np.asarray(np.sqrt(estimation + ratios.unexplained + novel * _NOVELTY_ERROR**2 + _MODEL_ERROR**2))
 
     def edf(self, scores: Floats) -> Floats:
         """The map, bent towards `minimum_edf` rather than cut off at it, so that it still rises strictly."""
@@ -87,11 +125,15 @@ class Probit:
 
     def anchored(self, rate: float) -> "Probit":
         """Shift the map so that the training statements' mean EDF is `rate`."""
-        probits, shares = self.calibration.probits, self.calibration.shares
         wanted = min(rate * self.calibration.mean_pd / self.mean_edf, _HIGHEST_EDF)
-        reach = 10 + float(np.abs(probits).max())
-        shift = brentq(lambda shift: float((shares * ndtr(probits + shift)).sum()) - wanted, -4 * reach, reach)
-        return replace(self, calibration=replace(self.calibration, probits=probits + shift), mean_edf=rate)
+        shift = shift_to(wanted, self.calibration.probits, self.calibration.shares)
+        return replace(self, calibration=self.calibration.shifted(shift), mean_edf=rate)
+
+
+def shift_to(rate: float, probits: Floats, shares: Floats) -> float:
+    """What must be added to the probits for their mean PD to be `rate`."""
+    reach = 10 + float(np.abs(probits).max())
+    return float(brentq(lambda shift: float((shares * ndtr(probits + shift)).sum()) - rate, -4 * reach, reach))
 
 
 @dataclass(frozen=True)
@@ -104,57 +146,21 @@ class Horizon:
     probit: Probit | None = None
     reason: str | None = None
 
-    def to_json(self) -> str:
-        return json.dumps({"format": _FORMAT, **asdict(self)}, default=np.ndarray.tolist, separators=(",", ":"))
+    def to_json(self, digits: int = 9) -> str:
+        text = json.dumps({"format": _FORMAT, **asdict(self)}, default=np.ndarray.tolist)
+        rounded = json.loads(text, parse_float=lambda number: float(f"{round(float(number), 14):.{digits}g}"))
+        return json.dumps(rounded, separators=(",", ":"))
 
     @staticmethod
     def from_json(stored: dict[str, Any]) -> "Horizon":
-        def curve(points: dict[str, list[float]]) -> Curve:
-            return Curve(**{name: np.array(values, dtype=float) for name, values in points.items()})
-
-        def with_ratio(item: dict[str, Any]) -> dict[str, Any]:
-            return item | {"ratio": Definition(**item["ratio"])}
+        def arrays(lists: dict[str, Any]) -> dict[str, Floats]:
+            return {name: np.array(values, dtype=float) for name, values in lists.items()}
 
         probit = stored["probit"]
         if probit:
-            terms = tuple(Term(**with_ratio(term | {"curve": curve(term["curve"])})) for term in probit["terms"])
-            probit = Probit(**probit | {"terms": terms, "calibration": curve(probit["calibration"])})
-        trials = tuple(Trial(**with_ratio(trial)) for trial in stored["trials"])
+            terms = [Term(Definition(**t["ratio"]), Curve(**arrays(t["curve"])), t["weight"]) for t in probit["terms"]]
+            parts = {"moments": Moments(**arrays(probit["moments"])), "uncertainty": np.array(probit["uncertainty"])}
+            parts |= {"terms": tuple(terms), "calibration": Curve(**arrays(probit["calibration"]))}
+            probit = Probit(**probit | parts)
+        trials = tuple(Trial(**trial | {"ratio": Definition(**trial["ratio"])}) for trial in stored["trials"])
         return Horizon(stored["years"], Training(**stored["training"]), trials, probit, stored["reason"])
-
-
-@dataclass(frozen=True)
-class Model:
-    """The one-year and the five-year horizon. `as_of` is None for the bundled model."""
-
-    one_year: Horizon
-    five_years: Horizon
-    as_of: date | None
-
-    @property
-    def horizons(self) -> tuple[Horizon, Horizon]:
-        return self.one_year, self.five_years
-
-    @property
-    def curves(self) -> dict[Definition, Curve]:
-        """The ratios that either horizon uses, each with its one-year curve if it has one."""
-        found: dict[Definition, Curve] = {}
-        for horizon in self.horizons:
-            for term in horizon.probit.terms if horizon.probit else ():
-                found.setdefault(term.ratio, term.curve)
-        return found
-
-    @property
-    def ratios(self) -> list[Definition]:
-        return list(self.curves)
-
-    @cached_property
-    def model_id(self) -> str:
-        origin = f"fitted-{self.as_of:%Y-%m}" if self.as_of else BUNDLED
-        return f"{origin}-{fingerprint(*(horizon.to_json() for horizon in self.horizons))[:8]}"
-
-
-def bundled_model() -> Model:
-    stored = json.loads((files("pd_pipeline.methods.edf") / "bundled_model.json").read_text(encoding="utf-8"))
-    one_year, five_years = (Horizon.from_json(horizon) for horizon in stored["horizons"])
-    return Model(one_year, five_years, None)

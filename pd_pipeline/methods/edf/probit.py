@@ -70,6 +70,14 @@ def fit_probit(
     return current
 
 
+def information(design: Floats, index: Floats, weight: Floats) -> Floats:
+    """Fisher's information on the coefficients, whose inverse is their covariance."""
+    index = np.clip(index, -_FARTHEST / 2, _FARTHEST / 2)
+    told = weight * np.exp(-index * index) / (2 * np.pi * ndtr(index) * ndtr(-index))
+    matrix: Floats = np.einsum("ki,li->kl", design * told, design)
+    return matrix
+
+
 def _bounded_step(curvature: Floats, gradient: Floats, least: Floats) -> Floats:
     """The step ≥ `least` that maximises gradient·step − step' curvature step / 2."""
     root = np.linalg.cholesky(curvature + np.diag(1e-10 * np.diag(curvature) + 1e-12))

@@ -1,6 +1,7 @@
 """Which ratios a project's models may use, and the SQL that computes them. Paper: 3, table 2."""
 
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from importlib.resources import files
@@ -8,22 +9,26 @@ from typing import TYPE_CHECKING
 
 from pd_pipeline.core.database import Connection, identifier, scalar
 from pd_pipeline.core.errors import InputError, suggestion
-from pd_pipeline.core.fingerprint import fingerprint
-from pd_pipeline.core.ratios import parse_ratios, with_ratios
 from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.steps import Columns, Query
-from pd_pipeline.methods.edf.catalogue import DEFAULT_RATIOS, GROWTH, UNEXPECTED_LOSS, Definition, unexpected_loss_ratio
+from pd_pipeline.methods.edf.catalogue import (
+    DEFAULT_RATIOS,
+    LOOKING_BACK,
+    ONE_YEAR_ONLY,
+    UNEXPECTED_LOSS,
+    Definition,
+    unexpected_loss_ratio,
+)
 from pd_pipeline.methods.edf.settings import OTHER_LOANS, EdfSettings
 
 if TYPE_CHECKING:
     import pandas as pd
 
-GROWTH_COLUMN = "edf_growth"
 _NUMBERS = ("double", "float", "integer", "bigint", "smallint", "tinyint", "hugeint", "decimal", "boolean")
 
 
 def roles(db: Connection, settings: Settings, columns: Columns) -> Iterator[tuple[str, Definition]]:
-    """Each ratio with its role: `candidate`, candidate at `five years` only, `bundled` or `benchmark`."""
+    """Each ratio with its role: tried at `1y` or at `5y`, in the `bundled` model, or the `benchmark`."""
     edf = settings.section(EdfSettings)
     for name in sorted(edf.loan_types.keys() - {OTHER_LOANS}):
         _require_number(db, columns, name, "loan_types")
@@ -38,15 +43,31 @@ def roles(db: Connection, settings: Settings, columns: Columns) -> Iterator[tupl
         return replace(defaults[name], expression=own) if name in defaults else Definition(name, None, "any", own)
 
     chosen = [replace(resolve(name), direction=direction) for name, direction in edf.ratios.items()]
-    yield from (("candidate", ratio) for ratio in chosen or map(resolve, DEFAULT_RATIOS))
+    one_year = chosen or [resolve(name) for name in DEFAULT_RATIOS]
+    five_years = chosen or [ratio for ratio in one_year if ratio.name not in ONE_YEAR_ONLY]
     if UNEXPECTED_LOSS not in edf.ratios:
-        yield "five years", resolve(UNEXPECTED_LOSS)
-    stored = json.loads((files(__package__) / "bundled_model.json").read_text(encoding="utf-8"))
-    terms = [term for horizon in stored["horizons"] for term in horizon["probit"]["terms"]]
-    yield from (("bundled", Definition(**term["ratio"])) for term in terms if edf.bundled_model)
+        five_years = [*five_years, resolve(UNEXPECTED_LOSS)]
+    yield from (("1y", ratio) for ratio in one_year)
+    yield from (("5y", ratio) for ratio in five_years)
+    if edf.bundled_model:
+        expressions = {ratio.name: ratio.expression for ratio in (*one_year, *five_years)}
+        for ratio in _bundled_ratios():
+            # A ratio that the user has defined anew may mean something else. A derived standard column does not.
+            differs = expressions.get(ratio.name, ratio.expression) != ratio.expression and not _is_column(ratio)
+            yield "bundled", replace(ratio, name=f"standard_{ratio.name}") if differs else ratio
     benchmark = resolve(edf.benchmark, "benchmark")
     stated = "rises" if edf.ratios.get(benchmark.name, benchmark.direction) == "rises" else "falls"
     yield "benchmark", replace(benchmark, direction=edf.benchmark_direction or stated)
+
+
+def _bundled_ratios() -> list[Definition]:
+    stored = json.loads((files(__package__) / "bundled_model.json").read_text(encoding="utf-8"))
+    terms = [term for horizon in stored["horizons"] for term in horizon["probit"]["terms"]]
+    return list(dict.fromkeys(Definition(**term["ratio"]) for term in terms))
+
+
+def _is_column(ratio: Definition) -> bool:
+    return ratio.name in (ratio.expression or "")
 
 
 def definitions(ratios: "pd.DataFrame", role: str | None = None) -> list[Definition]:
@@ -57,27 +78,29 @@ def definitions(ratios: "pd.DataFrame", role: str | None = None) -> list[Definit
 
 
 def column_of(ratio: Definition) -> str:
-    return f"edf:{fingerprint(vars(ratio))}"
+    return f"edf:{ratio.name}"
 
 
 def ratios_query(db: Connection, settings: Settings, ratios: "pd.DataFrame", columns: Columns) -> Query:
+    """The user's expressions are columns by now, so all this SQL is ours. What is not a finite number is NULL."""
     expressions = {column_of(ratio): _sql(settings, columns, ratio) for ratio in definitions(ratios)}
-    expressions["benchmark_value"] = _sql(settings, columns, definitions(ratios, "benchmark")[0])
-    query = with_ratios(db, "from full_statements", parse_ratios(db, expressions))
-    known = " or ".join(f"{identifier(column_of(ratio))} is not null" for ratio in definitions(ratios, "candidate"))
-    return Query(f"select *, {known} as has_ratio from ({query})")
+    expressions["edf_benchmark"] = _sql(settings, columns, definitions(ratios, "benchmark")[0])
+    for name in sorted(settings.ratios.keys() & re.findall(r"\w+", " ".join(expressions.values()))):
+        _require_number(db, columns, name, "ratios")
+    computed = ", ".join(f"try_cast({sql} as double) as {identifier(name)}" for name, sql in expressions.items())
+    finite = ", ".join(f"if(isfinite({name}), {name}, null) as {name}" for name in map(identifier, expressions))
+    known = " + ".join(f"({identifier(column_of(r))} is not null)::integer" for r in definitions(ratios, "1y"))
+    query = f"select * replace ({finite}) from (select *, {computed} from full_statements)"
+    return Query(f"select *, {known} as edf_known_ratios from ({query})")
 
 
 def _sql(settings: Settings, columns: Columns, ratio: Definition) -> str:
-    """A default ratio that a statement reports under its name is taken as reported.
-
-    One of [ratios] that only shares its name with one of the bundled model's is not, as it may mean something else.
-    """
+    """A default ratio that a statement reports under its name is taken as reported."""
     own = settings.ratios.get(ratio.name)
     if ratio.expression == own or ratio.expression is None:
         return identifier(ratio.name) if ratio.name in columns else "null"
-    formula = GROWTH_COLUMN if ratio.expression == DEFAULT_RATIOS[GROWTH].expression else ratio.expression
-    reported = ratio.name in columns and own is None
+    formula = LOOKING_BACK.get(ratio.expression, ratio.expression)
+    reported = ratio.name in columns and own is None and not _is_column(ratio)
     return f"coalesce(try_cast({identifier(ratio.name)} as double), {formula})" if reported else formula
 
 

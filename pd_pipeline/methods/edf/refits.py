@@ -1,121 +1,165 @@
-"""Which model each month uses, and that model as tables."""
+"""Which model each month has: the updated prior, the user's own model of the last refit, or a blend of the two."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+import json
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache, cached_property
 
-from scipy.special import ndtr
+import numpy as np
+import pandas as pd
 
-from pd_pipeline.core.months import add_months, month_end
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.core.fingerprint import fingerprint
+from pd_pipeline.core.months import add_months, label, month_end
 from pd_pipeline.methods.edf.cycle import fit_gamma
-from pd_pipeline.methods.edf.history import History, with_settings
-from pd_pipeline.methods.edf.model import Model, bundled_model
+from pd_pipeline.methods.edf.estimation import fit_horizon
+from pd_pipeline.methods.edf.history import History
+from pd_pipeline.methods.edf.model import Horizon, Probit, Trial
+from pd_pipeline.methods.edf.posterior import Update, blend, carried, update
+from pd_pipeline.methods.edf.prior import adapted, likeness, load_bundle, placed, unexplained
+from pd_pipeline.methods.edf.ratios import definitions
+from pd_pipeline.methods.edf.sample import Sample, thin
 from pd_pipeline.methods.edf.settings import EdfSettings
 
-Row = dict[str, object]
+HORIZONS = (1, 5)
+# A model's id ignores differences in later digits, which another processor may cause.
+_DIGITS_IN_ID = 4
 
 
 @dataclass(frozen=True)
-class Refit:
-    """The model in use from a refit on. `fallback` says why it is the bundled one; `gammas` are by horizon."""
+class Part:
+    """A month's model for one horizon. `own_share` is the weight of the own model against the updated prior."""
 
-    model: Model
-    fallback: str | None
-    gammas: dict[int, float]
-    fitted_gammas: set[int]
+    horizon: Horizon
+    own_share: float
+    gamma: float
+    gamma_fitted: bool = False
+    learnt: Update | None = None
+    fallback: str | None = None
 
-    @property
+
+@dataclass(frozen=True)
+class Model:
+    """`month` is that of the latest refit or update; `fitted_as_of` is None without a model of the user's own."""
+
+    month: date
+    fitted_as_of: date | None
+    parts: tuple[Part, ...]
+
+    @cached_property
     def model_id(self) -> str | None:
-        return self.model.model_id if self.model.one_year.probit else None
+        if not self.parts[0].horizon.probit:
+            return None
+        digest = fingerprint(*(part.horizon.to_json(_DIGITS_IN_ID) for part in self.parts))
+        return f"{'fitted' if self.fitted_as_of else 'bundled'}-{label(self.month)}-{digest[:8]}"
 
 
-def refit_day(month: date, refit_months: int) -> date:
-    """The last day of the latest refit month, counted so that December is one."""
-    return month_end(add_months(month, -((month.year * 12 + month.month) % refit_months)))
+class Refits:
+    """The models of a project. `believed_from` is the day from which a lack of defaults can be believed."""
 
+    def __init__(self, history: History, ratios: pd.DataFrame, believed_from: date, settings: EdfSettings) -> None:
+        self.history, self.ratios, self.believed_from, self.settings = history, ratios, believed_from, settings
+        self.bundled = definitions(ratios, "bundled")
+        self.bundle = load_bundle(self.bundled) if self.bundled else {}
+        self._own, self._due, self._training = cache(self._fit_own), cache(self._share_due), cache(self._sample)
+        self._own_model, self.latest = cache(self._without_prior), cache(self._latest)
 
-def refit(history: History, bundled: Model | None, as_of: date, settings: EdfSettings) -> Refit:
-    model = history.fit(as_of, settings)
-    gammas = {1: settings.gamma, 5: settings.gamma_5y}
-    if not model.one_year.probit and bundled:
-        found = f"{model.one_year.reason} ({model.one_year.training.defaults} defaults by {as_of})"
-        return Refit(with_settings(bundled, settings), found, gammas, set())
-    model = with_settings(model, settings)
-    tried = {horizon.years: fit_gamma(history, horizon, as_of, settings) for horizon in model.horizons}
-    fitted = {years: gamma for years, gamma in tried.items() if gamma is not None}
-    return Refit(model, None, gammas | fitted, set(fitted))
-
-
-def model_tables(history: History, months: Iterable[date], settings: EdfSettings) -> dict[str, list[Row]]:
-    """Each month's model, repeated under every month that uses it, so that a month stands alone."""
-    bundled = bundled_model() if settings.bundled_model else None
-    day_of = {month: refit_day(month, settings.refit_months) for month in months}
-    refits = {day: refit(history, bundled, day, settings) for day in set(day_of.values())}
-    parts = {
-        "edf_models": model_rows,
-        "edf_weights": weight_rows,
-        "edf_curves": curve_rows,
-        "edf_calibration": calibration_rows,
-    }
-    tables = {}
-    for name, rows_of in parts.items():
-        rows = {day: [row | {"model_id": used.model_id} for row in rows_of(used)] for day, used in refits.items()}
-        tables[name] = [row | {"month": month} for month, day in day_of.items() for row in rows[day]]
-    return tables
-
-
-def model_rows(used: Refit) -> Iterator[Row]:
-    for horizon in used.model.horizons:
-        probit = horizon.probit
-        yield {
-            "horizon_years": horizon.years,
-            "fitted_as_of": used.model.as_of,
-            **vars(horizon.training),
-            "intercept": probit and probit.intercept,
-            "mean_edf": probit and probit.mean_edf,
-            "gamma": used.gammas[horizon.years],
-            "gamma_fitted": horizon.years in used.fitted_gammas,
-            "fallback": used.fallback,
-            "model_json": probit and horizon.to_json(),
-            "reason": horizon.reason,
-        }
-
-
-def weight_rows(used: Refit) -> Iterator[Row]:
-    curves = used.model.curves
-    for horizon in used.model.horizons:
-        terms = {term.ratio: term for term in horizon.probit.terms} if horizon.probit else {}
-        for trial in horizon.trials:
-            term = terms.get(trial.ratio)
-            yield {
-                "horizon_years": horizon.years,
-                **vars(trial),
-                **vars(trial.ratio),
-                "ratio": trial.ratio.name,
-                "weight": term and term.weight,
-                "centre": term and term.curve.mean,
-                "importance": term and term.importance,
-                "step": term and curves[term.ratio].step,
-            }
-
-
-def curve_rows(used: Refit) -> Iterator[Row]:
-    for horizon in used.model.horizons:
-        for term in horizon.probit.terms if horizon.probit else ():
-            curve = term.curve
-            points = zip(
-                curve.knots, curve.percentiles, ndtr(curve.probits), curve.statements, curve.defaults, strict=True
+    def in_force(self, month: date) -> Model:
+        """The pinned model from its month on; else the month's own."""
+        pinned, since = self.settings.pinned_model, self.settings.pinned_month
+        if not since or month < since:
+            return self.latest(month)
+        model = self.latest(since)
+        if not model.model_id or pinned not in (label(since), model.model_id):
+            found = f"the model {model.model_id}" if model.model_id else "no model"
+            raise InputError(
+                f"pd.toml, edf.pinned_model = {pinned!r}: the data and settings now give {found} for {label(since)}. "
+                "Restore them, or approve another model and pin that."
             )
-            for knot, point in enumerate(points, start=1):
-                named = zip(("value", "percentile", "interim_pd", "statements", "defaults"), point, strict=True)
-                yield {"horizon_years": horizon.years, "ratio": term.ratio.name, "knot": knot, **dict(named)}
+        return model
+
+    def _latest(self, month: date) -> Model:
+        passed = (month.year * 12 + month.month) % self.settings.refit_months
+        refit = add_months(month, -passed)
+        own = self._own_model(refit)
+        if not self.bundled:
+            return own
+        # The own model's share moves a little each month, from what the refit before allowed to what this one does.
+        ends = [(self._due(add_months(refit, -self.settings.refit_months), y), self._due(refit, y)) for y in HORIZONS]
+        shares = [float(np.interp(passed, [0, self.settings.refit_months], pair)) for pair in ends]
+        if all(share == 1 and part.horizon.probit for share, part in zip(shares, own.parts, strict=True)):
+            return own
+        priors = self._updated_priors(month_end(month))
+        if not priors:
+            return own
+        parts = tuple(self._mixed(part, priors, share, refit) for part, share in zip(own.parts, shares, strict=True))
+        return Model(month, own.fitted_as_of if parts[0].own_share else None, parts)
+
+    def _share_due(self, refit: date, years: int) -> float:
+        defaults = self.history.sample([], years, month_end(refit)).defaults()
+        return float(np.clip((defaults - self.settings.min_defaults) / self.settings.handover_defaults, 0, 1))
+
+    def _fit_own(self, refit: date, years: int) -> Horizon:
+        ratios = definitions(self.ratios, f"{years}y")
+        one_year = self._own(refit, 1).probit if years > 1 else None
+        sample = self.history.sample(ratios, years, month_end(refit))
+        horizon = fit_horizon(sample, ratios, years, self.settings, one_year.ratios if one_year else ())
+        rate = self.settings.long_run_rate(years)
+        return replace(horizon, probit=horizon.probit.anchored(rate)) if horizon.probit and rate else horizon
+
+    def _without_prior(self, refit: date) -> Model:
+        parts = []
+        for years in HORIZONS:
+            horizon, usual = self._own(refit, years), self.settings.gamma_of(years)
+            gamma = fit_gamma(self.history, horizon, month_end(refit), self.settings)
+            parts.append(Part(_as_published(horizon), 1.0, usual if gamma is None else gamma, gamma is not None))
+        return Model(refit, month_end(refit), tuple(parts))
+
+    def _sample(self, refit: date, years: int) -> Sample:
+        ratios = definitions(self.ratios)
+        return thin(self.history.sample(ratios, years, month_end(refit)), ratios)
+
+    def _updated_priors(self, day: date) -> dict[int, Update]:
+        """By horizon, as far as the banks have any of its ratios."""
+        settings = self.settings
+        peers, home_share = self.history.peers(self.bundled, day)
+        bundled = {years: h.probit for years, h in self.bundle.items() if h.probit}
+        like = likeness(bundled[1], peers, home_share)
+        priors = {years: adapted(bundled[years], peers, like, settings.long_run_rate(years)) for years in HORIZONS}
+        if not (first := priors[1]):
+            return {}
+        years = self.history.evidence(first.ratios, day, settings.half_life_years, self.believed_from, first.mean_edf)
+        updates = {1: update(first, list(years), like)}
+        if priors[5]:
+            updates[5] = replace(updates[1], probit=carried(priors[5], updates[1]))
+
+        def finished(years: int, probit: Probit) -> Probit:
+            uncertainty = probit.uncertainty.copy()
+            uncertainty[0, 0] += unexplained(bundled[years], probit)
+            return replace(placed(probit, peers, like), uncertainty=uncertainty, minimum_edf=settings.minimum_edf)
+
+        return {years: replace(one, probit=finished(years, one.probit)) for years, one in updates.items()}
+
+    def _mixed(self, own: Part, priors: dict[int, Update], share: float, refit: date) -> Part:
+        mine, years = own.horizon, own.horizon.years
+        if years not in priors or (mine.probit and share == 1):
+            return own
+        learnt, usual = priors[years], self.settings.gamma_of(years)
+        seen = f"{mine.training.defaults} defaults by {month_end(refit)}"
+        if mine.probit and share:
+            horizon = replace(mine, probit=blend(learnt.probit, mine.probit, share, self._training(refit, years)))
+        else:
+            share, bundled = 0.0, self.bundle[years]
+            trials = (replace(trial, reason=trial.reason or "no bank reports it") for trial in bundled.trials)
+            horizon = replace(bundled, trials=tuple(trials), probit=learnt.probit)
+        fallback = f"{mine.reason or 'a model of your own is taking over step by step'} ({seen})"
+        gamma = share * own.gamma + (1 - share) * usual
+        return Part(_as_published(horizon), share, gamma, own.gamma_fitted and share > 0, learnt, fallback)
 
 
-def calibration_rows(used: Refit) -> Iterator[Row]:
-    for horizon in used.model.horizons:
-        if horizon.probit:
-            curve = horizon.probit.calibration
-            points = zip(curve.knots, horizon.probit.edf(curve.knots), curve.statements, curve.defaults, strict=True)
-            for knot, point in enumerate(points, start=1):
-                named = zip(("score", "edf", "statements", "defaults"), point, strict=True)
-                yield {"horizon_years": horizon.years, "knot": knot, **dict(named)}
+def _as_published(horizon: Horizon) -> Horizon:
+    """With a trial for each of its ratios, and rounded as its JSON is."""
+    trials = {trial.ratio.name: trial for trial in horizon.trials}
+    for ratio in horizon.probit.ratios if horizon.probit else ():
+        trials[ratio.name] = replace(trials.get(ratio.name, Trial(ratio, 0)), reason=None)
+    return Horizon.from_json(json.loads(replace(horizon, trials=tuple(trials.values())).to_json()))

@@ -51,12 +51,12 @@ class Sample:
         return self.weight * self.statement_worth
 
 
-def thin(sample: Sample, ratios: Sequence[Definition]) -> Sample:
+def thin(sample: Sample, ratios: Sequence[Definition], per_band: int | None = None) -> Sample:
     """Keep every default and a weighted, evenly spread share of the survivors. A small sample is kept whole."""
-    size = len(sample.weight)
-    if size <= _SURVIVORS_PER_BAND * (len(_TAILS) + 1):
+    size, per_band = len(sample.weight), per_band or _SURVIVORS_PER_BAND
+    if size <= per_band * (len(_TAILS) + 1):
         return sample
-    probe = _spread(size, 4 * _SURVIVORS_PER_BAND)
+    probe = _spread(size, 4 * per_band)
     depth = np.zeros(size, dtype=np.int8)
     for ratio in ratios:
         values, direction = sample.values[ratio.name], ratio.direction
@@ -72,7 +72,7 @@ def thin(sample: Sample, ratios: Sequence[Definition]) -> Sample:
     scale = sample.defaulted.astype(float)
     for band in range(len(_TAILS) + 1):
         members = np.flatnonzero(depth == band)
-        kept = members[_spread(len(members), _SURVIVORS_PER_BAND)]
+        kept = members[_spread(len(members), per_band)]
         scale[kept] = len(members) / max(len(kept), 1)
     rows = np.flatnonzero(scale)
     thinned = sample.take(rows)

@@ -1,4 +1,4 @@
-"""Which ratios a model keeps."""
+"""Which ratios a model keeps. Paper: 3, first step."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -12,7 +12,7 @@ from pd_pipeline.methods.edf.model import Trial
 from pd_pipeline.methods.edf.probit import Floats, fit_probit, index_of
 from pd_pipeline.methods.edf.sample import Mask, Sample
 from pd_pipeline.methods.edf.settings import EdfSettings
-from pd_pipeline.methods.edf.weights import design_of, fit_weights
+from pd_pipeline.methods.edf.weights import fit_weights, weight_penalty
 
 _FOLD_DEFAULTS = 10
 # Of two near copies the first listed stays, so that refits do not flip between them, unless the other is this much
@@ -21,9 +21,12 @@ _CLEARLY_STRONGER = 1.25
 
 
 def screen(
-    sample: Sample, ratios: Sequence[Definition], settings: EdfSettings
+    sample: Sample, ratios: Sequence[Definition], years: int, settings: EdfSettings
 ) -> tuple[dict[Definition, Curve], dict[Definition, Trial]]:
-    """Fit each ratio's curve, and keep those with enough defaults and a signal that are no near copy of another."""
+    """Fit each ratio's curve, and keep those with enough defaults and a signal that are no near copy of another.
+
+    At five years a ratio with a direction needs no signal: what brings banks down slowly may not have struck yet.
+    """
     curves: dict[Definition, Curve] = {}
     transformed: dict[Definition, Floats] = {}
     trials: dict[Definition, Trial] = {}
@@ -39,11 +42,11 @@ def screen(
             continue
         signal = max(curve.likelihood_ratio * sample.statement_worth, 0.0)
         trials[ratio] = trial = replace(trial, signal=signal)
-        if signal < settings.min_signal:
+        if signal < settings.min_signal and (years == 1 or ratio.direction == "any"):
             where = "" if ratio.direction == "any" else " in the stated direction"
             trials[ratio] = replace(trial, reason="shows no link to default" + where)
             continue
-        transformed[ratio] = curve.centred(values)
+        transformed[ratio] = np.nan_to_num(curve.centred(values))
         twins = [
             other
             for other in curves
@@ -78,7 +81,7 @@ def eliminate(sample: Sample, trials: Mapping[Definition, Trial], settings: EdfS
         return trials
     strongest = max(kept, key=lambda ratio: (ratio.direction != "any", trials[ratio].signal or 0))
     held_out, splits = _splits(sample)
-    folds = [_Fold(sample.take(train), sample.take(test), kept, settings.smoothing) for train, test in splits]
+    folds = [_Fold(sample.take(train), sample.take(test), kept, settings) for train, test in splits]
 
     def merit(ratios: list[Definition]) -> Floats:
         return np.concatenate([fold.log_likelihoods(ratios) for fold in folds])
@@ -120,16 +123,20 @@ def _splits(sample: Sample) -> tuple[str, list[tuple[Mask, Mask]]]:
     return "other banks", [(half, ~half), (~half, half)] if usable else [(half | ~half, half | ~half)]
 
 
-class _Fold:
-    """Curves fitted on `train`, ready to try any set of ratios on `test`."""
+def _design(ratios: Sequence[Definition], transformed: Mapping[Definition, Floats], sample: Sample) -> Floats:
+    return np.vstack([np.ones(len(sample.day)), *(transformed[ratio] for ratio in ratios)])
 
-    def __init__(self, train: Sample, test: Sample, ratios: list[Definition], smoothing: float) -> None:
-        self.train, self.test = train, test
+
+class _Fold:
+    """Curves fitted on `train`, ready to try any set of ratios on `test`. A missing ratio adds nothing here."""
+
+    def __init__(self, train: Sample, test: Sample, ratios: list[Definition], settings: EdfSettings) -> None:
+        self.train, self.test, self.evenness, smoothing = train, test, settings.evenness, settings.smoothing
         self.bank = np.unique(test.bank, return_inverse=True)[1]
         fitted = {ratio: fit_curve(train.values[ratio.name], train, ratio.direction, smoothing) for ratio in ratios}
         curves = {ratio: curve for ratio, curve in fitted.items() if curve}
-        self.in_train = {ratio: curve.centred(train.values[ratio.name]) for ratio, curve in curves.items()}
-        self.in_test = {ratio: curve.centred(test.values[ratio.name]) for ratio, curve in curves.items()}
+        self.in_train = {r: np.nan_to_num(curve.centred(train.values[r.name])) for r, curve in curves.items()}
+        self.in_test = {r: np.nan_to_num(curve.centred(test.values[r.name])) for r, curve in curves.items()}
         self.start: dict[Definition | None, float] = {}
         self.line = np.array([0.0, 1.0])
 
@@ -138,10 +145,11 @@ class _Fold:
         ratios = [ratio for ratio in ratios if ratio in self.in_train]
         names = [None, *ratios]
         start = np.array([self.start[name] for name in names]) if self.start else None
-        weights = fit_weights(ratios, design_of(ratios, self.in_train, len(self.train.day)), self.train, 1, start)
+        penalty = weight_penalty(ratios, 1, self.evenness)
+        weights = fit_weights(_design(ratios, self.in_train, self.train), self.train, penalty, start)
         self.start = self.start or dict(zip(names, weights, strict=True))
         test = self.test
-        scores = index_of(weights, design_of(ratios, self.in_test, len(test.day)))
+        scores = index_of(weights, _design(ratios, self.in_test, test))
         design = np.vstack([np.ones(len(scores)), scores])
         lower, steady = np.array([-np.inf, 0]), np.diag([0, 0.1])
         self.line = fit_probit(design, test.defaulted, test.evidence, self.line, lower, steady, tolerance=0.05)

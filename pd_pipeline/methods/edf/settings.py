@@ -1,5 +1,7 @@
 """The [edf] section."""
 
+import re
+from datetime import date
 from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
@@ -13,6 +15,7 @@ OpenFraction = Annotated[float, Field(gt=0, lt=1)]
 
 OTHER_LOANS = "other"
 WORST = "worst"
+_MODEL_NAME = r"(?:(?:bundled|fitted)-(?=.{16}$))?([12]\d{3}-(?:0[1-9]|1[0-2]))(?:-[0-9a-f]{8})?"
 
 
 class LoanType(Section):
@@ -22,12 +25,28 @@ class LoanType(Section):
     """Their loss given default."""
     correlation: OpenFraction
     """Their asset correlation in Vasicek's model."""
+    part_of: str | None = None
+    """Another type whose column includes these loans."""
+
+
+class FlagSettings(Section):
+    runnable_funding: float = Field(default=0.5, gt=0)
+    """Flag a bank whose uninsured and brokered deposits exceed this share of its assets."""
+    securities_losses: float = Field(default=0.5, gt=0)
+    """Flag a bank whose unrealised losses exceed this share of its equity."""
+    fast_growth: float = Field(default=0.4, gt=0)
+    """Flag a bank whose assets grew by more than this share in a year."""
+    stale_statement: int = Field(default=3, ge=0)
+    """Flag a bank whose next statement is overdue by more than this many months."""
+    thinner_statement: int = Field(default=1, ge=0)
+    """Flag a bank whose statement has lost more than this many ratios since the one before."""
 
 
 # Round numbers of our own; the correlations are near Basel's for such loans.
 _LOAN_TYPES = {
     "loans_residential": LoanType(pd=0.01, lgd=0.25, correlation=0.15),
     "loans_commercial_real_estate": LoanType(pd=0.02, lgd=0.4, correlation=0.2),
+    "loans_construction": LoanType(pd=0.04, lgd=0.45, correlation=0.28, part_of="loans_commercial_real_estate"),
     "loans_commercial": LoanType(pd=0.015, lgd=0.45, correlation=0.18),
     "loans_credit_card": LoanType(pd=0.04, lgd=0.85, correlation=0.04),
     OTHER_LOANS: LoanType(pd=0.015, lgd=0.45, correlation=0.12),
@@ -45,9 +64,17 @@ class EdfSettings(MethodSection):
     refit_months: int = Field(default=12, ge=1, le=120)
     """Months between refits. 12 refits as of each December, 3 as of each quarter's end."""
     min_defaults: int = Field(default=30, ge=10)
-    """With fewer defaults to learn from, no model is fitted, and no γ."""
+    """With fewer defaults to learn from, no model of your own is fitted, and no γ."""
+    handover_defaults: int = Field(default=90, ge=1)
+    """Over this many further defaults, your own model takes over from the prior."""
     bundled_model: bool = True
-    """Whether the model that comes with the package serves while none can be fitted."""
+    """Whether the model that comes with the package is the prior. Without it, few defaults give no EDF."""
+    half_life_years: float = Field(default=3.0, ge=0.5, le=100)
+    """When your data updates the prior, a statement of this age counts half."""
+    pinned_model: str | None = None
+    """An approved `model_id`, or its month as "YYYY-MM". That model is used from its month on, and the newest one is
+    shown beside it in `edf_challenger`."""
+    flags: FlagSettings = FlagSettings()
     min_ratio_defaults: int = Field(default=10, ge=2)
     """A ratio is left out if it is known for fewer of the banks that defaulted."""
     min_signal: float = Field(default=6.0, ge=0)
@@ -60,9 +87,11 @@ class EdfSettings(MethodSection):
     """The same for a ratio with a direction. Below 0, it has the benefit of the doubt."""
     smoothing: float = Field(default=1.0, ge=0.001, le=1e6)
     """The penalty on the curvature of the ratios' curves: higher is straighter."""
+    evenness: float = Field(default=20.0, ge=0, le=1e6)
+    """The penalty on differences between the weights: higher is more equal. It is ten times this at five years."""
     min_coverage: float = Field(default=0.5, gt=0, le=1)
-    """A bank gets a reason if the ratios that it has carry less than this share of the model's importance."""
-    min_ratio_share: Fraction = 0.33
+    """A bank gets a reason if the ratios that it has explain less than this share of the score's variance."""
+    min_ratio_share: Fraction = 0.0
     """It also gets one if it has less than this share of the model's ratios, by number."""
     minimum_edf: float = Field(default=0.0001, ge=1e-9, le=0.01)
     """The EDF that the safest banks approach in mode `fso`."""
@@ -71,7 +100,7 @@ class EdfSettings(MethodSection):
     long_run_default_rate_5y: float | None = Field(default=None, gt=0, le=0.98)
     """The same for five years. Default: five years at `long_run_default_rate` where that is set."""
     persistence: Fraction = 0.75
-    """Without a five-year model, the share of the gap between a bank's EDF and the mean that lasts another year."""
+    """Without a five-year model, the share of a bank's distance from the mean EDF that lasts another year."""
     peers: Literal["all", "region", "country"] = "all"
     """The banks among which `percentile` ranks a bank."""
     details: bool = True
@@ -83,7 +112,7 @@ class EdfSettings(MethodSection):
     min_returns: int = Field(default=120, ge=5)
     """A listed bank needs this many returns in the last 12 months for a distance to default."""
     min_cycle_months: int = Field(default=12, ge=3)
-    """A country or region needs this many months of distances to default for a factor."""
+    """A country or region needs this many months of history for a factor."""
     max_factor: float = Field(default=3.0, gt=0, le=10)
     """A country's or region's factor is kept within this many standard deviations."""
     half_weight_banks: float = Field(default=20.0, ge=0)
@@ -104,6 +133,25 @@ class EdfSettings(MethodSection):
     @property
     def has_own_ratios(self) -> bool:
         return bool(self.ratios)
+
+    @property
+    def pinned_month(self) -> date | None:
+        found = re.fullmatch(_MODEL_NAME, self.pinned_model or "")
+        return parse_month(found[1]) if found else None
+
+    def gamma_of(self, years: int) -> float:
+        return self.gamma if years == 1 else self.gamma_5y
+
+    def long_run_rate(self, years: int) -> float | None:
+        rate = self.long_run_default_rate
+        return rate if years == 1 else self.long_run_default_rate_5y or (rate and 1 - (1 - rate) ** years)
+
+    @field_validator("pinned_model")
+    @classmethod
+    def _model_name(cls, name: str | None) -> str | None:
+        if name is not None and not re.fullmatch(_MODEL_NAME, name):
+            raise ValueError(f'{name!r} is neither a model_id, such as "fitted-2023-12-ab12cd34", nor a month')
+        return name
 
     @field_validator("stress_months")
     @classmethod

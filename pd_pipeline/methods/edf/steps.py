@@ -1,6 +1,7 @@
 """The steps that are not plain SQL. The mathematics is imported only when a step runs."""
 
 import csv
+import json
 from collections.abc import Mapping
 from importlib.resources import files
 from typing import TYPE_CHECKING
@@ -10,8 +11,8 @@ from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.statements import FURTHER_READS, statements_query
 from pd_pipeline.core.steps import Columns, Query, step
 from pd_pipeline.methods.edf import tables
-from pd_pipeline.methods.edf.catalogue import DEFAULT_RATIOS, GROWTH
-from pd_pipeline.methods.edf.ratios import GROWTH_COLUMN, ratios_query, roles
+from pd_pipeline.methods.edf.catalogue import LOOKING_BACK
+from pd_pipeline.methods.edf.ratios import ratios_query, roles
 from pd_pipeline.methods.edf.settings import EdfSettings
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ def _typed(**names: str) -> dict[str, str]:
     return {name: kind for kind, listed in names.items() for name in listed.split()}
 
 
+_MODEL_TABLES = (tables.MODELS, tables.WEIGHTS, tables.CURVES, tables.CALIBRATION)
 _SCORED = _typed(varchar="model_id", bigint="statement_id")
 
 
@@ -33,8 +35,8 @@ def regions() -> list[dict[str, str]]:
 
 @step(reads=FURTHER_READS, view=True)
 def full_statements(db: Connection, settings: Settings, statement_versions: Columns, input_entities: Columns) -> Query:
-    """One row per version of a statement, with the entity's attributes, the user's [ratios] and the assets' growth."""
-    expressions = {GROWTH_COLUMN: DEFAULT_RATIOS[GROWTH].expression or "", **settings.ratios}
+    """One row per version of a statement, with the entity's attributes, the user's [ratios] and a year's changes."""
+    expressions = {column: expression for expression, column in LOOKING_BACK.items()} | settings.ratios
     return statements_query(db, expressions, statement_versions, input_entities)
 
 
@@ -59,40 +61,52 @@ def edf_distances(merton_inputs: "pd.DataFrame") -> "pd.DataFrame":
     return distances(merton_inputs)
 
 
-@step(gives={table.name: table for table in (tables.MODELS, tables.WEIGHTS, tables.CURVES, tables.CALIBRATION)})
+@step(_typed(varchar="country", date="fitted_as_of"))
+def bundle() -> list[dict[str, str]]:
+    """One row: the country and the last day of the data that the bundled model was fitted on."""
+    return [json.loads((files(__package__) / "bundled_model.json").read_text(encoding="utf-8"))]
+
+
+@step(gives={table.name: table for table in _MODEL_TABLES} | {"challenger_models": tables.MODELS})
 def models(
-    history: "pd.DataFrame", ratios: "pd.DataFrame", months: "pd.DataFrame", settings: EdfSettings
+    history: "pd.DataFrame",
+    ratios: "pd.DataFrame",
+    months: "pd.DataFrame",
+    default_record: "pd.DataFrame",
+    settings: EdfSettings,
 ) -> Mapping[str, object]:
     """Each month's model: its transforms, its probit and its final map. Paper: 3 and 3.1."""
     from pd_pipeline.methods.edf.history import History
-    from pd_pipeline.methods.edf.refits import model_tables
+    from pd_pipeline.methods.edf.model_rows import model_tables
+    from pd_pipeline.methods.edf.refits import Refits
 
-    return model_tables(History(history, ratios), months["month"].dt.date, settings)
+    refits = Refits(History(history), ratios, default_record["believed_from"].iloc[0].date(), settings)
+    return model_tables(refits, months["month"].dt.date)
 
 
 @step(
     gives={
-        "scores": _SCORED | _typed(double="coverage score_1y score_5y edf_1y edf_5y", varchar="reason"),
+        "scores": _SCORED
+        | _typed(double="coverage score_1y score_5y edf_1y edf_5y error_1y error_5y", varchar="reason"),
         "ratio_scores": _SCORED | {column.name: column.type for column in tables.RATIOS.columns[2:]},
     }
 )
 def scoring(
-    history: "pd.DataFrame",
-    ratios: "pd.DataFrame",
-    edf_models: "pd.DataFrame",
-    due_scores: "pd.DataFrame",
-    settings: EdfSettings,
+    history: "pd.DataFrame", used_models: "pd.DataFrame", due_scores: "pd.DataFrame", settings: EdfSettings
 ) -> Mapping[str, object]:
     """One row per model and statement, and one per ratio of those. Paper: 3, mode FSO."""
     from pd_pipeline.methods.edf.history import History
     from pd_pipeline.methods.edf.scores import score_tables
 
-    return score_tables(History(history, ratios), edf_models, due_scores, settings)
+    return score_tables(History(history), used_models, due_scores, settings)
 
 
-@step(_typed(bigint="row_id", varchar="scenario", double="factor edf_1y edf_5y"))
+@step(
+    _typed(bigint="row_id", varchar="mode scenario", double="factor edf_1y edf_5y")
+    | _typed(double="edf_1y_lower edf_1y_upper edf_5y_lower edf_5y_upper")
+)
 def adjusted(cycle_inputs: "pd.DataFrame") -> "pd.DataFrame":
-    """One row per month, scored bank and factor, with the EDFs under that factor. Paper: 3.2."""
+    """One row per month, scored bank and factor, with the EDFs under that factor and their intervals. Paper: 3.2."""
     from pd_pipeline.methods.edf.cycle import adjust
 
     return adjust(cycle_inputs)

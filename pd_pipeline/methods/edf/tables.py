@@ -1,6 +1,7 @@
 """The EDF method's results."""
 
 from pd_pipeline.core.schema import ENTITY_ID, MONTH, REASON, STATEMENT_DATE, Column, Table, count, probability
+from pd_pipeline.methods.edf.settings import FlagSettings
 
 
 def _number(name: str, comment: str, minimum: float | None = None) -> Column:
@@ -15,7 +16,9 @@ _MODE = Column(
     values=("fso", "cca"),
 )
 _MODEL_ID = Column(
-    "model_id", "varchar", "The model, a key into edf_models. One that starts with 'bundled' came with the package."
+    "model_id",
+    "varchar",
+    "A key into edf_models. 'bundled-' is the prior as your data has updated it; 'fitted-' has your own model.",
 )
 _EDF_1Y = probability("edf_1y", "Probability of default within one year.")
 _EDF_5Y = probability("edf_5y", "Probability of default within five years.")
@@ -24,6 +27,12 @@ _HORIZON = Column("horizon_years", "integer", "1 or 5.", required=True, minimum=
 _RATIO = Column("ratio", "varchar", "The ratio's name.", required=True)
 _KNOT = Column("knot", "integer", "The point's number, from the lowest.", required=True, minimum=1)
 _FACTOR = _number("factor", "The credit cycle in standard deviations; below 0 is worse than its past.")
+_SOURCE = Column(
+    "cycle_source",
+    "varchar",
+    "Where the credit cycle comes from: market values, the banking system's own figures, or none yet (factor 0).",
+    values=("market", "system", "none"),
+)
 _KNOT_STATEMENTS = _number("statements", "Training statements about this point; estimated in a large sample.", 0)
 _KNOT_DEFAULTS = _number("defaults", "Those of them that a default followed within the horizon.", 0)
 
@@ -50,13 +59,20 @@ EDF = Table(
             "Whether edf_5y comes from the five-year model or is extrapolated from edf_1y.",
             values=("model", "extrapolated"),
         ),
-        probability("coverage", "Share of the one-year model's importance that the bank's known ratios carry."),
+        probability("coverage", "Share of the one-year score's variance that the bank's known ratios explain."),
         _number("factor", "In mode cca, the credit cycle applied; below 0 raises the EDF."),
         _number("benchmark_value", "The value of the ratio that the setting edf.benchmark names."),
         Column("benchmark_direction", "varchar", "How risk moves as that ratio grows.", values=("rises", "falls")),
         _number("total_assets", "Total assets in the statement used."),
         Column("country", "varchar", "The bank's country."),
         Column("region", "varchar", "The bank's region: its own attribute, else its country's."),
+        _SOURCE,
+        probability("edf_1y_lower", "The lower end of the 90% interval of edf_1y."),
+        probability("edf_1y_upper", "The upper end."),
+        probability("edf_5y_lower", "The lower end of the 90% interval of edf_5y."),
+        probability("edf_5y_upper", "The upper end."),
+        Column("seen_by_prior_1y", "boolean", "True if edf_1y uses a prior fitted on this country's later failures."),
+        Column("seen_by_prior_5y", "boolean", "The same for edf_5y. Backtests leave such rows out."),
     ),
 )
 TERM_STRUCTURE = Table(
@@ -81,8 +97,11 @@ RATIOS = Table(
         MONTH,
         ENTITY_ID,
         _RATIO,
-        _number("value", "The ratio's value; NULL if missing."),
-        probability("percentile", "Share of the model's training statements with a lower value."),
+        _number("value", "The ratio's value. If it is NULL, the contributions follow the bank's other ratios."),
+        probability(
+            "percentile",
+            "Share of the training statements with a lower value; under the prior, partly of today's peers.",
+        ),
         _number("contribution_1y", "The ratio's part of score_1y; above 0 is riskier than the training mean."),
         _number("contribution_5y", "The ratio's part of score_5y."),
         _number("sensitivity_1y", "The change in edf_1y if the ratio rose by its step in edf_weights."),
@@ -113,8 +132,8 @@ MODELS = Table(
         MONTH,
         _MODEL_ID,
         _HORIZON,
-        Column("fitted_as_of", "date", "The day of the refit; NULL for the bundled model."),
-        count("statements", "Training statements."),
+        Column("fitted_as_of", "date", "The day of the refit; NULL while no model of your own takes part."),
+        count("statements", "Training statements: yours, or the prior's where own_model_share is 0."),
         count("banks", "Banks that filed them."),
         count("defaults", "Banks that defaulted within the horizon of one of them."),
         probability("default_rate", "Share of the training statements that a default followed within the horizon."),
@@ -124,9 +143,18 @@ MODELS = Table(
         probability("mean_edf", "What the training statements' mean EDF is anchored to."),
         Column("gamma", "double", "How far Φ⁻¹(EDF) moves per unit of the cycle's factor.", minimum=0, maximum=1),
         Column("gamma_fitted", "boolean", "False where gamma is the setting's."),
-        Column("fallback", "varchar", "Why the bundled model is in use."),
+        Column("fallback", "varchar", "Why the bundled prior still takes part."),
         Column("model_json", "varchar", "The whole model for this horizon, as JSON."),
         Column("reason", "varchar", "Why there is no model for this horizon."),
+        probability(
+            "prior_share", "How much of the model is the prior: the mean of the next three. The rest is your data."
+        ),
+        probability("level_prior_share", "How much of the level, the mean EDF, is the prior's."),
+        probability(
+            "slope_prior_share", "How much of the slope, the gap between strong and weak banks, is the prior's."
+        ),
+        probability("weights_prior_share", "How much of the ratios' weights is the prior's."),
+        probability("own_model_share", "The weight of the model fitted on your data alone, against the updated prior."),
     ),
 )
 WEIGHTS = Table(
@@ -220,7 +248,7 @@ MARKET_FACTORS = Table(
 )
 CREDIT_CYCLE = Table(
     "credit_cycle",
-    "The credit cycle per month and country: its own listed banks' blended with its region's.",
+    "The credit cycle per month and country: from listed banks where there are any, else from edf_system_factors.",
     key=("month", "country"),
     columns=(
         MONTH,
@@ -233,6 +261,52 @@ CREDIT_CYCLE = Table(
         probability("country_weight", "The country factor's weight in the blend."),
         _FACTOR,
         REASON,
+        _SOURCE,
+    ),
+)
+SYSTEM_FACTORS = Table(
+    "edf_system_factors",
+    "The credit cycle without market data: per month, country and indicator, its rise in a year against its own past.",
+    key=("month", "place", "indicator"),
+    columns=(
+        MONTH,
+        Column("place", "varchar", "A country, or 'all' for all banks together.", required=True),
+        Column("indicator", "varchar", "What is measured.", required=True, values=("bad_loans", "losses", "failures")),
+        count("banks", "Banks behind the value."),
+        _number("value", "The mean share of bad loans, the share of banks with a loss, or the year's failure rate."),
+        _number("rise", "Its change in twelve months; for bad loans and failures, that of its logarithm."),
+        count("history_months", "Months with such a change, up to this one."),
+        _number("factor", "Minus the standardised change; NULL while history is too short."),
+    ),
+)
+FLAGS = Table(
+    "edf_flags",
+    "Warning signs that the EDF does not hold, per month and bank. They are rules of thumb, written after 2023.",
+    key=("month", "entity_id", "flag"),
+    columns=(
+        MONTH,
+        ENTITY_ID,
+        Column(
+            "flag", "varchar", "The rule, a key of edf.flags.", required=True, values=tuple(FlagSettings.model_fields)
+        ),
+        _number("value", "What the rule measured."),
+        _number("threshold", "The setting that it exceeds."),
+        Column("description", "varchar", "The same in words."),
+    ),
+)
+CHALLENGER = Table(
+    "edf_challenger",
+    "Under edf.pinned_model: each bank's one-year fso EDF by the pinned model and by the newest one, per month.",
+    key=("month", "entity_id"),
+    columns=(
+        MONTH,
+        ENTITY_ID,
+        _MODEL_ID,
+        probability("pd", "The EDF by the pinned model, as published in edf."),
+        Column("grade", "varchar", "Its grade."),
+        Column("challenger_model_id", "varchar", "The model that the month would have without the pin."),
+        probability("challenger_pd", "The EDF by that model."),
+        Column("challenger_grade", "varchar", "Its grade."),
     ),
 )
 
@@ -248,4 +322,7 @@ TABLES = (
     DISTANCES,
     MARKET_FACTORS,
     CREDIT_CYCLE,
+    SYSTEM_FACTORS,
+    FLAGS,
+    CHALLENGER,
 )

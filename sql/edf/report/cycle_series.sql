@@ -1,7 +1,7 @@
--- Twenty years of the eight countries with the most listed banks.
+-- Twenty years of the eight countries with the most listed banks, then by name.
 with recent as (
     select * from credit_cycle
-    where month between $month - interval 20 year and $month and factor is not null
+    where month between $month - interval 20 year and $month and cycle_source <> 'none'
 ),
 
 shown as (

@@ -1,0 +1,111 @@
+"""How the user's defaults and survivals update the prior, and how a model of their own then takes over. Ours."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from pd_pipeline.methods.edf.curves import identity_map
+from pd_pipeline.methods.edf.imputation import Moments
+from pd_pipeline.methods.edf.model import Probit, Term, score_range, transform
+from pd_pipeline.methods.edf.prior import placed
+from pd_pipeline.methods.edf.probit import Floats, fit_probit, index_of, information
+from pd_pipeline.methods.edf.sample import Sample
+
+# A weight keeps at least this share of the prior's.
+_LEAST_SHARE = 0.05
+
+
+@dataclass(frozen=True)
+class Update:
+    """What the evidence changed. A `prior_share` is the part of the prior's variance that is left."""
+
+    probit: Probit
+    rate_multiple: float = 1.0
+    slope_multiple: float = 1.0
+    level_prior_share: float = 1.0
+    slope_prior_share: float = 1.0
+    weights_prior_share: float = 1.0
+
+    @property
+    def prior_share(self) -> float:
+        return (self.level_prior_share + self.slope_prior_share + self.weights_prior_share) / 3
+
+
+def update(prior: Probit, years: Sequence[tuple[Sample, Floats]], like: float) -> Update:
+    """The most probable level and weights, given each calendar year's statements and the evidence in each of them.
+
+    Φ⁻¹(EDF) = prior's score + δ + Σ u × (contribution − pivot), with δ and the u normal about 0. The u share a part,
+    which is the slope. The pivot is where the evidence lies, so that a change of slope leaves the level alone.
+    """
+    parts = [placed(prior, sample, like).completed(sample.values).transformed for sample, _ in years]
+    contributions = prior.weights[:, None] * np.hstack(parts or [np.empty((len(prior.terms), 0))])
+    evidence = np.concatenate([[], *(evidence for _, evidence in years)])
+    defaulted = np.concatenate([np.array([], dtype=bool), *(sample.defaulted for sample, _ in years)])
+    offset = prior.intercept + contributions.sum(axis=0)
+    if not evidence.any():
+        return Update(prior)
+    told = information(np.vstack([np.ones(len(offset)), contributions]), offset, evidence)[0]
+    pivot = told[1:] / told[0]
+    design = np.vstack([np.ones(len(offset)), contributions - pivot[:, None]])
+    precision, lower = np.linalg.inv(prior.uncertainty), np.r_[-np.inf, np.full(len(pivot), _LEAST_SHARE - 1)]
+    change = fit_probit(design, defaulted, evidence, np.zeros(len(lower)), lower, precision, offset=offset)
+    scores = offset + index_of(change, design)
+    before, after = prior.uncertainty, np.linalg.inv(precision + information(design, scores, evidence))
+
+    # The model's own terms are not measured from the pivot.
+    unpivot = np.eye(len(lower))
+    unpivot[0, 1:] = -pivot
+    intercept = prior.intercept + float(unpivot[0] @ change)
+    terms = tuple(replace(t, weight=t.weight * (1 + float(u))) for t, u in zip(prior.terms, change[1:], strict=True))
+    rate = float((evidence * ndtr(scores)).sum() / (evidence * ndtr(offset)).sum())
+    slope = 1 + float(prior.importance @ change[1:])
+    knots = intercept + slope * (prior.calibration.knots - prior.intercept)
+    probit = replace(
+        prior,
+        intercept=intercept,
+        terms=terms,
+        uncertainty=unpivot @ after @ unpivot.T,
+        calibration=identity_map(score_range(intercept, terms), replace(prior.calibration, knots=knots)),
+        mean_edf=float(1 - (1 - prior.mean_edf) ** rate),
+    )
+    common = np.r_[0, prior.importance]
+    slope_share = common @ after @ common / (common @ before @ common)
+    weights_share = np.mean(np.diag(after)[1:] / np.diag(before)[1:])
+    return Update(probit, rate, slope, after[0, 0] / before[0, 0], float(slope_share), float(weights_share))
+
+
+def carried(prior: Probit, learnt: Update) -> Probit:
+    """The five-year prior with the slope and the level that the one-year model has learnt."""
+    terms = tuple(replace(term, weight=term.weight * learnt.slope_multiple) for term in prior.terms)
+    knots = prior.intercept + learnt.slope_multiple * (prior.calibration.knots - prior.intercept)
+    calibration = identity_map(score_range(prior.intercept, terms), replace(prior.calibration, knots=knots))
+    scaled = replace(prior, terms=terms, calibration=calibration, mean_edf=calibration.mean_pd)
+    return scaled.anchored(min(1 - (1 - prior.mean_edf) ** learnt.rate_multiple, 0.98))
+
+
+def blend(prior: Probit, own: Probit, share: float, sample: Sample) -> Probit:
+    """The model whose score is `share` of the own model's and the rest of the prior's. `sample` trained the own one."""
+    intercept = share * own.intercept + (1 - share) * prior.intercept
+    parts: dict[str, list[Term]] = {}
+    for probit, part in ((own, share), (prior, 1 - share)):
+        for term in probit.terms:
+            parts.setdefault(term.ratio.name, []).append(replace(term, weight=part * term.weight))
+    terms = []
+    for alike in parts.values():
+        first, weight = alike[0], sum(term.weight for term in alike)
+        curve = replace(first.curve, probits=sum(t.weight * t.curve(first.curve.knots) for t in alike) / weight)
+        intercept += weight * curve.mean - sum(term.weight * term.curve.mean for term in alike)
+        terms.append(Term(first.ratio, curve, weight))
+
+    uncertainty = np.zeros((len(terms) + 1, len(terms) + 1))
+    for probit, part in ((own, share), (prior, 1 - share)):
+        places = [0, *(1 + list(parts).index(ratio.name) for ratio in probit.ratios)]
+        scale = np.minimum(np.r_[1, probit.weights] / np.array([1, *(term.weight for term in terms)])[places], 1)
+        uncertainty[np.ix_(places, places)] += part * np.outer(scale, scale) * probit.uncertainty
+    line = identity_map(score_range(intercept, terms), own.calibration)
+    bends = share * own.calibration.bend(line.knots) + (1 - share) * prior.calibration.bend(line.knots)
+    moments = Moments.of(transform(terms, sample.values), sample)
+    mean_edf = float(ndtr(share * ndtri(own.mean_edf) + (1 - share) * ndtri(prior.mean_edf)))
+    return Probit(intercept, tuple(terms), moments, uncertainty, line.shifted(bends), mean_edf, own.minimum_edf)

@@ -1,0 +1,7 @@
+-- One row per model and horizon, with its JSON.
+select
+    model_id,
+    horizon_years,
+    arg_min(model_json, month) as model_json
+from scoring_models
+group by model_id, horizon_years
