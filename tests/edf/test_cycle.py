@@ -98,7 +98,8 @@ def test_without_market_data_the_cycle_comes_from_bad_loans_losses_and_failures(
     expected = -((rises - rises.mean()) / rises.std()).iloc[-1]
     assert tables["edf_system_factors"].factor.tolist() == pytest.approx(expected.tolist())
     cca = mode(tables, "cca").dropna(subset="edf_1y")
-    assert cca.factor.to_numpy() == pytest.approx(expected.sum() / np.sqrt(6) * 28 / 48)  # 27 open banks and the year's failure.
+    banks = 27 + 1  # Those that are open, and the year's failure.
+    assert cca.factor.to_numpy() == pytest.approx(expected.sum() / np.sqrt(6) * banks / (banks + 20))
     assert set(cca.cycle_source) == {"system"} and (cca.edf_1y > mode(tables, "fso").edf_1y.dropna()).all()
 
 

@@ -1,6 +1,7 @@
 """Smooth non-parametric curves: from a ratio to an interim PD, and from a score to an EDF. Paper: 3.1."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
@@ -49,11 +50,11 @@ class Curve:
     def shifted(self, by: Floats | float) -> "Curve":
         return replace(self, probits=self.probits + by)
 
-    @property
+    @cached_property
     def shares(self) -> Floats:
         return self.statements / float(self.statements.sum())
 
-    @property
+    @cached_property
     def percentiles(self) -> Floats:
         """The share of training statements below each knot."""
         return np.cumsum(self.shares) - self.shares / 2
@@ -64,7 +65,7 @@ class Curve:
         low, high = np.interp([0.25, 0.75], self.percentiles, self.knots)
         return float(high - low) / 10
 
-    @property
+    @cached_property
     def mean(self) -> float:
         return float((self.shares * self.probits).sum())
 

@@ -14,7 +14,7 @@ from pd_pipeline.methods.edf.sample import Integers, Mask, Sample, thin
 
 FACTOR = Definition("credit cycle", None, "falls", None)
 _YEAR = 365.25
-_HALF_LIVES_KEPT = 4
+_HALF_LIVES_KEPT = 3
 # Survivals from before the first default on record count only as far as the prior expects this many defaults of them.
 # The second limit, which holds from that default on, is chosen so that the default alone does not move the level.
 _UNPROVEN, _PROVEN = 0.25, 2.0

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -96,6 +96,13 @@ class Probit:
         lifts = np.maximum(self.weights * self.moments.means, 1e-9)
         return lifts / float(lifts.sum())
 
+    @property
+    def signature(self) -> list[object]:
+        """What tells models apart, without the later digits that another processor may change."""
+        points = [np.r_[t.weight, t.curve.knots[::8], t.curve.probits[::8]] for t in self.terms]
+        numbers = np.concatenate([[self.intercept, self.minimum_edf], self.calibration.probits[::8], *points])
+        return [*map(vars, self.ratios), rounded(np.round(numbers, 9), 4).tolist()]
+
     def completed(self, values: Values) -> Completed:
         return complete(transform(self.terms, values), self.moments, self.weights)
 
@@ -136,6 +143,12 @@ def shift_to(rate: float, probits: Floats, shares: Floats) -> float:
     return float(brentq(lambda shift: float((shares * ndtr(probits + shift)).sum()) - rate, -4 * reach, reach))
 
 
+def rounded(numbers: Floats, digits: int) -> Floats:
+    """To this many significant digits."""
+    scale = 10.0 ** (digits - 1 - np.floor(np.log10(np.maximum(np.abs(numbers), 1e-200))))
+    return np.asarray(np.rint(numbers * scale) / scale)
+
+
 @dataclass(frozen=True)
 class Horizon:
     """The outcome of fitting for a horizon: a probit, or the reason why there is none."""
@@ -146,10 +159,13 @@ class Horizon:
     probit: Probit | None = None
     reason: str | None = None
 
-    def to_json(self, digits: int = 9) -> str:
-        text = json.dumps({"format": _FORMAT, **asdict(self)}, default=np.ndarray.tolist)
-        rounded = json.loads(text, parse_float=lambda number: float(f"{round(float(number), 14):.{digits}g}"))
-        return json.dumps(rounded, separators=(",", ":"))
+    def to_json(self, digits: int = 10) -> str:
+        def plain(value: Any) -> object:
+            if isinstance(value, np.ndarray):
+                return rounded(value, digits).tolist()
+            return {field.name: getattr(value, field.name) for field in fields(value)}
+
+        return json.dumps({"format": _FORMAT, **vars(self)}, default=plain, separators=(",", ":"))
 
     @staticmethod
     def from_json(stored: dict[str, Any]) -> "Horizon":

@@ -91,13 +91,14 @@ def unexplained(prior: Probit, kept: Probit) -> float:
 
 def placed(probit: Probit, peers: Sample, like: float) -> Probit:
     """The model with each curve moved to the peers' values, so that a bank's place among them counts."""
+    banks_per_statement = len(np.unique(peers.bank)) / max(len(peers.bank), 1)
+    most = float(np.interp(like, [0, 1], _PLACE))
 
     def place(term: Term) -> Term:
         known = ~np.isnan(values := peers.values[term.ratio.name])
-        if not known.any() or like == 1:
+        if not known.any():
             return term
-        banks = peers.weight[known].sum() * len(np.unique(peers.bank)) / len(peers.bank)
-        share = float(np.interp(like, [0, 1], _PLACE)) * _weight_of(banks)
+        share = most * _weight_of(peers.weight[known].sum() * banks_per_statement)
         return replace(term, curve=_moved(term.curve, values[known], peers.weight[known], share))
 
     return replace(probit, terms=tuple(map(place, probit.terms)))

@@ -1,6 +1,5 @@
 """Which model each month has: the updated prior, the user's own model of the last refit, or a blend of the two."""
 
-import json
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache, cached_property
@@ -22,8 +21,6 @@ from pd_pipeline.methods.edf.sample import Sample, thin
 from pd_pipeline.methods.edf.settings import EdfSettings
 
 HORIZONS = (1, 5)
-# A model's id ignores differences in later digits, which another processor may cause.
-_DIGITS_IN_ID = 4
 
 
 @dataclass(frozen=True)
@@ -50,7 +47,7 @@ class Model:
     def model_id(self) -> str | None:
         if not self.parts[0].horizon.probit:
             return None
-        digest = fingerprint(*(part.horizon.to_json(_DIGITS_IN_ID) for part in self.parts))
+        digest = fingerprint(*(part.horizon.probit and part.horizon.probit.signature for part in self.parts))
         return f"{'fitted' if self.fitted_as_of else 'bundled'}-{label(self.month)}-{digest[:8]}"
 
 
@@ -112,7 +109,7 @@ class Refits:
         for years in HORIZONS:
             horizon, usual = self._own(refit, years), self.settings.gamma_of(years)
             gamma = fit_gamma(self.history, horizon, month_end(refit), self.settings)
-            parts.append(Part(_as_published(horizon), 1.0, usual if gamma is None else gamma, gamma is not None))
+            parts.append(Part(horizon, 1.0, usual if gamma is None else gamma, gamma is not None))
         return Model(refit, month_end(refit), tuple(parts))
 
     def _sample(self, refit: date, years: int) -> Sample:
@@ -154,12 +151,12 @@ class Refits:
             horizon = replace(bundled, trials=tuple(trials), probit=learnt.probit)
         fallback = f"{mine.reason or 'a model of your own is taking over step by step'} ({seen})"
         gamma = share * own.gamma + (1 - share) * usual
-        return Part(_as_published(horizon), share, gamma, own.gamma_fitted and share > 0, learnt, fallback)
+        return Part(_with_trials(horizon), share, gamma, own.gamma_fitted and share > 0, learnt, fallback)
 
 
-def _as_published(horizon: Horizon) -> Horizon:
-    """With a trial for each of its ratios, and rounded as its JSON is."""
+def _with_trials(horizon: Horizon) -> Horizon:
+    """With a trial, and no reason for leaving it out, for each ratio that it uses."""
     trials = {trial.ratio.name: trial for trial in horizon.trials}
     for ratio in horizon.probit.ratios if horizon.probit else ():
         trials[ratio.name] = replace(trials.get(ratio.name, Trial(ratio, 0)), reason=None)
-    return Horizon.from_json(json.loads(replace(horizon, trials=tuple(trials.values())).to_json()))
+    return replace(horizon, trials=tuple(trials.values()))
