@@ -15,14 +15,19 @@ _FOLDER = click.Path(file_okay=False, path_type=Path)
 @click.argument("folder", metavar="[DIR]", type=_FOLDER, default="demo")
 def demo(folder: Path) -> None:
     """Write a synthetic sample project and run it."""
-    from pd_pipeline.demo.economy import FIRST_MONTH_RUN
+    from pd_pipeline.demo.economy import CLOSED_MONTH, FIRST_MONTH_RUN
+    from pd_pipeline.demo.project import write_demo
     from pd_pipeline.demo.summary import summarise
-    from pd_pipeline.demo.writing import write_demo
+    from pd_pipeline.engine.sign_off import close_month
+    from pd_pipeline.report.page import write_report
+    from pd_pipeline.store.closings import closed_months
 
     log.info(f"Writing a synthetic economy to {folder}")
     write_demo(folder)
     project = open_project(folder)
     run_project(project, FIRST_MONTH_RUN, None)
+    if CLOSED_MONTH not in closed_months(project):
+        close_month(project, CLOSED_MONTH, "Demo (synthetic)", write_report)
     click.echo(summarise(project, folder))
 
 

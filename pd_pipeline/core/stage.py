@@ -61,7 +61,9 @@ class Stage:
     starts_with: str | None = None
     assets: tuple[str, ...] = ()
     months_per_batch: int = 60
+    about: str = ""
     figures: KeyFigures | None = None
+    attention: Callable[[MonthView], Iterable[Finding]] = lambda view: ()
 
     @property
     def stored_tables(self) -> tuple[Table, ...]:
@@ -100,10 +102,8 @@ class Method(Stage):
     one result; `subjects` is a query for each (month, id) that it can explain beside those in `pds`.
     """
 
-    about: str
     explain: Callable[[Case], Iterator[Block]]
     pds: Pds | None = None
-    attention: Callable[[MonthView], Iterable[Finding]] = lambda view: ()
     listings: Callable[[MonthView, Settings], Mapping[str, Grid]] = lambda view, settings: {}
     subjects: str | None = None
 

@@ -11,6 +11,7 @@ Floats = NDArray[np.float64]
 # The economy ends where PrivatBank's published figures do, so that every method has results in the last months.
 MONTH_ENDS = pd.date_range("2006-01-31", "2020-01-31", freq="ME")
 FIRST_MONTH_RUN = MONTH_ENDS[-24].date().replace(day=1)
+CLOSED_MONTH = MONTH_ENDS[-2].date().replace(day=1)
 
 # Each country's share of the banks, and how hard each of the two downturns hits it.
 COUNTRIES = {"US": (0.3, 1.0, 0.7), "DE": (0.2, 0.7, 0.6), "ES": (0.15, 1.2, 1.0), "PL": (0.13, 0.5, 0.9)}

@@ -2,6 +2,7 @@
 
 from pd_pipeline.core.stage import Stage
 from pd_pipeline.core.workspace import Workspace
+from pd_pipeline.ledger.highlights import FIGURES, attention
 from pd_pipeline.ledger.settings import LedgerSettings
 from pd_pipeline.ledger.tables import TABLES, WORKING_TABLES
 
@@ -14,6 +15,10 @@ STAGE = Stage(
     name="ledger",
     label="Loan book",
     description="Each facility's days past due, arrears and balance, and who is in default, per month.",
+    about="Roll rates show how facilities moved between states of arrears in this month. Vintage curves compare "
+    "loans of different ages: a curve that lies higher means that those loans went bad sooner.",
+    figures=FIGURES,
+    attention=attention,
     package=__package__,
     folder="staging/ledger",
     settings=LedgerSettings,

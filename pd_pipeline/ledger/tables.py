@@ -72,7 +72,35 @@ WRITE_OFFS = Table(
     key=_FACILITY_KEY,
     columns=(MONTH, ENTITY_ID, _FACILITY_ID, Column("amount", "double", "The amount written off.", minimum=0)),
 )
-TABLES = (FACILITY_STATUS, CUSTOMER_STATUS, FACILITY_CLOSURES, WRITE_OFFS)
+STATES = ("current", "1-30", "31-60", "61-90", "over 90", "default", "closed")
+ROLL_RATES = Table(
+    "roll_rates",
+    "Where the facilities that were open a month ago are now. `over 90` occurs only if default is set later than that.",
+    key=("month", "from_state", "to_state"),
+    columns=(
+        MONTH,
+        Column("from_state", "varchar", "The state a month ago; numbers are days past due.", True, values=STATES),
+        Column("to_state", "varchar", "The state at the month's end.", required=True, values=STATES),
+        count("facilities", "The facilities that made the move."),
+        Column("balance", "double", "Their balance a month ago.", minimum=0),
+        probability("rate_by_count", "Their share of the facilities in from_state."),
+        probability("rate_by_balance", "Their share of its balance."),
+    ),
+)
+VINTAGE_CURVES = Table(
+    "vintage_curves",
+    "Defaults by the month in which facilities opened, and by their age.",
+    key=("month", "vintage", "months_on_book"),
+    columns=(
+        MONTH,
+        Column("vintage", "date", "The month in which they opened.", required=True),
+        Column("months_on_book", "integer", "The months since then.", required=True, minimum=0),
+        count("facilities", "All that opened in that month, also those that have closed since."),
+        count("defaults", "Those that had been in default, or written off, by that age."),
+        probability("default_rate", "defaults ÷ facilities."),
+    ),
+)
+TABLES = (FACILITY_STATUS, CUSTOMER_STATUS, FACILITY_CLOSURES, WRITE_OFFS, ROLL_RATES, VINTAGE_CURVES)
 WORKING_TABLES = (
     working_table(
         "instalments",
@@ -88,7 +116,7 @@ WORKING_TABLES = (
         "facility_months",
         "entity_id facility_id",
         varchar="entity_id facility_id facility_type closed_as snapshot_feed",
-        boolean="is_open was_open was_open_before funded has_write_off has_breach has_default is_in_snapshot",
+        boolean="is_new is_open was_open was_open_before funded has_write_off has_breach has_default is_in_snapshot",
         integer="days_past_due worst_days_past_due longest_gap snapshot_days worst_snapshot_days",
         double="arrears balance limit written_off repayments_written_off written_off_so_far reported_balance "
         "balance_before_write_off snapshot_arrears",
@@ -101,6 +129,8 @@ WORKING_TABLES = (
         date="default_date restructured_date",
         integer="good_months",
     ),
+    working_table("first_defaults", "entity_id facility_id", varchar="entity_id facility_id"),
+    working_table("vintage_flows", "vintage", date="vintage", bigint="opened defaulted"),
     working_table(
         "payment_delays",
         "kind facility_type due_date paid_date",

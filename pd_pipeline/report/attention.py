@@ -9,7 +9,7 @@ from pd_pipeline.core.highlights import MOST_NAMED, some
 from pd_pipeline.core.month_view import MonthView
 from pd_pipeline.core.months import describe_months
 from pd_pipeline.core.wording import amount, counted, percent
-from pd_pipeline.methods.registry import METHODS
+from pd_pipeline.engine.stages import STAGES
 from pd_pipeline.review.sources import LABELS
 
 # An index is no probability, so only its calibrated PD is held to the outcomes here.
@@ -94,7 +94,7 @@ def _methods(view: MonthView) -> Iterator[Item]:
             failures.setdefault(method, []).append(_FAILURES[metric].format(row["value"]))
     for method, causes in failures.items():
         yield Item("red", f"Backtest: {LABELS[method]}", " ".join(causes))
-    for own in METHODS.values():
+    for own in STAGES.values():
         yield from (Item(found.light, own.label, found.text) for found in own.attention(view))
 
 

@@ -115,7 +115,8 @@ def _pictured_parts(view: MonthView, settings: Settings, ran: set[str]) -> dict[
     def drawn(charts: Mapping[str, Chart]) -> dict[str, str]:
         return {name: image for name, chart in charts.items() if (image := draw(chart, view, settings))}
 
-    methods = []
+    book = STAGES["ledger"]
+    methods: list[Any] = [(book, _figures(view, book.name), drawn(book.charts), [])] if book.name in ran else []
     for name, method in METHODS.items():
         if name in ran:
             own = [listings.Listing(*listing) for listing in method.listings(view, settings).items()]

@@ -25,17 +25,17 @@ with bands as (
 )
 
 select
-    payment_history.*,  -- noqa: AM04
-    scores.scorecard,
-    scores.statement_date,
-    scores.score,
+    customer_pds.*,  -- noqa: AM04
     bands.score_band,
     bands.pd_by_count,
     bands.pd_by_exposure,
     bands.pd_one_year,
     customer_updates.days_late,
-    bands.reason
-from payment_history
-left join scores using (month, entity_id)
+    bands.reason,
+    customer_pds.level_days_past_due as arrears_state,
+    if(customer_pds.in_default, 1, customer_pds.model_pd) as default_pd,
+    if(customer_pds.in_default, 1, customer_pds.pd_lower) as default_pd_lower,
+    if(customer_pds.in_default, 1, customer_pds.pd_upper) as default_pd_upper
+from customer_pds
 left join customer_updates using (month, entity_id)
-inner join bands on payment_history.month = bands.month and coalesce(scores.cell, 0) = bands.cell
+inner join bands using (month, cell)

@@ -44,6 +44,13 @@ with findings as (
         ) as finding
     from edf
     where month = $month and mode = 'fso'
+    union all
+    select
+        6 as place,
+        'provision' as method,
+        format('{:,.0f} on {:,} facilities with an exposure of {:,.0f}', sum(ecl), count(*), sum(ead)) as finding
+    from ecl
+    where month = $month
 )
 
 select

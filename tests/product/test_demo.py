@@ -5,7 +5,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from pd_pipeline.demo.writing import synthetic_files
+from pd_pipeline.demo.project import synthetic_files
 
 from small_project import assert_same, contents
 from support import cli, query

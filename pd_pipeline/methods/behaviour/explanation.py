@@ -1,8 +1,10 @@
 """The inputs, steps and result for one entity, as `explain` shows them."""
 
 from collections.abc import Iterator
+from math import exp
 
 from pd_pipeline.core.explanation import OWN, Block, Case, Line, listed
+from pd_pipeline.core.month_view import Row
 from pd_pipeline.core.wording import percent
 
 _BEHAVIOUR_STEPS = (
@@ -14,9 +16,17 @@ _BEHAVIOUR_STEPS = (
     Line("score_band", "score band"),
     Line("updates", "band's updates in the window"),
     Line("events", "band's credit events"),
-    Line("pd_by_count", "PD per period = events ÷ updates", percent),
+    Line("pd_by_count", "rate of events per period = events ÷ updates", percent),
     Line("pd_by_exposure", "the same by exposure", percent),
     Line("pd_one_year", "compounded over a year", percent),
+)
+_STATUS_COLUMNS = ("facility_id", "days_past_due", "arrears", "balance", "restructured_date")
+_DEFAULT_STEPS = (
+    Line("model_id", "model"),
+    Line("in_default", "in default"),
+    Line("default_pd", "chance of default within a year", percent),
+    Line("default_pd_lower", "lower end of its 90% interval", percent),
+    Line("default_pd_upper", "upper end", percent),
 )
 
 
@@ -31,10 +41,34 @@ def explain(case: Case) -> Iterator[Block]:
         f"customer_scores left join ({bands}) using (month, score_band) left join ({updates}) using (month, entity_id)"
     )
     if now:
+        yield from _reasons(case, now)
+        yield from case.steps(*case.pair("customer_scores left join behaviour_models using (month)"), _DEFAULT_STEPS)
         columns = {name: name for name in ("value", "category", "bucket", "points", "weight", "weighted_points")}
         yield from case.terms("score_points", "element", columns, "weighted_points")
         yield from case.steps(now, before, _BEHAVIOUR_STEPS)
         yield from case.statement(now["statement_date"])
+        yield from listed(case.now.table("facility_status", OWN, "facility_id"), *_STATUS_COLUMNS)
         facilities = case.now.table("credit_updates", f"{OWN} and level = 'facility'", "update_rank, facility_id")
         yield from listed(facilities, "facility_id", "previous_rank", "update_rank", "days_late", "amount_outstanding")
         yield from listed(case.now.step("behaviour/report/ledger_rows"))
+
+
+def _reasons(case: Case, customer: Row) -> Iterator[Block]:
+    """What each factor does to the odds of default, against its safest level. The largest comes first."""
+    if customer["in_default"] or customer["default_pd"] is None:
+        return
+    safest = {row["factor"]: row["effect"] for row in case.now.table("default_effects", "level = 0")}
+    rows = [
+        {
+            "reason_for_the_PD": row["factor"].replace("_", " "),
+            "value": value,
+            "range": row["bucket"],
+            "effect": row["effect"],
+            "multiplies_the_odds_by": round(exp(row["effect"] - safest[row["factor"]]), 2),
+        }
+        for row in case.now.table("default_effects")
+        if (value := customer[row["factor"]]) is not None
+        and (row["above"] is None or value > row["above"])
+        and (row["up_to"] is None or value <= row["up_to"])
+    ]
+    yield from listed(sorted(rows, key=lambda row: -row["multiplies_the_odds_by"]))

@@ -1,5 +1,6 @@
 """The behaviour method as a stage."""
 
+from pd_pipeline.core.graph import sql_files
 from pd_pipeline.core.pds import Pds
 from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.stage import Method
@@ -26,14 +27,17 @@ METHOD = Method(
     package=__package__,
     settings=BehaviourSettings,
     about="A customer has a credit event when it falls further behind with its payments, for example from 20 to 45 "
-    "days late. The customers of one score band share that band's rate of events.",
+    "days late. The customers of one score band share that band's rate of events. The chance of default "
+    "within a year comes from each customer's own arrears, payment history and score.",
     explain=explain,
     figures=FIGURES,
     attention=attention,
-    pds=Pds("behaviour/behaviour_pds", grade_word="score", rates_borrowers=True),
+    pds=Pds("behaviour/behaviour_pds", "behaviour/behaviour_term_structures", grade_word="score", rates_borrowers=True),
     description="Credit updates and events from payment behaviour, customers' scores, and PD per score band.",
     tables=TABLES,
     working_tables=WORKING_TABLES,
+    borrowed=tuple(sql_files("behaviour/default_model")),
+    other_settings=("ledger.default_days_late",),
     looks_back=looks_back,
     has_inputs=has_inputs,
 )

@@ -1,11 +1,13 @@
 """The [behaviour] section."""
 
+from datetime import date
 from itertools import pairwise
 from statistics import NormalDist
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from pd_pipeline.core.months import parse_month
 from pd_pipeline.core.settings.base import MethodSection, Section
 
 DEFAULT_SCORECARD = "default"
@@ -144,6 +146,12 @@ class BehaviourSettings(MethodSection):
     """The level of the intervals around transition probabilities."""
     curve_months: int = Field(default=36, ge=12, le=360)
     """How far ahead the cumulative transition curves run."""
+    half_life_months: int = Field(default=36, ge=1, le=12000)
+    """In the model of default, experience that is this many months old counts half."""
+    refit_threshold: float = Field(default=0.25, ge=0, allow_inf_nan=False)
+    """A new fit replaces the model in force once their log odds are this far apart on average; 0.25 is half a grade."""
+    pinned_model: str | None = Field(default=None, pattern=r"^(\d{4}-\d{2}|fitted-\d{4}-\d{2}-[0-9a-f]{8})$")
+    """Keeps an approved model in force: its `model_id`, or a month in which it was in force, such as "2024-12"."""
     bands: Bands = Bands()
     """The score bands, shared by all scorecards."""
     scorecards: dict[str, dict[str, Element]] = {}
@@ -187,6 +195,15 @@ class BehaviourSettings(MethodSection):
     @property
     def default_scorecard(self) -> str | None:
         return next((sector for sector in self.scorecards if sector.strip().lower() == DEFAULT_SCORECARD), None)
+
+    @property
+    def pinned_month(self) -> date | None:
+        return parse_month(self.pinned_model.removeprefix("fitted-")[:7]) if self.pinned_model else None
+
+    @property
+    def learnt_until(self) -> date | None:
+        included = [one for elements in self.scorecards.values() for one in elements.values() if one.include]
+        return max((parse_month(one.learnt_until) for one in included if one.learnt_until), default=None)
 
     @property
     def band_bounds(self) -> list[float]:

@@ -11,6 +11,7 @@ from pd_pipeline.core.schema import (
     probability,
     working_table,
 )
+from pd_pipeline.methods.behaviour.default_tables import ARREARS_STATE, COUNTS, DEFAULT_TABLES
 
 
 def _rank(name: str, comment: str, required: bool = True) -> Column:
@@ -139,7 +140,7 @@ TRANSITION_CURVES = Table(
 )
 CUSTOMER_SCORES = Table(
     "customer_scores",
-    "Each customer's score at the month's end, and its band's consolidated PD over the sample window.",
+    "Each customer's score at the month's end, its band's rate of credit events, and its behavioural PD.",
     key=("month", "entity_id"),
     columns=(
         MONTH,
@@ -155,6 +156,11 @@ CUSTOMER_SCORES = Table(
         REASON,
         *HISTORY,
         Column("is_at_risk", "boolean", "It had an open facility in the month and is not in default."),
+        Column("in_default", "boolean", "As in customer_status."),
+        ARREARS_STATE,
+        probability("default_pd", "The behavioural PD: the chance of default within a year. 1 in default."),
+        probability("default_pd_lower", "The lower end of its 90% interval."),
+        probability("default_pd_upper", "The upper end."),
     ),
 )
 SCORE_POINTS = Table(
@@ -230,8 +236,10 @@ TABLES = (
     BEHAVIOUR_PD,
     ELEMENT_PD,
     ELEMENT_POWER,
+    *DEFAULT_TABLES,
 )
 WORKING_TABLES = (
+    *COUNTS,
     working_table(
         "period_moves", "level from_rank to_rank", varchar="level", integer="from_rank to_rank", bigint="n n_after_gap"
     ),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pd_pipeline.core.explanation import OWN, Block, Case, Line, listed
+from pd_pipeline.core.explanation import Block, Case, Line, listed
 
 _PORTFOLIO_STEPS = (
     Line("scheduled", "P, scheduled"),
@@ -33,5 +33,3 @@ def explain(case: Case) -> Iterator[Block]:
     if now:
         yield from case.steps(now, before, _DEBTOR_STEPS)
         yield from case.statement(now["statement_date"])
-    exposures = case.now.table("expected_loss", OWN, "expected_loss desc nulls last, facility_id")
-    yield from listed(exposures, "facility_id", "pd", "lgd", "ead", "expected_loss", "risk_weight", "capital", "reason")

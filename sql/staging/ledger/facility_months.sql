@@ -97,6 +97,7 @@ select
     entity_id,
     facility_id,
     is_open,
+    is_new,
     was_open_before,
     is_open or has_live_instalment and outcome != 'lapsed' or has_breach or has_default or write_off_date is not null
     or worst_snapshot_days is not null and coalesce(closed_date >= $month, true)

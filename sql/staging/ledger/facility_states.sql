@@ -30,6 +30,7 @@ snapshots as (
 select
     entity_id,
     facility_id,
+    opening.month is null as is_new,
     coalesce(opening.is_open, false) as was_open_before,
     replayed.month is not null as is_replayed,
     coalesce(terms.start_date, opening.start_date, news.first_date) as start_date,

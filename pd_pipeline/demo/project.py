@@ -12,6 +12,7 @@ from pd_pipeline.demo.banks import simulate_banks
 from pd_pipeline.demo.borrowers import simulate_borrowers
 from pd_pipeline.demo.brokers import simulate_brokers
 from pd_pipeline.demo.economy import MONTH_ENDS, stress
+from pd_pipeline.demo.placements import simulate_placements
 
 SEED = 2020
 _KNOWN_ON = {"statements": "published_date", "defaults": "default_date"}
@@ -22,8 +23,10 @@ def synthetic_files(seed: int = SEED) -> dict[str, pd.DataFrame]:
     rng = np.random.default_rng(seed)
     cycle = stress(rng)
     frames = {}
-    for name, simulate in {"banks": simulate_banks, "brokers": simulate_brokers, "firms": simulate_borrowers}.items():
-        for feed, frame in simulate(rng, cycle).items():
+    parts = {"banks": simulate_banks, "brokers": simulate_brokers, "firms": simulate_borrowers}
+    feeds = {name: simulate(rng, cycle) for name, simulate in parts.items()}
+    for name, own in (feeds | {"placements": simulate_placements(rng, feeds["banks"])}).items():
+        for feed, frame in own.items():
             if (known := _KNOWN_ON.get(feed)) in frame:
                 frame = frame[frame[known] <= MONTH_ENDS[-1]]
             frames[f"{feed}/synthetic_{name}.csv"] = frame
