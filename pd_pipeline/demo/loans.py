@@ -24,7 +24,7 @@ def simulate_loans(
     written_off_in = _next_month_with(arrears == WRITE_OFF_AFTER)[0]
     is_put_off = (put_off_in < pays_in) & (rows["left"] > 0)
     delay = np.round(30.4 * (pays_in - month)) + rng.integers(-3, 4, len(rows))
-    paid = (rows["due_date"] + pd.to_timedelta(delay, unit="D")).clip(lower=_first_day(0, months))
+    paid = (rows["due_date"] + pd.to_timedelta(delay, unit="D")).clip(lower=MONTH_ENDS[-months].replace(day=1))
     is_paid = (pays_in < months) & (paid <= MONTH_ENDS[-1]) & ~is_put_off
 
     # What a restructuring puts off falls due with the last instalment.
@@ -98,7 +98,7 @@ def _instalments(loans: pd.DataFrame, months: int) -> pd.DataFrame:
     return rows[rows["month"].between(0, months - 1)].reset_index(drop=True)
 
 
-def _first_day(month: "int | pd.Series[int]", months: int) -> np.ndarray:
+def _first_day(month: "pd.Series[int]", months: int) -> np.ndarray:
     """Month 0 is the first of the economy's last `months`."""
     return np.asarray(np.datetime64(MONTH_ENDS[-months], "M") + np.asarray(month)).astype("datetime64[s]")
 
