@@ -60,6 +60,7 @@ def _render(view: MonthView, settings: Settings, signature: str) -> str:
     stages, most = view.table("audit.months"), settings.report.rows
     return environment.get_template("report.html").render(
         title=settings.report.title,
+        settings=settings,
         month=view.month,
         previous=view.previous,
         signature=signature,

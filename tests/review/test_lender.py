@@ -92,3 +92,17 @@ def test_a_warehouse_without_the_newer_tables_can_still_be_reported(lender, tmp_
     cli("report", tmp_path)
     assert "Riskiest by each method" in (tmp_path / "reports/2024-03.html").read_text()
     assert "calibrated PD" in cli("explain", tmp_path, "late").stdout
+
+
+def test_the_movement_starts_from_the_provision_that_was_signed(lender, tmp_path):
+    project = shutil.copytree(lender, tmp_path / "project")
+    signed = query(project, "select sum(ecl) from ecl where month = '2024-02-01'").iloc[0, 0]
+    cli("close", project, "--month", "2024-02", "--by", "head of finance")
+    (project / "pd.toml").write_text("methods = ['behaviour']\ncapital.lgd = 0.9")
+    publish(project)
+    moved = query(project, "from ecl_movements where month = '2024-03-01'").iloc[0]
+    assert moved.opening == pytest.approx(signed)
+    assert moved.closing == pytest.approx(
+        2 * query(lender, "select sum(ecl) from ecl where month = '2024-03-01'").iloc[0, 0]
+    )
+    assert "closed by head of finance" in cli("explain", project, "007", "--month", "2024-02").stdout

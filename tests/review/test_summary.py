@@ -126,3 +126,13 @@ def test_a_method_without_power_does_not_fill_the_watchlist():
     )["watchlist"]
     assert set(lists.method) == {"behaviour"}
     assert lists.entity_id.tolist() == COHORT.nlargest(20, "calibrated_pd").entity_id.tolist()
+
+
+def test_a_five_year_pd_is_tested_against_five_years_of_defaults():
+    banks = pd.DataFrame({"entity_id": list("abcd"), "edf_5y": [0.4, 0.3, 0.2, 0.1]})
+    edf = banks.assign(month="2019-01", mode="fso", edf_1y=0.01, model_id="fitted")
+    feeds = {"defaults": "entity_id,default_date\na,2019-02-01\nc,2024-01-31\nd,2024-02-01"}
+    rows = run("backtest", "2024-01", "", feeds, edf=edf)["backtest"].set_index(["horizon_years", "metric"]).value[5]
+    assert rows[["entities", "defaults", "predicted_rate", "accuracy_ratio"]].tolist() == pytest.approx(
+        [4, 2, 0.25, 0.5]
+    )
