@@ -1,5 +1,5 @@
 -- One row per month, method, horizon and entity that had a PD and was at risk when the horizon began.
--- A method may bring its own benchmark, size and region.
+-- A method may bring its own benchmark, size and region. The final PD, which has no paper's `pd`, has no benchmark.
 -- materialized: view
 with forecasts as (
     select
@@ -46,7 +46,10 @@ select
     forecasts.risk,
     forecasts.grade,
     forecasts.is_in_sample,
-    if(own_profiles.has_benchmark, own_profiles.benchmark_risk, profiles.benchmark_risk) as benchmark_risk,
+    case
+        when own_profiles.has_benchmark then own_profiles.benchmark_risk
+        when forecasts.pd is not null then profiles.benchmark_risk
+    end as benchmark_risk,
     if(own_profiles.has_benchmark, own_profiles.total_assets, profiles.total_assets) as total_assets,
     coalesce(own_profiles.region, entities.region, entities.country) as region,
     coalesce(next_defaults.months_to_default <= 12 * forecasts.horizon_years, false) as defaulted
