@@ -61,6 +61,9 @@ def _book(view: MonthView) -> Iterator[Item]:
     if gaps["without_balance"]:
         facilities = counted(gaps["without_balance"], "facility", "facilities")
         yield Item("amber", "Provision", f"The provision leaves out {facilities} with no known balance.")
+    if (share := gaps["share_with_risen_pd"] or 0) > 0.25:
+        text = f"{share:.0%} of the facilities are in stage 2 only because their PD has risen since they opened."
+        yield Item("amber", "Provision", f"{text} Check whether the borrowers have changed, or only the model.")
     if gaps["assumed_lives"]:
         facilities = counted(gaps["assumed_lives"], "facility", "facilities")
         yield Item(

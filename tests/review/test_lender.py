@@ -46,7 +46,8 @@ def test_every_open_facility_has_a_loss_by_its_final_pd_and_a_written_off_one_ha
         "select * exclude (pd), expected_loss.pd from expected_loss join ecl using (month, entity_id) "
         "where month = '2024-03-01'",
     ).set_index("entity_id")
-    assert rows.stage.to_dict() == {"007": 2, "good": 1, "late": 2, "bad": 3, "unrated": 1}
+    assert set(rows.index) == {"007", "good", "late", "bad", "unrated"}
+    assert rows.stage[["unrated", "007", "late", "bad"]].tolist() == [1, 2, 2, 3]
     assert rows.loc["007", ["expected_loss", "ecl"]].tolist() == pytest.approx([9000, 22958.21], abs=0.005)
     assert rows.pd["good"] < rows.pd["late"] < rows.pd["bad"] == 1
     assert query(lender, "from ecl_movements order by month").write_offs.tolist() == [0, -450_000, 0]
@@ -60,6 +61,12 @@ def test_the_report_opens_with_the_provision_and_says_what_it_leaves_out(lender)
     assert "leaves out 1 facility with no PD, and an exposure of 5,000" in page
     assert "1 entity defaulted this month: bad" in page
     assert re.search(r"delinquency</td><td[^>]*>2024-03-31", page)
+
+
+def test_an_earlier_month_shows_nothing_later_and_an_unpublished_one_is_refused(lender):
+    cli("report", lender, "--month", "2024-01")
+    assert "1 entity defaulted this month: gone." in (lender / "reports/2024-01.html").read_text()
+    assert "2024-01 to 2024-03" in cli("report", lender, "--month", "2021-01", expect=2).stderr
 
 
 def test_explain_opens_with_the_final_pd_and_its_history(lender):

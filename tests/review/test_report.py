@@ -84,14 +84,6 @@ def test_the_report_stays_small_with_100_000_entities(demo, tmp_path):
     assert (tmp_path / "reports/2020-01.html").stat().st_size < 1.1 * (demo / "reports/2020-01.html").stat().st_size
 
 
-def test_an_earlier_month_shows_nothing_later_and_an_unpublished_one_is_refused(published):
-    cli("report", published, "--month", "2023-03")
-    assert "defaulted this month" not in (published / "reports/2023-03.html").read_text()
-    cli("report", published, "--month", "2023-04")
-    assert "1 entity defaulted this month: bank-3" in (published / "reports/2023-04.html").read_text()
-    assert "2022-01 to 2023-12" in cli("report", published, "--month", "2021-01", expect=2).stderr
-
-
 @pytest.mark.parametrize("asset", ["segments", "behaviour", "pca", "repayment", "edf", "summary", "backtest"])
 def test_dagster_is_given_figures_a_preview_and_a_plot(demo, asset):
     with dg.DagsterInstance.from_config(str(demo / ".store")) as instance:
