@@ -107,7 +107,8 @@ def compute(stage, months, settings="", history=None, **feeds):
     frames = {}
     for table in stage.tables:
         order = ", ".join(map(identifier, table.key))
-        rows = f"select {declared_columns(table)} from {table.name} where month in (select month from months)"
+        wanted = f"list_contains({list(map(str, space.months))}::date[], month)"
+        rows = f"select {declared_columns(table)} from {table.name} where {wanted}"
         frame = space.db.execute(f"{rows} order by {order}").df()
         assert not frame.duplicated(list(table.key)).any(), f"{table.name} repeats a key"
         for column in table.columns:
