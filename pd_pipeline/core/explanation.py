@@ -79,4 +79,4 @@ class Case:
             if row["published_date"] and row["published_date"] > month_end(self.now.month):
                 source = f"an earlier file; {source} restated it on {row['published_date']}"
             yield f"Statement of {day}: {source.removesuffix(', line None')}"
-            yield from (f"  with values from {other}" for other in (row["other_sources"] or "").splitlines())
+            yield from (f"  with values from {other}" for other in (row.get("other_sources") or "").splitlines())

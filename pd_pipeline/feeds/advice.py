@@ -3,8 +3,11 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
+from datetime import datetime
+from itertools import pairwise
 
-from pd_pipeline.core.database import Connection, scalar
+from pd_pipeline.core.database import Connection, identifier, scalar
 from pd_pipeline.core.settings.feeds import as_list
 from pd_pipeline.feeds import dates
 from pd_pipeline.feeds.cell_table import CellTable
@@ -12,7 +15,7 @@ from pd_pipeline.feeds.column_guesses import guess_by_content, guess_by_name, is
 from pd_pipeline.feeds.header import HeaderSearch, Rows, match_key
 from pd_pipeline.feeds.problems import as_toml
 from pd_pipeline.feeds.spellings import is_figure
-from pd_pipeline.feeds.tables import DELINQUENCY, PAYMENTS, STATEMENTS, Feed
+from pd_pipeline.feeds.tables import DELINQUENCY, MARKET, PAYMENTS, STATEMENTS, Feed
 
 Settings = dict[str, object]
 _A_DATE = (r"\d{4}-\d\d-\d\d", r"\d\d?[./]\d\d?[./]\d{4}", r"\d{8}", r"\d{4}-?Q\d", r"\d{4}-\d\d", r"\d{6}")
@@ -27,16 +30,13 @@ def advice_on_header(search: HeaderSearch, rows: Rows, lines: Sequence[int]) -> 
     if settings.query or settings.reshapes:
         return []
     at = search.likeliest(rows)
-    # A row of descriptions may name more of our columns than the header above it, but not the ids and dates.
-    for above in range(max(at - 2, 0), at) if settings.header is None else ():
-        if _keys_named(feed, rows[above]) > _keys_named(feed, rows[at]) and not any(map(is_figure, rows[above])):
-            at = above
+    if settings.header is None:  # Of a header with several rows, the one that names the ids and dates counts.
+        near = [n for n in range(max(at - 2, 0), min(at + 3, len(rows))) if not any(map(is_figure, rows[n]))]
+        at = max([at, *near], key=lambda n: _keys_named(feed, rows[n]))
     if settings.header:
         at = lines.index(as_list(settings.header)[0]) if as_list(settings.header)[0] in lines else at
-    periods = [sum(map(dates.names_a_period, row)) for row in rows]
-    heads = next((n for n, count in enumerate(periods) if count > 1 and count >= sum(map(is_figure, rows[n]))), None)
-    below = [row for row in rows[(heads or 0) + 1 :] if sum(map(bool, row)) > 1]
-    if feed.dates and heads is not None and not any(is_a_day(cell) for row in below[:1] for cell in row):
+    if feed.dates and (heads := _row_of_periods(rows)) is not None:
+        below = [row for row in rows[heads + 1 :] if sum(map(bool, row)) > 1]
         by_period = _for_periods(search, rows[heads], below)
         return as_toml(feed.name, _with_what_is_lacking(search, by_period, rows[:heads], {feed.dates[0]}))
     has_none = settings.header is False or (settings.header is None and _is_data(rows[at]))
@@ -55,24 +55,40 @@ def advice_on_header(search: HeaderSearch, rows: Rows, lines: Sequence[int]) -> 
             "# These seem to be receipts. Move the file to inbox/receipts/.",
             *as_toml("receipts", {"columns": receipts}),
         ]
+    if query := _for_entities_in_columns(feed, names, body, {*known, *columns}):
+        return as_toml(feed.name, {"query": query, "columns": {feed.dates[0]: names[0] or "1"}})
     advice: Settings = {"header": False} if has_none else {}
     advice |= {"columns": columns} | _for_items(feed, names, body, columns)
     if feed is DELINQUENCY and "as_of_date" not in {*known, *columns} and (wide := _numbered_columns(names)):
         advice["columns"] = {k: v for k, v in columns.items() if k not in next(iter(wide.values()))}
         advice["periods_in_columns"], known = wide, {*known, "as_of_date", "days_past_due"}
-    if has_none and (day := next(iter(columns.keys() & set(feed.dates)), None)):
-        is_month_first = all(re.fullmatch(r"\d\d20\d\d", row[int(columns[day]) - 1]) for row in body)
-        advice |= (
-            {"date_format": "%m%Y"}
-            if is_month_first and not dates.names_a_period(body[0][int(columns[day]) - 1])
-            else {}
-        )
+    for day in columns.keys() & set(feed.dates) if body and not settings.date_format else ():
+        cell = body[0][names.index(columns[day])] if columns[day] in names else ""
+        advice |= {} if dates.names_a_period(cell) else _month_format(cell)
     return as_toml(feed.name, _with_what_is_lacking(search, advice, rows[:at], known))
 
 
 def _keys_named(feed: Feed, row: Sequence[str]) -> int:
     guessed, present = guess_by_name(feed, row), set(map(match_key, row))
     return sum(name in guessed or match_key(name) in present for name in feed.key)
+
+
+def _row_of_periods(rows: Rows) -> int | None:
+    """The first row with several figures, if they are all periods and the next such row has none."""
+    full = [at for at, row in enumerate(rows) if sum(map(bool, row)) > 1 and any(map(is_figure, row))]
+    for at, below in list(pairwise(full))[:3]:
+        periods = sum(map(dates.names_a_period, rows[at]))
+        if periods >= max(sum(map(is_figure, rows[at])), 1) and not any(map(is_a_day, rows[below])):
+            return at
+    return None
+
+
+def _month_format(cell: str) -> Settings:
+    for pattern in ("%m%Y", "%Y%m", "%Y-%m", "%m/%Y", "%b-%Y", "%b-%y", "%b %Y"):
+        with suppress(ValueError):
+            if datetime.strptime(cell.strip(), pattern).year > dates.FIRST_YEAR:
+                return {"date_format": pattern}
+    return {}
 
 
 def _is_data(row: Sequence[str]) -> bool:
@@ -101,7 +117,7 @@ def _for_items(feed: Feed, names: Sequence[str], body: Rows, columns: dict[str, 
     amounts = [
         name for name in cells if match_key(name) not in ours and sum(map(is_figure, cells[name])) > len(body) / 2
     ]
-    if feed is not STATEMENTS or not amounts or 2 * len(set(keys)) > len(keys):
+    if feed is not STATEMENTS or not amounts or not keys or 2 * len(set(keys)) > len(keys):
         return {}
     amount = next((name for name in amounts if _AMOUNT.fullmatch(match_key(name))), amounts[-1])
 
@@ -114,6 +130,16 @@ def _for_items(feed: Feed, names: Sequence[str], body: Rows, columns: dict[str, 
     guesses = {k: v for k, v in guess_by_name(feed, cells[item]).items() if feed.types[k] == "double"}
     kept = {k: v for k, v in columns.items() if v not in (item, amount)}
     return {"columns": kept | guesses, "items_in_rows": {"names": item, "values": amount}}
+
+
+def _for_entities_in_columns(feed: Feed, names: Sequence[str], body: Rows, known: set[str]) -> str | None:
+    """Dates run down the first column, and no other column is one of ours."""
+    if feed not in (STATEMENTS, MARKET) or known - set(feed.dates) or len(names) < 4 or not body:
+        return None
+    if not all(is_a_day(row[0]) and all(map(is_figure, filter(None, row[1:]))) for row in body):
+        return None
+    others = f"columns(* exclude ({identifier(names[0] or '1')}, source_line))"
+    return f"unpivot cells on {others} into name entity_id value {feed.amounts[0]}"
 
 
 def _numbered_columns(names: Sequence[str]) -> dict[str, dict[str, str]]:
@@ -176,7 +202,7 @@ def _with_what_is_lacking(search: HeaderSearch, advice: Settings, above: Rows, k
 def advice_on_rows(db: Connection, search: HeaderSearch, table: CellTable) -> Settings:
     """Settings for a file whose rejected rows point to its shape and not to slips."""
     feed, settings, header = search.feed, search.settings, table.header
-    query = "select column_name, rule, cause, count(*), count(distinct value) from faults"
+    query = "select column_name, rule, cause, count(*), count(distinct value), min(value) from faults"
     faults = db.execute(f"{query} where rule not in ('unique_key', 'one_amount_due') group by all").fetchall()
     by_rule = dict(db.execute("select rule, count(*) from faults group by all").fetchall())
     rows = scalar(db, "select count(*) from typed") if by_rule else 0
@@ -186,13 +212,15 @@ def advice_on_rows(db: Connection, search: HeaderSearch, table: CellTable) -> Se
         body = db.execute(f"select {cells} from body order by line limit 200").fetchall()
         advice |= _for_items(feed, [cell.strip() for cell in header.cells], body, settings.columns)
     codes = "select distinct value from faults where column_name = 'days_past_due' and value is not null order by 1"
-    for column, _, cause, count, distinct in faults:
+    for column, _, cause, count, distinct, example in faults:
         if cause == dates.A_YEAR:
             advice["fiscal_year_end"] = 12
         elif cause == dates.A_COUNT and 2 * count > rows:
             advice["date_origin"] = "YYYY-MM"
+        elif 2 * count > rows and feed.types.get(column) == "date" and (pattern := _month_format(example or "")):
+            advice |= pattern
         elif cause == dates.OUT_OF_RANGE and distinct == 1 and count > 1:
-            advice["missing"] = {column: scalar(db, "select min(value) from faults where cause = ?", [cause])}
+            advice["missing"] = {column: example}
         elif column == "days_past_due" and 0 < len(found := db.execute(codes).fetchall()) <= _MOST_CODES:
             if all(len(code) <= 3 or count > 2 for (code,) in found):
                 advice["codes"] = {column: {code: 0 if code.startswith("-") else "..." for (code,) in found}}

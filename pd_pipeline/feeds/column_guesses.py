@@ -81,12 +81,15 @@ def is_a_day(cell: str) -> bool:
 def guess_by_content(feed: Feed, names: Sequence[str], body: Rows, known: Sequence[str]) -> dict[str, str]:
     """The first columns that hold dates for the required dates, and the first that can be an id for the ids."""
     cells = {name: [row[at].strip() for row in body if at < len(row)] for at, name in enumerate(names) if name}
-    free = {name: column for name, column in cells.items() if name not in known and column and all(column)}
+    filled = {name: list(filter(None, column)) for name, column in cells.items() if name not in known}
+    free = {name: column for name, column in filled.items() if 2 * len(column) > len(body)}
     days = [name for name, column in free.items() if all(map(is_a_day, column))]
     ids = [
         name
         for name, column in free.items()
-        if name not in days and not any(is_figure(cell) and re.search("[.,]", cell) for cell in column)
+        if name not in days
+        and not any(is_figure(cell) and re.search("[.,]", cell) for cell in column)
+        and (re.search(r"(?i)^\d+$|id|no|nr|num|code|ref", name) or not all(map(is_figure, column)))
     ]
     guesses = {}
     for column in (column for column in feed.columns if column.required and column.name in feed.key):

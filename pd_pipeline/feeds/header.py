@@ -99,8 +99,8 @@ class HeaderSearch:
         ]
 
     @cached_property
-    def _wanted(self) -> list[list[str]]:
-        """For each column that the header may have, the names that it may have."""
+    def _wanted(self) -> dict[str, set[str]]:
+        """For each name that the header may have, the columns that it would be."""
         settings, items = self.settings, self.settings.items_in_rows
         others = [*settings.leave_out, *settings.keep_only, *((items.names, items.values or "") if items else ())]
         if isinstance(settings.periods_in_columns, dict):
@@ -109,14 +109,17 @@ class HeaderSearch:
         others += [quoted or word for quoted, word in re.findall(r'"([^"]+)"|([^\W\d]\w*)', code)]
         renamed = items or settings.periods_in_columns is True or (code and not re.search(r"(?i)select\s+\*", code))
         ours = [] if renamed else [*self.feed.names, *settings.columns]
-        names = dict.fromkeys([*self.feed.key, *ours, *filter(None, others)])
-        return [self.keys(name) for name in names]
+        wanted: dict[str, set[str]] = {}
+        for name in (*self.feed.key, *ours, *filter(None, others)):
+            for key in self.keys(name):
+                wanted.setdefault(key, set()).add(name)
+        return wanted
 
     def _named(self, row: Sequence[str]) -> int:
-        present = set(map(match_key, filter(None, row)))
+        named = {name for cell in row if cell for name in self._wanted.get(match_key(cell), ())}
         periods = self.settings.periods_in_columns
         dated = sum(map(names_a_period, row)) if periods and not isinstance(periods, dict) else 0
-        return sum(bool(present.intersection(keys)) for keys in self._wanted) + dated
+        return len(named) + dated
 
     def _is_whole(self, row: Sequence[str]) -> bool:
         return self._named(row) > 0 and (self.settings.reshapes or not self.lacking(row))
@@ -130,9 +133,13 @@ class HeaderSearch:
         return max((self._is_whole(row), self._named(row), sum(map(bool, row))) for row in rows)
 
     def likeliest(self, rows: Rows) -> int:
-        """The row that names the most columns, or else the first that is about as full as any."""
+        """The row that names the most columns, or else the first that is about as full as any.
+
+        A row with figures may name an item, so it counts as naming columns only where the file is reshaped.
+        """
         filled = [sum(map(bool, row)) for row in rows]
-        return max(range(len(rows)), key=lambda at: (self._named(rows[at]), filled[at] > 0.7 * max(filled), -at))
+        named = [self._named(row) if self.settings.reshapes or not any(map(is_figure, row)) else 0 for row in rows]
+        return max(range(len(rows)), key=lambda at: (named[at], filled[at] > 0.6 * max(filled), -at))
 
     def find(self, rows: Rows, lines: Sequence[int]) -> Header:
         """Where settings reshape the file, the header has no positions yet."""
@@ -201,7 +208,7 @@ class HeaderSearch:
 
     def _no_header(self, row: Sequence[str], lacking: list[tuple[str, ...]]) -> str:
         wanted = [" or ".join(self.settings.columns.get(name, name) for name in group) for group in lacking]
-        found = [cell.strip()[:40] for cell in row if cell.strip()]
+        found = [cell.strip().removesuffix(EXACT)[:40] for cell in row if cell.strip()]
         return (
             f"the {'reshaped file' if self.settings.reshapes else 'header'} lacks {', '.join(wanted)}; "
             f"it has {', '.join(found[:30])}{', ...' * (len(found) > 30)}. Name the file's column in "

@@ -25,7 +25,7 @@ def _parse(text: str | bytes, line: int = 0) -> Any:
     except json.JSONDecodeError as error:
         raise FileRefusedError(f"it is cut off, or is not valid JSON ({error.msg}).", line or error.lineno) from None
     except (ValueError, RecursionError):
-        raise FileRefusedError("it is not valid JSON in UTF-8, or is nested too deeply.", line) from None
+        raise FileRefusedError("it is not in UTF-8 and needs `encoding`, or it is nested too deeply.", line) from None
 
 
 def _flat(record: Record, path: str = "") -> Iterator[tuple[str, str]]:
@@ -72,7 +72,7 @@ class JsonDocument:
             content = b"".join(islice(chunks_of(path), 1 + MAX_JSON_BYTES // len(start)))
             if len(content) > MAX_JSON_BYTES:
                 raise FileRefusedError(f"JSON has a limit of {MAX_JSON_BYTES // 10**6} MB. Use JSON Lines or CSV.")
-            document = _parse(content)
+            document = _parse(content if not encoding else content.decode(encoding, "replace"))
             tables = _tables(document) or _tables([document])
             if document and not tables:
                 raise NoHeaderError("it holds no list of records.", None, is_foreign=True)

@@ -43,7 +43,7 @@ def _skip_blank_and_repeated(db: Connection, feed: Feed, table: CellTable) -> No
         f"""insert into set_aside
         select line, 'skipped', case when regexp_full_match({joined}, '[\\s\\pZ=_+-]*') then 'blank row'
             when {same if header.span and same else "false"} then 'repeated header' end as cause
-        from cells
+        from {_KEPT}
         where (c{lead} is null or ascii(c{lead}::varchar) in (9, 32, 45, 61, 95, 160) or c{lead}::varchar = $lead)
             and cause is not null""",
         {"lead": header.cells[lead]},
@@ -105,7 +105,12 @@ def _skip_groups_without_key(db: Connection, feed: Feed, table: CellTable) -> No
     if not keys or not feed.dates:
         return
     texts = ", ".join(f"{name}::varchar" for name in table.columns)
-    ours = [f"c{place} is null" for name, place in places.items() if name in feed.names]
+    # A heading may stand where the ids do, if it has several words.
+    ours = [
+        f"(c{place} is null or {name == feed.key[0]} and contains(c{place}::varchar, ' '))"
+        for name, place in places.items()
+        if name in feed.names
+    ]
     db.execute(
         f"""insert into set_aside
         select line, 'skipped', case
@@ -168,7 +173,8 @@ class _Ending:
 
 
 def _skip_ending(db: Connection, feed: Feed, table: CellTable, totals: bool) -> None:
-    blank = {line for (line,) in db.execute("select line from set_aside order by line desc limit 1000").fetchall()}
+    gaps = "select line from set_aside where cause not like 'left out by %' order by line desc limit 1000"
+    blank = {line for (line,) in db.execute(gaps).fetchall()}
     end = scalar(db, f"select coalesce(max(line), 0) from {_KEPT}")
     last = db.execute(
         f"select line, width, {', '.join(table.columns)} from {_KEPT} where line > {end - _LAST_LINES} "
@@ -202,11 +208,13 @@ def _reject_misaligned(db: Connection, table: CellTable, but_headings: bool) -> 
     named, width = _named_width(table), len(table.header.cells)
     short = f"width < {named}" + f" and 2 * width > {named}" * but_headings
     odd = f"{short} or overflow is not null or width > {width}"
+    is_heading = f"(width = 1 and {named} > 3 and regexp_full_match(c0::varchar, '\\D+ \\D+ \\D+ \\D+'))"
     if scalar(db, f"select 1 from {_KEPT} where {odd} limit 1"):
         db.execute(
             f"""insert into set_aside
-            select line, 'rejected', format('the row has {{}} cells and the header has {named}', width)
-                || if(width > {named}, '; a cell that holds the delimiter needs quotes', '')
+            select line, if({is_heading}, 'skipped', 'rejected'), if({is_heading}, 'heading',
+                format('the row has {{}} cells and the header has {named}', width)
+                || if(width > {named}, '; a cell that holds the delimiter needs quotes', ''))
             from {_KEPT}
             where {short} or overflow is not null
                 or (width > {width} and width > (select min(width) from {_KEPT} where width >= {named}))"""
@@ -243,7 +251,8 @@ def skip_sum_rows(db: Connection, feed: Feed, table: CellTable, columns: dict[st
     if table.typed or not figures:
         return
     named = "select 1 from typed group by entity_id having regexp_matches(min(entity_id), ?) limit 1"
-    if feed is STATEMENTS and scalar(db, named, [A_TOTAL]):
+    has_groups = "select 1 from set_aside where cause = 'totals row'"
+    if feed is STATEMENTS and (scalar(db, has_groups) or scalar(db, named, [A_TOTAL])):
         size = '"total_assets"' if "total_assets" in columns else figures[0]
         db.execute(
             f"create view sizes as select line, entity_id, statement_date, {size} as size, "

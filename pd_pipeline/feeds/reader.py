@@ -27,6 +27,7 @@ from pd_pipeline.feeds.records import Check, FileLoad, FileRecord
 from pd_pipeline.feeds.row_checks import check_rows
 from pd_pipeline.feeds.shapes import Reshaper, leave_rows_out
 from pd_pipeline.feeds.sources import Source
+from pd_pipeline.feeds.spellings import without_exact
 
 _START = """
 create table set_aside (line bigint, outcome varchar, cause varchar);
@@ -162,7 +163,8 @@ class _Reader:
             return 0
         if table.split_plain:
             table.split_plain()
-        cells = ", ".join(f"coalesce({name}::varchar, '')" for name in table.columns)
+        texts = [f"coalesce({name}::varchar, '')" for name in table.columns]
+        cells = ", ".join(texts if table.delimiter or table.typed else map(without_exact, texts))
         joined = f"concat_ws({literal(table.delimiter or ',')}, {cells}, overflow)"
         db.execute(f"create or replace view raw_rows as select line, {joined} as raw_row from cells")
         titles = {"title_lines": [line for line, _ in table.above], "titles": [text for _, text in table.above]}

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from pd_pipeline.core.database import Connection, identifier, scalar
+from pd_pipeline.core.validation.screen import breaking
 from pd_pipeline.core.validation.suites import Outcome, Suite
 from pd_pipeline.feeds.cell_table import OTHER_CELLS
 from pd_pipeline.feeds.header import Header
@@ -14,28 +15,23 @@ from pd_pipeline.feeds.tables import Feed
 if TYPE_CHECKING:
     import pandas as pd
 
-_LINES_AT_ONCE = 1_000_000
+_ROWS_AT_ONCE = 1_000_000
 
 
 def _frames(db: Connection, suite: Suite, last_line: int) -> Iterator["pd.DataFrame"]:
-    """The rows, indexed by line. A packaged suite tests row by row, so it can be given a part at a time."""
+    """The rows, indexed by line.
+
+    A packaged suite tests row by row. So it is given only the rows that may break it, and the last, a part at a time.
+    """
     if not suite.packaged:
-        yield (
-            db.sql(f"select * exclude ({OTHER_CELLS}) from typed order by line")
-            .to_arrow_table()
-            .to_pandas()
-            .set_index("line")
-            .rename_axis(None)
-        )
+        rows = db.sql(f"select * exclude ({OTHER_CELLS}) from typed order by line")
+        yield rows.to_arrow_table().to_pandas().set_index("line").rename_axis(None)
         return
-    # Ids take long to hand over. Where all that matters is whether they are given, a number stands for each.
-    columns = ", ".join(
-        name if suite.tests_values_of(column) else f"if({name} is null, null, 0)::float as {name}"
-        for column, name in zip(suite.columns, map(identifier, suite.columns), strict=True)
-    )
-    for start in range(0, last_line + 1, _LINES_AT_ONCE):
-        lines = f"where line >= {start} and line < {start + _LINES_AT_ONCE}" if last_line >= _LINES_AT_ONCE else ""
-        part = db.sql(f"select line, {columns} from typed {lines}")
+    suspect = " or ".join([f"line = {last_line}", *(breaking(one) or "true" for one in suite.expectations)])
+    columns = ", ".join(map(identifier, ["line", *suite.columns]))
+    db.execute(f"create or replace table suspects as select {columns} from typed where {suspect}")
+    for start in range(0, scalar(db, "select count(*) from suspects"), _ROWS_AT_ONCE):
+        part = db.sql(f"from suspects where rowid >= {start} and rowid < {start + _ROWS_AT_ONCE}")
         yield part.to_arrow_table().to_pandas(date_as_object=False).set_index("line").rename_axis(None)
 
 

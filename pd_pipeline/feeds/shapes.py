@@ -23,6 +23,7 @@ from pd_pipeline.feeds.spellings import EXACT, UNIT_COLUMNS, as_written, without
 # With more items than this, only those that are our columns are read.
 _MOST_ITEMS = 300
 _AMOUNT = "amount in the period"
+_SPELT = '"spelling of the item"'
 _GROUPS_ROWS = re.compile(r"\b(group\s+by|pivot|distinct)\b", re.IGNORECASE)
 
 
@@ -33,6 +34,11 @@ def _find(search: HeaderSearch, names: Sequence[str], wanted: str, setting: str)
         if key in keys:
             return names.index(wanted) if wanted in names else keys.index(key)
     raise FileRefusedError(f"the header lacks {wanted!r}, which `{setting}` names.{suggestion(wanted, names)}")
+
+
+def _spelling(item: str) -> str:
+    """SQL for an item's name without what files vary by chance: case, spaces and stars."""
+    return f"regexp_replace(lower({item}), '[\\s\\pZ_*]+', '', 'g')"
 
 
 def _own_names(cells: Sequence[str]) -> list[str]:
@@ -56,7 +62,7 @@ def leave_rows_out(db: Connection, search: HeaderSearch, table: CellTable) -> No
             forms = ["(?s:.*)".join(map(re.escape, str(value).strip().split("*"))) for value in as_list(values)]
             db.execute(
                 f"insert into set_aside select line, 'skipped', ? from cells anti join set_aside using (line) "
-                f"where {test} regexp_full_match(coalesce({text}, ''), ?, 'i')",
+                f"where overflow is null and {test} regexp_full_match(coalesce({text}, ''), ?, 'i')",
                 [f"left out by `{setting}`", "|".join(forms or ["$."]).replace("\\ ", " ")],
             )
 
@@ -167,9 +173,10 @@ class Reshaper:
             "min(source_line) as source_line",
             *keys,
             *(f"max({name}) as {name}" for name in steady),
-            *(f"max({value}) filter (lower({item}) = lower({literal(name)})) as {identifier(name)}" for name in kept),
+            *(f"max({value}) filter ({_SPELT} = {_spelling(literal(name))}) as {identifier(name)}" for name in kept),
         ]
-        self._become("by_item", f"select {', '.join(selected)} from {rows} group by {', '.join(keys) or '()'}")
+        spelt = f"(select *, {_spelling(item)} as {_SPELT} from {rows})"
+        self._become("by_item", f"select {', '.join(selected)} from {spelt} group by {', '.join(keys) or '()'}")
         db.execute("delete from by_item where source_line is null")
 
     def _is_steady(self, name: str, keys: list[str], rows: str) -> bool:
@@ -187,8 +194,8 @@ class Reshaper:
             f"""select min(name), min(clash) from (
                 select min({item}) as name, min(source_line) as first_line,
                     if(min({value}) <> max({value}), [min(source_line), max(source_line)], null) as clash
-                from {rows} and {item} is not null group by {", ".join([*keys, f"lower({item})"])}
-            ) group by lower(name) order by min(first_line), 1"""
+                from {rows} and {item} is not null group by {", ".join([*keys, _spelling(item)])}
+            ) group by {_spelling("name")} order by min(first_line), 1"""
         ).fetchall()
         wanted = {key for name in (*search.feed.names, *search.settings.columns) for key in search.keys(name)}
         for name, clash in found:

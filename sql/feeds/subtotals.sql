@@ -48,4 +48,7 @@ select
     'skipped' as outcome,
     if(is_empty, 'heading', 'totals row') as cause
 from running
-where line in (select totals.line from totals) or (is_empty and exists (select 1 from totals))
+where
+    line in (select totals.line from totals)
+    or (is_empty and exists (select 1 from totals))
+    or (is_empty and contains(entity_id, ' ') and exists (select 1 from set_aside where set_aside.cause = 'totals row'))

@@ -177,6 +177,7 @@ ADVISED = {
         FIGURES,
         [("ALDR", date(2023, 3, 31), 900, 70), ("ALDR", MARCH, 1000, 80)],
     ),
+    "market/by_bank.csv": ("Date,A,B,C\n2024-03-31,5.5,,\n", "entity_id, date, market_cap", [("A", MARCH, 5.5)]),
     "delinquency/by_month.csv": (
         "Loan,2024-02,2024-03\nL1,0,31\n",
         "facility_id, as_of_date, days_past_due",
@@ -209,3 +210,14 @@ def test_show_prints_the_first_rows_as_found_and_as_loaded_and_stores_nothing(tm
     assert ["3", "A", "2024-03-31", "1234.56"] in map(str.split, as_loaded.splitlines())
     assert not list(root.glob(".store/feeds/*/*/*.parquet"))
     assert "Did you mean 'a.csv'" in cli("check", root, "--show", "b.csv", expect=2).stderr
+
+
+def test_each_row_is_counted_once_where_rows_are_left_out_among_headings_and_notes(tmp_path):
+    text = "Notes\nid,amount,issued,status\n1,5,Dec-2011,Paid\n\nLoans outside the credit policy\n2,5,Jan-2012,Lost\n"
+    settings = """[feeds.defaults]
+        columns = { entity_id = "id", default_date = "issued" }
+        date_format = "%b-%Y"
+        leave_out = { status = ["paid", ""] }"""
+    inbox = loaded(tmp_path, {"defaults/a.csv": f"{text}\nTotal amount funded: 10\n"}, settings)
+    assert inbox.rows("defaults", "entity_id, default_date") == [("2", date(2012, 1, 31))]
+    assert inbox.counts("defaults") == {"read": 7, "loaded": 1, "rejected": 0, "skipped": 6, "duplicate": 0}

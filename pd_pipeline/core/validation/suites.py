@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FEW_ROWS = 20_000
-_NOT_NULL = "expect_column_values_to_not_be_null"
 
 
 @dataclass(frozen=True)
@@ -71,10 +70,6 @@ class Suite:
     def columns(self) -> list[str]:
         named = [[*_columns(one), *one.get("meta", {}).get("needs", [])] for one in self.expectations]
         return list(dict.fromkeys(name for names in named for name in names))
-
-    def tests_values_of(self, column: str) -> bool:
-        """Whether a packaged suite asks more of a column than where it is empty."""
-        return any(column in _columns(one) and one["type"] != _NOT_NULL for one in self.expectations)
 
     def for_columns(self, present: Collection[str]) -> "Suite":
         """Without the expectations on columns that are absent."""
