@@ -2,7 +2,7 @@
 
     python benchmarks/reading.py [--millions 5]
 
-Imports are paid before the clock starts. "Splitting" is the part that a library's reader does for us, which for
+Times are CPU seconds, after the imports. "Splitting" is the part that a library's reader does for us, which for
 plain text includes typing; the rest is typing, validation and the search for repeated keys.
 """
 
@@ -34,9 +34,9 @@ FORMS = {
 
 
 def seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
+    start = time.process_time()
     work()
-    return time.perf_counter() - start
+    return time.process_time() - start
 
 
 def split(project: Project, path: Path) -> None:
@@ -57,7 +57,7 @@ def main(root: Path, millions: float) -> None:
     load(open_project(root / "warm"))
     write_month(root, 0, round(millions * 1e6))
     duckdb.execute("create table ledger as from read_csv(?)", [str(next(root.glob("inbox/payments/*")))])
-    print(f"{millions:g} million rows   bare DuckDB, s   splitting, ×   everything, ×")
+    print(f"{millions:g} million rows   DuckDB, CPU s    splitting, ×   everything, ×")
     for name, query in FORMS.items():
         project = open_project(root / name)
         path = project.inbox / "payments" / name

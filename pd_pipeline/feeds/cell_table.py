@@ -13,8 +13,8 @@ from pd_pipeline.feeds.header import Header, Rows
 from pd_pipeline.feeds.spellings import EXACT
 
 _BATCH = 50_000
-# In `typed`, a hash of the cells that are not read. No column of a file gets a name with a space.
-OTHER_CELLS = '"other cells"'
+# In `typed`, a hash of the cells that are not read. No column of a file gets a name that starts so.
+OTHER_CELLS = "__other_cells"
 
 
 @dataclass(frozen=True)

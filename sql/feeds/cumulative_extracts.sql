@@ -1,9 +1,14 @@
 -- One row per row of payments that a later file would replace if it were a full extract, and that still counts.
 -- `candidates` holds the instalments that have several rows, and `shared` the keys that several files have.
-with kept as (
-    select *
+with restated as (
+    select * from shared
+    where not is_last
+),
+
+kept as (
+    select candidates.*
     from candidates
-    anti join (select * from shared where not is_last) using (source_file, entity_id, facility_id, due_date, paid_date)
+    anti join restated using (source_file, entity_id, facility_id, due_date, paid_date)
 ),
 
 -- The later file shows the instalment as unpaid, or as paid to date so that the two exceed it.
@@ -18,7 +23,11 @@ outdated_receipts as (
         earlier.file_number < later.file_number
         and earlier.paid_date is not null
         and (
-            (later.paid_date is null and coalesce(later.amount_paid, 0) = 0 and earlier.amount_paid >= earlier.amount_due)
+            (
+                later.paid_date is null
+                and coalesce(later.amount_paid, 0) = 0
+                and earlier.amount_paid >= earlier.amount_due
+            )
             or (
                 later.amount_paid >= earlier.amount_paid
                 and later.amount_paid <= later.amount_due

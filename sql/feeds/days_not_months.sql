@@ -16,8 +16,7 @@ pairs as (
         days_past_due - lag(days_past_due) over by_date as growth,
         as_of_date - lag(as_of_date) over by_date as days_between
     from input.delinquency
-    semi join small_files using (source_file)
-    where days_past_due > 0
+    where days_past_due > 0 and source_file in (select small_files.source_file from small_files)
     window by_date as (partition by entity_id, facility_id order by as_of_date)
 )
 

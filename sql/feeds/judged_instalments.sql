@@ -7,7 +7,7 @@ with compared as (
     select
         *,
         min(line) over same_cells as first_copy,
-        "other cells" <> arg_min("other cells", line) over same_cells as differs_elsewhere,
+        __other_cells <> arg_min(__other_cells, line) over same_cells as differs_elsewhere,
         not $parts and min(amount_due) over instalment <> max(amount_due) over instalment as other_amount_due,
         count(
             distinct row(
@@ -28,12 +28,12 @@ with compared as (
         same_cells as (
             partition by
                 entity_id, facility_id, due_date, extract_date, paid_date, amount_due, amount_paid, amount_outstanding,
-                facility_type, funded, issued_date, if(paid_date is null and not $parts, 0, "other cells")
+                facility_type, funded, issued_date, if(paid_date is null and not $parts, 0, __other_cells)
         )
 )
 
 select
-    *,
+    *,  -- noqa: AM04
     case
         when $parts then (sum(amount_due::decimal(38, 9)) filter (where line = first_copy) over instalment)::double
         else amount_due

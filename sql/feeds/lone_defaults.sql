@@ -1,9 +1,9 @@
 -- One row per default of an entity that has no statement, loan or market value.
 select
-    source_file,
-    source_line,
-    entity_id as detail
-from input.defaults
+    defaults.source_file,
+    defaults.source_line,
+    defaults.entity_id as detail
+from input.defaults as defaults
 anti join input.statements using (entity_id)
 anti join input.market using (entity_id)
 anti join input.facilities using (entity_id)

@@ -51,4 +51,4 @@ from running
 where
     line in (select totals.line from totals)
     or (is_empty and exists (select 1 from totals))
-    or (is_empty and contains(entity_id, ' ') and exists (select 1 from set_aside where set_aside.cause = 'totals row'))
+    or (is_empty and contains(entity_id, ' ') and 'totals row' in (select set_aside.cause from set_aside))

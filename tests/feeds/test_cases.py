@@ -9,6 +9,9 @@ from pathlib import Path
 import pytest
 from feeds.inbox import loaded
 
+from small_project import publish
+from support import query
+
 CASES = Path(__file__).with_name("cases")
 DECEMBER = date(2023, 12, 31)
 JAN, FEB, MAR = date(2024, 1, 31), date(2024, 2, 29), date(2024, 3, 31)
@@ -263,3 +266,36 @@ def test_receipts_among_the_payments_are_sent_to_their_own_feed(tmp_path):
     (tmp_path / "inbox/payments/receipts.csv").rename(tmp_path / "inbox/receipts/receipts.csv")
     moved = loaded(tmp_path, {}, (tmp_path / "pd.toml").read_text() + first.advice)
     assert moved.rows("receipts", "facility_id, paid_date") == [("I1", date(2024, 1, 14)), ("I2", date(2024, 3, 5))]
+
+
+RANKS = "select entity_id, month(month), update_rank, is_credit_event from credit_updates where level = 'facility'"
+WORSENING = [["A", 1, 6, False], ["A", 2, 5, True], ["A", 3, 4, True]]
+RESULTS = {
+    "relative-periods": (RANKS, WORSENING),
+    "wide-months": (f"{RANKS} and entity_id = 'A'", WORSENING),
+    "no-header-row": (f"{RANKS} and is_credit_event", [["T01", 2, 5, True]]),
+    "status-codes": (
+        """select entity_id, month(month), in_default, update_rank is null and not in_default as is_unknown
+        from facility_status left join (from credit_updates where level = 'facility') using (month, entity_id)
+        where entity_id = 'B' or month(month) = 3""",
+        [["A", 3, True, False], ["B", 1, False, True], ["B", 2, False, False]],
+    ),
+    "schedule-part-paid-no-date": (
+        "select scheduled, delayed, round(e_mu, 5) from e_mu where month(month) = 2",
+        [[110, 10, 0.91667]],
+    ),
+    "default-ids-never-match": (
+        "select distinct entity_id, reason from edf where month = '2023-12-01' and reason is not null",
+        [["00000101", "defaulted on 2023-03-10"], ["00000303", "defaulted on 2023-05-12"]],
+    ),
+    "year-to-date-flows": ("select distinct value from edf_ratios where ratio = 'return_on_assets'", [[-0.04]]),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", RESULTS)
+def test_the_mended_case_gives_its_results(tmp_path, name):
+    case(tmp_path, name, MENDED[name][2] + "\n[report]\nenabled = false")
+    publish(tmp_path)
+    sql, expected = RESULTS[name]
+    assert query(tmp_path, f"{sql} order by all").to_numpy().tolist() == expected

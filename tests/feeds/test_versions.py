@@ -114,6 +114,7 @@ def test_a_row_that_is_the_sum_of_the_banks_warns_whatever_its_name(tmp_path):
     assert "(1 row)\n    line 2: System" in problems
 
 
+@pytest.mark.slow
 def test_a_balance_sheet_and_an_income_statement_give_one_edf_and_explain_names_both(tmp_path):
     files = {
         "statements/a.csv": f"{KEY},total_assets,equity\nA,2023-12-31,1000,30\n",
