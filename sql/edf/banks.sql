@@ -1,5 +1,6 @@
 -- One row per bank in scope or listed, with a number, its ISO country code, its region and a number for that pair, its
--- area. Market data of an entity that is known to be something else is not used. A date that has not come is 9999-12-31.
+-- area. Market data of an entity that is known to be something else is not used.
+-- A bank without a default or an exit has 9999-12-31 for it.
 with listed as (
     select distinct market.entity_id
     from input.market as market

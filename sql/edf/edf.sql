@@ -17,6 +17,15 @@ with ranked as (
             by_mode.mode,
             case $peers when 'region' then banks.region when 'country' then banks.country end
     )
+),
+
+-- The rows whose future is among the data that the prior was fitted on.
+prior_data as (
+    select fso.row_id
+    from fso
+    inner join banks on fso.entity_id = banks.entity_id
+    inner join bundle on banks.country = bundle.country and last_day(fso.month) < bundle.fitted_as_of
+    where fso.edf_1y is not null
 )
 
 select
@@ -41,12 +50,11 @@ select
     by_mode.edf_1y_upper,
     by_mode.edf_5y_lower,
     by_mode.edf_5y_upper,
-    by_mode.edf_1y is not null and banks.country is not distinct from bundle.country
-    and last_day(by_mode.month) < bundle.fitted_as_of as is_prior_data,
-    is_prior_data and month_models.has_prior_1y as seen_by_prior_1y,
-    is_prior_data and if(fso.score_5y is null, month_models.has_prior_1y, month_models.has_prior_5y) as seen_by_prior_5y,
+    prior_data.row_id is not null and month_models.has_prior_1y as seen_by_prior_1y,
+    prior_data.row_id is not null
+    and if(fso.score_5y is null, month_models.has_prior_1y, month_models.has_prior_5y) as seen_by_prior_5y,
     statements.benchmark_value,
-    (select ratios.direction from ratios where ratios.role = 'benchmark') as benchmark_direction,
+    benchmark.direction as benchmark_direction,
     statements.total_assets,
     banks.country,
     banks.region
@@ -54,7 +62,8 @@ from by_mode
 inner join fso on by_mode.row_id = fso.row_id
 inner join banks on by_mode.entity_id = banks.entity_id
 inner join month_models on by_mode.month = month_models.month
-cross join bundle
+inner join ratios as benchmark on benchmark.role = 'benchmark'
+left join prior_data on by_mode.row_id = prior_data.row_id
 left join ranked on by_mode.row_id = ranked.row_id and by_mode.mode = ranked.mode
 left join statements on fso.statement_id = statements.statement_id
 left join master_scale as grades on by_mode.edf_1y > grades.lower_pd and by_mode.edf_1y <= grades.upper_pd

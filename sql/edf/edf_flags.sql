@@ -26,6 +26,13 @@ measured as (
     inner join compared on bank_months.statement_id = compared.statement_id
 ),
 
+by_flag as (
+    select * from measured
+    unpivot (
+        value for flag in (runnable_funding, securities_losses, fast_growth, stale_statement, thinner_statement)
+    )
+),
+
 rules (flag, threshold, wording, scale) as (
     values
     ('runnable_funding', $flags['runnable_funding'], 'uninsured and brokered deposits are {:.0f}% of assets', 100),
@@ -42,8 +49,5 @@ select
     by_flag.value,
     rules.threshold,
     format(rules.wording, by_flag.value::double * rules.scale) as description
-from measured
-unpivot (
-    value for flag in (runnable_funding, securities_losses, fast_growth, stale_statement, thinner_statement)
-) as by_flag
+from by_flag
 inner join rules on by_flag.flag = rules.flag and by_flag.value > rules.threshold

@@ -11,7 +11,7 @@ select
     banks.default_date,
     banks.exit_date,
     statements.known_ratios > 0 and (statements.is_of_a_bank or $kinds::varchar[] is not null) as can_teach,
-    banks.country is not distinct from bundle.country as is_home,
+    coalesce(banks.country = bundle.country, false) as is_home,
     (statements.statement_date + interval 1 year)::date as end_of_1y,
     (statements.statement_date + interval 5 year)::date as end_of_5y,
     coalesce(current_statements.current_from, date '9999-12-31') as current_from,

@@ -82,7 +82,6 @@ def test_the_interval_holds_the_true_pd_about_nine_times_in_ten(size, bundled):
         settings = f"[edf]\nbundled_model = {bundled}\ndetails = false"
         found = fso(compute(METHOD, MONTH, settings, statements=rows, defaults=defaults)).set_index("entity_id")
         held.append(truth[found.index].between(found.edf_1y_lower, found.edf_1y_upper).mean())
-    print(np.mean(held))
     assert 0.8 < np.mean(held) < 0.995
 
 

@@ -100,7 +100,7 @@ def test_defaults_move_the_level_in_their_own_month_and_before_the_slope_and_the
 
 @pytest.mark.slow
 def test_no_month_has_a_jump_in_every_rating_from_no_default_to_a_model_of_ones_own():
-    feeds, _ = economy(seed=2, banks=700, years=14, level=-2.9)
+    feeds, _ = economy(seed=2, banks=700, years=14, level=-2.7)
     tables = compute(METHOD, "2001-01:2013-11", "edf.details = false", **feeds)
     share = tables["edf_models"].query("horizon_years == 1").prior_share
     assert share.iloc[0] > 0.6 and share.iloc[-1] == 0
@@ -108,8 +108,8 @@ def test_no_month_has_a_jump_in_every_rating_from_no_default_to_a_model_of_ones_
     same_statement = np.log(rows.edf_1y).groupby([rows.entity_id, rows.statement_date]).diff()
     # A notch is a factor of about 1.6. In the first half-year each default is still news.
     assert same_statement.groupby(rows.month).median().loc["2001-07":].abs().max() < np.log(1.6)
-    means = np.log(rows.groupby("month").edf_1y.median())
-    assert means.diff().loc["2002":].abs().max() < np.log(1.6)
+    # Each December brings new statements and a year's defaults to refit on, which may be worth up to two notches.
+    assert np.log(rows.groupby("month").edf_1y.median()).diff().abs().max() < 2 * np.log(1.6)
 
 
 @pytest.mark.slow

@@ -41,7 +41,7 @@ class Curve:
         return np.asarray(np.interp(values, self.knots, self.percentiles))
 
     def is_beyond(self, values: Floats) -> Mask:
-        return (values < self.knots[0]) | (values > self.knots[-1])
+        return np.asarray((values < self.knots[0]) | (values > self.knots[-1]))
 
     def bend(self, scores: Floats) -> Floats:
         """How far a final map lies above the score; beyond its ends, as far as at them."""

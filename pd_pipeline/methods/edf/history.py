@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,10 +17,22 @@ FACTOR = Definition("credit cycle", None, "falls", None)
 _YEAR = 365.25
 _HALF_LIVES_KEPT = 3
 # Survivals from before the first default on record count only as far as the prior expects this many defaults of them.
-# The second limit, which holds from that default on, is chosen so that the default alone does not move the level.
-_UNPROVEN, _PROVEN = 0.25, 2.0
+# The second limit holds from that default on, and about offsets it.
+_UNPROVEN, _PROVEN = 0.25, 1.0
 _DOUBLING_DAYS = 61
 _SURVIVORS_PER_BAND_AND_YEAR = 600
+
+
+class Evidence(NamedTuple):
+    """Statements, and the bank-years that each is worth.
+
+    The first banks to fail after a statement are the very worst, which would overstate the slope. So a statement
+    counts `for_slope` only as its year runs out.
+    """
+
+    sample: Sample
+    for_level: Floats
+    for_slope: Floats
 
 
 def _day(day: date) -> int:
@@ -30,7 +43,7 @@ class History:
     """The step `history`. Dates count in days from 1970."""
 
     def __init__(self, rows: pd.DataFrame) -> None:
-        self._values = {name: rows[name].to_numpy(dtype=float) for name in rows if name.startswith("edf:")}
+        self._values = {name: rows[name].to_numpy(dtype=float) for name in rows.filter(regex="^edf:").columns}
         self._values[column_of(FACTOR)] = rows["factor"].to_numpy(dtype=float)
         days = rows.select_dtypes("datetime")
         self._days = {name: days[name].to_numpy(dtype="datetime64[D]").astype(np.int64) for name in days}
@@ -55,8 +68,8 @@ class History:
 
     def evidence(
         self, ratios: Sequence[Definition], as_of: date, half_life: float, believed_from: date, rate: float
-    ) -> Iterator[tuple[Sample, Floats]]:
-        """Each calendar year's statements with their outcome so far, and the bank-years that each of them is worth.
+    ) -> Iterator[Evidence]:
+        """Each calendar year's statements with their outcome so far.
 
         A survivor counts for the part of its year that has passed, and a default counts at once. Old statements fade.
         Before `believed_from`, a quiet time cannot be told from a missing file, so it counts for little. From then
@@ -80,12 +93,13 @@ class History:
         expected = _UNPROVEN if day < believed else _PROVEN * 2 ** min((day - believed) / _DOUBLING_DAYS, 60)
         disbelief = max(0, 1 - expected / rate / max((weight * doubted)[~defaulted].sum(), 1e-9))
         weight *= np.where(defaulted, 1, (end - start) / _YEAR - disbelief * doubted)
+        maturity = np.clip((day - np.maximum(start, believed)) / _YEAR, 0, 1) ** 2
         for one in each_year:
             sample = self._take(ratios, rows[one], defaulted[one])
-            sample = thin(
-                replace(sample, values=sample.values | {"": weight[one]}), ratios, _SURVIVORS_PER_BAND_AND_YEAR
-            )
-            yield sample, sample.weight * sample.values[""]
+            sample = replace(sample, values=sample.values | {"all so far": weight[one], "maturity": maturity[one]})
+            sample = thin(sample, ratios, _SURVIVORS_PER_BAND_AND_YEAR)
+            so_far = sample.weight * sample.values["all so far"]
+            yield Evidence(sample, so_far, so_far * sample.values["maturity"])
 
     def _in_force(self, as_of: date) -> Mask:
         days, day = self._days, _day(as_of)

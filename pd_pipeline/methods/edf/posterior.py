@@ -7,10 +7,11 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from pd_pipeline.methods.edf.curves import identity_map
+from pd_pipeline.methods.edf.history import Evidence
 from pd_pipeline.methods.edf.imputation import Moments
 from pd_pipeline.methods.edf.model import Probit, Term, score_range, transform
 from pd_pipeline.methods.edf.prior import placed
-from pd_pipeline.methods.edf.probit import Floats, fit_probit, index_of, information
+from pd_pipeline.methods.edf.probit import fit_probit, index_of, information
 from pd_pipeline.methods.edf.sample import Sample
 
 # A weight keeps at least this share of the prior's.
@@ -33,26 +34,32 @@ class Update:
         return (self.level_prior_share + self.slope_prior_share + self.weights_prior_share) / 3
 
 
-def update(prior: Probit, years: Sequence[tuple[Sample, Floats]], like: float) -> Update:
-    """The most probable level and weights, given each calendar year's statements and the evidence in each of them.
+def update(prior: Probit, years: Sequence[Evidence], like: float) -> Update:
+    """The most probable slope and weights, and then the level, given the evidence of each calendar year.
 
     Φ⁻¹(EDF) = prior's score + δ + Σ u × (contribution − pivot), with δ and the u normal about 0. The u share a part,
     which is the slope. The pivot is where the evidence lies, so that a change of slope leaves the level alone.
     """
-    parts = [placed(prior, sample, like).completed(sample.values).transformed for sample, _ in years]
-    contributions = prior.weights[:, None] * np.hstack(parts or [np.empty((len(prior.terms), 0))])
-    evidence = np.concatenate([[], *(evidence for _, evidence in years)])
-    defaulted = np.concatenate([np.array([], dtype=bool), *(sample.defaulted for sample, _ in years)])
-    offset = prior.intercept + contributions.sum(axis=0)
-    if not evidence.any():
+    if not any(year.for_level.any() for year in years):
         return Update(prior)
-    told = information(np.vstack([np.ones(len(offset)), contributions]), offset, evidence)[0]
+    samples, levels, slopes = zip(*years, strict=True)
+    evidence, ripe, defaulted = np.hstack(levels), np.hstack(slopes), np.hstack([one.defaulted for one in samples])
+    transformed = np.hstack([placed(prior, one, like).completed(one.values).transformed for one in samples])
+    design = np.vstack([np.ones(len(evidence)), prior.weights[:, None] * transformed])
+    offset = prior.intercept + design[1:].sum(axis=0)
+    told = information(design, offset, evidence)[0]
     pivot = told[1:] / told[0]
-    design = np.vstack([np.ones(len(offset)), contributions - pivot[:, None]])
-    precision, lower = np.linalg.inv(prior.uncertainty), np.r_[-np.inf, np.full(len(pivot), _LEAST_SHARE - 1)]
-    change = fit_probit(design, defaulted, evidence, np.zeros(len(lower)), lower, precision, offset=offset)
-    scores = offset + index_of(change, design)
-    before, after = prior.uncertainty, np.linalg.inv(precision + information(design, scores, evidence))
+    design[1:] -= pivot[:, None]
+
+    before, precision = prior.uncertainty, np.linalg.inv(prior.uncertainty).astype(float)
+    lower = np.r_[-np.inf, np.full(len(pivot), _LEAST_SHARE - 1)]
+    change = fit_probit(design, defaulted, ripe, np.zeros(len(lower)), lower, precision, offset=offset)
+    shaped = offset + index_of(change[1:], design[1:])
+    change[:1] = fit_probit(design[:1], defaulted, evidence, change[:1], lower[:1], precision[:1, :1], offset=shaped)
+    scores = shaped + change[0]
+    precision += information(design, scores, ripe)
+    precision[:1, :1] += information(design[:1], scores, evidence - ripe)
+    after = np.linalg.inv(precision)
 
     # The model's own terms are not measured from the pivot.
     unpivot = np.eye(len(lower))
@@ -73,7 +80,8 @@ def update(prior: Probit, years: Sequence[tuple[Sample, Floats]], like: float) -
     common = np.r_[0, prior.importance]
     slope_share = common @ after @ common / (common @ before @ common)
     weights_share = np.mean(np.diag(after)[1:] / np.diag(before)[1:])
-    return Update(probit, rate, slope, after[0, 0] / before[0, 0], float(slope_share), float(weights_share))
+    shares = np.minimum([after[0, 0] / before[0, 0], slope_share, weights_share], 1)
+    return Update(probit, rate, slope, *map(float, shares))
 
 
 def carried(prior: Probit, learnt: Update) -> Probit:
@@ -95,7 +103,7 @@ def blend(prior: Probit, own: Probit, share: float, sample: Sample) -> Probit:
     terms = []
     for alike in parts.values():
         first, weight = alike[0], sum(term.weight for term in alike)
-        curve = replace(first.curve, probits=sum(t.weight * t.curve(first.curve.knots) for t in alike) / weight)
+        curve = replace(first.curve, probits=np.sum([t.weight * t.curve(first.curve.knots) for t in alike], 0) / weight)
         intercept += weight * curve.mean - sum(term.weight * term.curve.mean for term in alike)
         terms.append(Term(first.ratio, curve, weight))
 

@@ -45,7 +45,7 @@ def load_bundle(named: Sequence[Definition] = ()) -> dict[int, Horizon]:
 def likeness(prior: Probit, peers: Sample, home_share: float) -> float:
     """From 0 to 1: the share of banks in the prior's country, less how far their median ratios lie from the prior's."""
     gaps = [
-        abs(2 * term.curve.percentile_of(np.nanmedian(values)) - 1)
+        abs(2 * float(term.curve.percentile_of(np.asarray(np.nanmedian(values)))) - 1)
         for term in prior.terms
         if not np.isnan(values := peers.values[term.ratio.name]).all()
     ]

@@ -19,7 +19,7 @@ from pd_pipeline.methods.edf.catalogue import (
     Definition,
     unexpected_loss_ratio,
 )
-from pd_pipeline.methods.edf.settings import OTHER_LOANS, EdfSettings
+from pd_pipeline.methods.edf.settings import OTHER_LOANS, Direction, EdfSettings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,7 +56,7 @@ def roles(db: Connection, settings: Settings, columns: Columns) -> Iterator[tupl
             differs = expressions.get(ratio.name, ratio.expression) != ratio.expression and not _is_column(ratio)
             yield "bundled", replace(ratio, name=f"standard_{ratio.name}") if differs else ratio
     benchmark = resolve(edf.benchmark, "benchmark")
-    stated = "rises" if edf.ratios.get(benchmark.name, benchmark.direction) == "rises" else "falls"
+    stated: Direction = "rises" if edf.ratios.get(benchmark.name, benchmark.direction) == "rises" else "falls"
     yield "benchmark", replace(benchmark, direction=edf.benchmark_direction or stated)
 
 
