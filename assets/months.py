@@ -34,7 +34,8 @@ _WAREHOUSE_TEXT = (
 
 def stage_specs(stage: Stage, running: Sequence[str], partitions: dg.MonthlyPartitionsDefinition) -> list[dg.AssetSpec]:
     """The stage's asset, and then those of its tables. A table that has the stage's name shares its asset."""
-    shared: dict[str, Any] = {"group_name": "methods" if isinstance(stage, Method) else "review", "kinds": {"duckdb"}}
+    group = "methods" if isinstance(stage, Method) else stage.package.split(".")[1]
+    shared: dict[str, Any] = {"group_name": group, "kinds": {"duckdb"}}
     own = stage.table(stage.name) if stage.name in (table.name for table in stage.tables) else None
     texts = {stage.name: stage_description(stage)} | {name: stage.table(name).comment for name in stage.assets}
     specs = []

@@ -17,7 +17,7 @@ from pd_pipeline.engine.stages import STAGES, owner_of, project_models
 from pd_pipeline.engine.survey import Survey, take_survey
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.store.closings import closed_months
-from pd_pipeline.store.models import Model
+from pd_pipeline.store.models import CustomModel
 from pd_pipeline.store.records import Closing, Publication
 
 
@@ -48,7 +48,7 @@ class Plan:
         return closed_months(self.store.project)
 
     @cached_property
-    def models(self) -> list[Model]:
+    def models(self) -> list[CustomModel]:
         return project_models(self.store.project)
 
     @property

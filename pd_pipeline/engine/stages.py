@@ -13,7 +13,7 @@ from pd_pipeline.review.provisions.stage import STAGE as PROVISIONS
 from pd_pipeline.review.summary.stage import STAGE as SUMMARY
 from pd_pipeline.review.watchlist.stage import STAGE as WATCHLIST
 from pd_pipeline.store.audit_tables import AUDIT_TABLES
-from pd_pipeline.store.models import Model, read_models
+from pd_pipeline.store.models import CustomModel, read_models
 
 STAGES: dict[str, Stage] = {
     stage.name: stage
@@ -38,7 +38,7 @@ def upstream_of(stage: Stage) -> list[str]:
     return [name for name in STAGES if name in read]
 
 
-def project_models(project: Project) -> list[Model]:
+def project_models(project: Project) -> list[CustomModel]:
     """The user's models, which may read any published table."""
     results = [table.name for stage in STAGES.values() for table in stage.tables]
     published = [

@@ -8,7 +8,7 @@ from functools import cached_property
 from pd_pipeline.core.schema import Table
 from pd_pipeline.feeds.records import Check, FeedLoad
 from pd_pipeline.feeds.views import input_parts
-from pd_pipeline.store.models import Model
+from pd_pipeline.store.models import CustomModel
 from pd_pipeline.store.records import Closing, MonthResult, Publication, Row, StoredMonth
 
 
@@ -29,7 +29,7 @@ class Contents:
     stale: Mapping[tuple[str, date], str]
     incomplete: Mapping[date, str]
     closings: Sequence[Closing]
-    models: Sequence[Model]
+    models: Sequence[CustomModel]
 
     @cached_property
     def closed(self) -> dict[date, Closing]:

@@ -16,7 +16,7 @@ from pd_pipeline.core.sandbox import SandboxError, parse_select, seal
 
 
 @dataclass(frozen=True)
-class Model:
+class CustomModel:
     """`reads` are names in the warehouse, such as `edf`, `input.entities` or `custom.other`."""
 
     name: str
@@ -29,7 +29,7 @@ class Model:
         return fingerprint(self.comment, self.sql)
 
 
-def read_models(project: Project, published: Collection[str]) -> list[Model]:
+def read_models(project: Project, published: Collection[str]) -> list[CustomModel]:
     """The models, each after those that it reads. `published` names the warehouse's other tables."""
     paths = sorted(project.models.glob("[!.]*.sql"))
     own = {f"custom.{path.stem}" for path in paths}
@@ -51,7 +51,7 @@ def read_models(project: Project, published: Collection[str]) -> list[Model]:
             raise InputError(f"{where}: no published table is named {name!r}.{suggestion(name, [*published, *own])}")
         heading = takewhile(lambda line: line.startswith("--"), text.lstrip().splitlines())
         comment = " ".join(line.lstrip("- ") for line in heading) or f"The rows of {where}."
-        models[f"custom.{path.stem}"] = Model(path.stem, comment, select.sql, frozenset(reads))
+        models[f"custom.{path.stem}"] = CustomModel(path.stem, comment, select.sql, frozenset(reads))
     try:
         order = TopologicalSorter({name: sorted(model.reads & own) for name, model in models.items()}).static_order()
         return [models[name] for name in order]
@@ -59,7 +59,7 @@ def read_models(project: Project, published: Collection[str]) -> list[Model]:
         raise InputError(f"models: these read each other in a circle: {', '.join(error.args[1])}.") from None
 
 
-def build_models(db: Connection, models: Sequence[Model]) -> None:
+def build_models(db: Connection, models: Sequence[CustomModel]) -> None:
     """Fill the schema `custom` of the attached `warehouse`. After this, `db` can reach no other file."""
     db.execute("drop schema if exists warehouse.custom cascade")
     if not models:

@@ -23,11 +23,13 @@ pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="n
 EVERY_WRITE = """if True:
     import errno, os, shutil, sys, traceback
     from pathlib import Path
-    import pandas, pyarrow
+    import pandas, pyarrow, pd_pipeline.methods.repayment.steps
+    from pd_pipeline.core.fingerprint import code_version
     from pd_pipeline.feeds import inbox
     from small_project import contents, publish, rows
 
     inbox.QUIET_SECONDS = 0
+    code_version()  # What each child would otherwise load again.
     source, how = Path(sys.argv[1]), sys.argv[2]
     project = source.with_name("attempt")
 
@@ -54,7 +56,8 @@ EVERY_WRITE = """if True:
         try:
             publish(project)
         except OSError:
-            os._exit(9)
+            pass
+        os._exit(9 if nth <= 0 else 0)
 
     def recover():
         delayed = "select sum(delayed) from e_mu"

@@ -83,6 +83,7 @@ def test_a_restatement_is_marked_stale_then_recomputed_and_audited(published, tm
     assert {"month": "2023-06-01", "entity_id": "bank-1"} in json.loads(changes["keys"][0])
 
 
+@pytest.mark.slow
 def test_a_restatement_published_later_leaves_the_months_before_it(published, reference):
     header = STATEMENT_HEADER.replace("\n", ",published_date\n")
     (published / "inbox/statements/restated.csv").write_text(f"{header}bank-1,2023-06-30,-999,0,0,2023-08-15\n")

@@ -49,6 +49,7 @@ def test_help_describes_settings_feeds_and_tables_and_no_message_points_to_the_c
         assert not [text for text in texts if "docs/" in str(text)], path
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_on_a_terminal_progress_is_one_bar_and_the_run_ends_with_what_needs_attention(tiny):
     (tiny / "pd.toml").write_text("")
@@ -79,17 +80,17 @@ def test_check_publishes_nothing(fresh):
 
 
 @pytest.mark.parametrize("command", ["check", "run"])
-def test_a_bad_row_stops_the_run_and_the_warehouse_stays(published, command):
-    before = (published / "warehouse.duckdb").read_bytes()
+def test_a_bad_row_stops_the_run_and_the_warehouse_stays(tiny, command):
+    before = (tiny / "warehouse.duckdb").read_bytes()
     bad = f"{STATEMENT_HEADER}bank-1,2024-03-31,1,2,3\nbank-2,2024-03-31,plenty,2,3\n"
-    (published / "inbox/statements/2024.csv").write_text(bad)
-    (published / "inbox/defaults/more.csv").write_text("entity_id,default_date\nbank-5,2023-02-30\n")
-    message = cli(command, published, expect=2).stderr
+    (tiny / "inbox/statements/2024.csv").write_text(bad)
+    (tiny / "inbox/defaults/more.csv").write_text("entity_id,default_date\nbank-5,2023-02-30\n")
+    message = cli(command, tiny, expect=2).stderr
     for part in ("statements/2024.csv", "line 3", "operating_cash_flow", "plenty", "number", "more.csv", "2023-02-30"):
         assert part in message
     assert "Traceback" not in message
-    assert (published / "warehouse.duckdb").read_bytes() == before
-    assert (published / "inbox/statements/2024.csv").read_text() == bad
+    assert (tiny / "warehouse.duckdb").read_bytes() == before
+    assert (tiny / "inbox/statements/2024.csv").read_text() == bad
 
 
 def test_rejected_rows_and_failed_runs_are_in_the_audit(tiny):
@@ -111,11 +112,11 @@ def test_rejected_rows_and_failed_runs_are_in_the_audit(tiny):
         (["--month", "2023-01", "--from", "2022-01"], "either"),
         (["--from", "2023-05", "--to", "2023-01"], "is after"),
         (["--month", "2999-01"], "has not ended"),
-        (["--from", "2024-06"], "it covers 2022-01 to 2023-12"),
+        (["--from", "2024-06"], "it covers 2024-01 to 2024-04"),
     ],
 )
-def test_impossible_months_are_refused(published, arguments, message):
-    assert message in cli("run", published, *arguments, expect=2).stderr
+def test_impossible_months_are_refused(tiny, arguments, message):
+    assert message in cli("run", tiny, *arguments, expect=2).stderr
 
 
 @pytest.mark.parametrize(
@@ -127,9 +128,9 @@ def test_impossible_months_are_refused(published, arguments, message):
     ],
 )
 @pytest.mark.parametrize("command", ["check", "run"])
-def test_bad_settings_exit_with_2(published, command, settings, message):
-    (published / "pd.toml").write_text(settings)
-    assert message in cli(command, published, expect=2).stderr
+def test_bad_settings_exit_with_2(fresh, command, settings, message):
+    (fresh / "pd.toml").write_text(settings)
+    assert message in cli(command, fresh, expect=2).stderr
 
 
 def test_a_folder_that_is_no_project_is_refused(tmp_path):
@@ -137,45 +138,45 @@ def test_a_folder_that_is_no_project_is_refused(tmp_path):
     assert "pd-pipeline run" in cli("sql", write_project(tmp_path), "select 1", expect=2).stderr
 
 
-def test_sql_keeps_every_digit_in_json_and_csv(reference):
+def test_sql_keeps_every_digit_in_json_and_csv(tiny_reference):
     text = "select 1 / 3 as third, date '2024-01-01' as day, null as nothing, 'nan'::double as nan, 'é' as third"
-    assert json.loads(cli("sql", reference, text, "--format", "json").stdout) == [
+    assert json.loads(cli("sql", tiny_reference, text, "--format", "json").stdout) == [
         {"third": 1 / 3, "day": "2024-01-01", "nothing": None, "nan": None, "third_1": "é"}
     ]
-    assert cli("sql", reference, text, "--format", "csv").stdout.splitlines()[1] == f"{1 / 3},2024-01-01,,nan,é"
-    assert "0.333333" in cli("sql", reference, text).stdout
+    assert cli("sql", tiny_reference, text, "--format", "csv").stdout.splitlines()[1] == f"{1 / 3},2024-01-01,,nan,é"
+    assert "0.333333" in cli("sql", tiny_reference, text).stdout
 
 
-def test_sql_shows_the_last_of_several_selects(reference):
-    assert cli("sql", reference, "select 1; select 2 as two;", "--format", "csv").stdout == "two\n2\n"
+def test_sql_shows_the_last_of_several_selects(tiny_reference):
+    assert cli("sql", tiny_reference, "select 1; select 2 as two;", "--format", "csv").stdout == "two\n2\n"
 
 
-def test_csv_output_defuses_formulas_but_not_numbers(reference):
+def test_csv_output_defuses_formulas_but_not_numbers(tiny_reference):
     text = "select '=1+1' as \"@x\", '+a', '-b', ' =c', chr(9) || 'd', -5, 'a=b'"
-    header, row = csv.reader(io.StringIO(cli("sql", reference, text, "--format", "csv").stdout))
+    header, row = csv.reader(io.StringIO(cli("sql", tiny_reference, text, "--format", "csv").stdout))
     assert (header[0], row) == ("'@x", ["'=1+1", "'+a", "'-b", "' =c", "'\td", "-5", "a=b"])
 
 
 @pytest.mark.parametrize(
     "statement",
     [
-        "use memory; detach warehouse; attach '{}/warehouse.duckdb' as w; delete from w.segment_ranks",
+        "use memory; detach warehouse; attach '{}/warehouse.duckdb' as w; delete from w.e_mu",
         "from read_csv('{}/pd.toml')",
-        "delete from segment_ranks",
-        "copy segment_ranks to '{}/out.csv'",
+        "delete from e_mu",
+        "copy e_mu to '{}/out.csv'",
         "selec 1",
         "",
     ],
 )
-def test_sql_changes_nothing(published, statement):
-    cli("sql", published, statement.format(published), expect=2)
-    assert not (published / "out.csv").exists()
-    assert len(query(published, "from segment_ranks")) == 8 * 22
+def test_sql_changes_nothing(tiny, statement):
+    cli("sql", tiny, statement.format(tiny), expect=2)
+    assert not (tiny / "out.csv").exists()
+    assert len(query(tiny, "from e_mu")) == 4
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["sql", "{}", "select count(*) from segment_ranks"]])
-def test_help_and_sql_import_no_heavy_library(reference, arguments):
-    command = [sys.executable, "-X", "importtime", "-m", "pd_pipeline", *(a.format(reference) for a in arguments)]
+@pytest.mark.parametrize("arguments", [["--help"], ["sql", "{}", "select count(*) from e_mu"]])
+def test_help_and_sql_import_no_heavy_library(tiny_reference, arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "pd_pipeline", *(a.format(tiny_reference) for a in arguments)]
     lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
     imported = {line.split("|")[-1].strip() for line in lines}
     assert "click" in imported
