@@ -27,6 +27,7 @@ from pd_pipeline.feeds.spellings import (
 from pd_pipeline.feeds.tables import Feed
 
 _PERIOD_COLUMNS = ("statement_date", "as_of_date", "extract_date", "maturity_date")
+_CURRENCY = r"[A-Z]{0,2}\p{Sc}|\pL{2,}"
 _FULL_WIDTH = "'０１２３４５６７８９', '0123456789'"
 _LARGEST_INTEGER = 2**31 - 1
 
@@ -213,7 +214,17 @@ class Typer:
         column.joined_on = None
         return None
 
+    def _note_currencies(self, column: _Column) -> None:
+        marks = f"""select list(distinct mark order by mark) from (
+            select regexp_extract(text, ?) as mark from {column.lookup}
+            where coalesce(with_point, with_comma) is not null
+        ) where mark <> '' """
+        if len(found := scalar(self.db, marks, [_CURRENCY]) or []) > 1:
+            cause = f"its cells name several currencies ({', '.join(found[:5])}), and are read as if they had one."
+            self.notes.append((column.name, f"{cause} Convert them in a `query`."))
+
     def _choose_decimal(self, column: _Column, decimal: str) -> None:
+        self._note_currencies(column)
         chosen, other = ("with_point", "with_comma") if decimal == "." else ("with_comma", "with_point")
         unknown = "not a number" + (
             "" if column.name in self.feed.names else "; if the column is text, list it in `text_columns`"

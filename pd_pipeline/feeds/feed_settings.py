@@ -1,10 +1,14 @@
 """Checking a feed's section of pd.toml against the feed."""
 
+from collections.abc import Sequence
+
 from pd_pipeline.core.errors import InputError, suggestion
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.sandbox import SandboxError, parse_select
 from pd_pipeline.core.settings.feeds import FeedSettings, FileSettings
 from pd_pipeline.feeds.header import plain_name
+from pd_pipeline.feeds.problems import warning
+from pd_pipeline.feeds.records import Check, FileRecord
 from pd_pipeline.feeds.tables import Feed
 
 _BY_OUR_NAMES = ("columns", "constants", "from_file_name", "from_title", "thousands", "multiply", "codes", "missing")
@@ -39,13 +43,30 @@ def _check(feed: Feed, section: FileSettings) -> None:
     for key, column in _NEEDS.items():
         if getattr(section, key) and column not in feed.names:
             raise InputError(f"{place}.{key}: this is for a feed that has the column {column}.")
-    if section.periods_in_columns and not feed.dates:
+    periods = section.periods_in_columns
+    if section.sheet == [] or (isinstance(periods, dict) and not all(periods.values())):
+        raise InputError(f"{place}: an empty list of sheets, or a period without columns, reads nothing.")
+    if periods and not feed.dates:
         raise InputError(f"{place}.periods_in_columns: this feed has no dates.")
     try:
         if section.query and (others := parse_select(section.query, open_pivot=True).tables - {"cells"}):
             raise SandboxError(f"it can read only `cells`, not {min(others)}.")
     except SandboxError as error:
         raise InputError(f"{place}.query: {error}") from None
+
+
+def unused_settings(feed: Feed, settings: FeedSettings, records: Sequence[FileRecord]) -> list[Check]:
+    """Settings that change the values of a column which no file has, as a misspelt name would."""
+    given = {name for record in records for name in record.given}
+    return [
+        warning(
+            feed.name, None, "used_setting", f"`{key}` names it, but no file has it.{suggestion(name, given)}", name
+        )
+        for section in (settings, *settings.files.values())
+        for key, names in _our_names(section).items()
+        for name in names
+        if given and key in ("thousands", "multiply", "codes", "missing") and name not in given
+    ]
 
 
 def checked_settings(project: Project, feed: Feed) -> FeedSettings:

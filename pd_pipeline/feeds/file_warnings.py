@@ -67,6 +67,13 @@ def _payment_rules(search: HeaderSearch, table: CellTable) -> Iterator[Rule]:
         yield "equal_receipts", "amount_paid", cause, _rows("amount_paid", repeated, "shared_keys")
 
 
+def _delinquency_rules() -> Iterator[Rule]:
+    cause = "many rows are late and none by more than 12, so it seems to count months. Set arrears_in_months = true"
+    are_few = "select count(*) >= 20 and max(days_past_due) <= 12 and mode(days_past_due) <= 2 from typed"
+    are_few += " where days_past_due > 0"
+    yield "days_not_months", "days_past_due", cause, _rows("days_past_due", f"days_past_due > 0 and ({are_few})")
+
+
 def _by_name(search: HeaderSearch, table: CellTable) -> Iterator[tuple[str, str]]:
     """Columns whose name in the file says that they are not quite what ours are."""
     settings, header = search.settings, table.header
@@ -109,7 +116,11 @@ def file_warnings(
     db: Connection, search: HeaderSearch, file: str, table: CellTable, columns: Mapping[str, str]
 ) -> list[Check]:
     feed, label = search.feed, table.header.label
-    rules = _statement_rules(db) if feed is STATEMENTS else _payment_rules(search, table) if feed is PAYMENTS else ()
+    rules: list[Rule] = [
+        *(_statement_rules(db) if feed is STATEMENTS else ()),
+        *(_payment_rules(search, table) if feed is PAYMENTS else ()),
+        *(_delinquency_rules() if feed is DELINQUENCY else ()),
+    ]
     checks = [warning(feed.name, file, "our_unit", cause, label(name)) for name, cause in _by_name(search, table)]
     given = [
         rule for rule in rules if rule[1] in columns and (rule[0] != "paid_by_extract" or "extract_date" in columns)

@@ -90,6 +90,9 @@ class _Reader:
         advice = advice_on_rows(db, self.search, table)
         self._list_left_out(table)
         self._count(table)
+        had_rows = self.load.query_rows_in or (settings.keep_only and self.load.rows_read)
+        if had_rows and self.load.rows_read == self.load.rows_skipped:
+            self._note("the settings leave no row of it.")
         if not found.ends_its_last_line and self.load.rows_loaded:
             cause = "the last line has no line end. If the file was cut off, its last value may be too."
             self.checks.append(warning(feed.name, file, "complete", cause))
@@ -128,8 +131,6 @@ class _Reader:
         self.db.execute("delete from set_aside")
         table = reshaper.as_cells()
         self._note(*table.notes)
-        if self.load.query_rows_in and not self.load.query_rows_out:
-            self._note("no row is left once it is reshaped.")
         self._set_aside(table, by_settings=False)
         return table
 

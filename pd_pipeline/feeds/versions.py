@@ -34,8 +34,10 @@ _WARNINGS = {
         "repeated_receipts": "a later file has an equal receipt, and it counts once. If they are two, give receipt_id"
     },
     "statements": {
+        "emptied_values": "an empty cell here empties a figure of an earlier file. To keep the figure, take the "
+        "column out of this file",
         "joined_periods": "a later file gives this statement other figures and another period_months, which now holds "
-        "for all its flows"
+        "for all its flows",
     },
 }
 
@@ -105,12 +107,12 @@ class _Restatement:
         db, feed, files = self.db, self.feed, [_whole(record) for record in self.records]
         columns = merged_columns(files)
         self._find_shared_keys(rows_of(self.project, feed, files, columns))
+        is_joined = self._join([name for name in (*feed.names, *columns) if name not in feed.key])
         checks = [
             with_rows(db, warning(feed.name, None, name, cause), read_sql(f"feeds/{name}"))
             for name, cause in _WARNINGS.get(feed.name, {}).items()
         ]
         checks = [check for check in checks if not check.passed]
-        is_joined = self._join([name for name in (*feed.names, *columns) if name not in feed.key])
         changed = "from shared where not is_last union all by name from joined where other_sources is not null"
         losses = f"select source_file, sum(hash({self.key})) from ({changed}) group by all"
         changes = dict(db.execute(losses).fetchall())
@@ -121,7 +123,8 @@ class _Restatement:
         selected = ", ".join(map(identifier, [*feed.names, *columns, "source_file", "source_line", "other_sources"]))
         in_cut = f"source_file in ({', '.join(map(literal, changes))})"
         untouched = f"""select {selected} from ({rows_of(self.project, feed, cut, columns)})
-            anti join (select row({self.key}) as shared_key from shared) on row({self.key}) = shared_key"""
+            anti join (select row({self.key}) as shared_key from shared)
+            on row({self.key}) is not distinct from shared_key"""
         queries = {"rows": f"{untouched} union all select {selected} from joined where is_last and {in_cut}"}
         if scalar(db, "select bool_or(not is_last) from joined"):
             queries["versions"] = f"select {selected} from joined where not is_last"

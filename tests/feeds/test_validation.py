@@ -105,3 +105,18 @@ def test_a_crashed_expectation_is_not_blamed_on_the_data(tmp_path):
 def test_an_unknown_expectation_names_its_file(tmp_path):
     message = cli("check", with_suite(tmp_path, {"type": "expect_miracles"}), expect=2).stderr
     assert "expectations/statements.json, expectation 1" in message
+
+
+def test_mixed_units_months_and_settings_without_effect_warn(tmp_path):
+    files = {
+        "statements/a.csv": f"{ASSETS}A,2024-03-31,€5\nB,2024-03-31,7 USD\n",
+        "payments/a.csv": PAYMENTS.replace("\n", ",ccy\n")
+        + "".join(f"A,{n},2024-01-01,2024-01-01,5,5,{ccy}\n" for n, ccy in enumerate(["EUR", "EUR", "JPY"])),
+        "delinquency/a.csv": "entity_id,facility_id,as_of_date,days_past_due\n"
+        + "".join(f"A,{n},2024-01-31,{1 + n // 15}\n" for n in range(25)),
+        "defaults/a.csv": "entity_id,default_date\nA,2024-01-02\n",
+    }
+    settings = "[feeds.statements]\nmultiply = { total_asets = 1e6 }\n[feeds.defaults]\nkeep_only = { entity_id = 'Z' }"
+    problems = loaded(tmp_path, files, settings).problems
+    for sign in ("currencies (USD, €)", "line 4: JPY", "count months", "Did you mean 'total_assets'", "leave no row"):
+        assert sign in problems

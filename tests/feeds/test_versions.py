@@ -27,6 +27,7 @@ def test_a_later_file_restates_only_its_columns_and_each_value_keeps_its_source(
         ("C", None, 5, None, None, None),
         ("A", 100, None, 1, 3, sources),
     ]
+    assert "inbox/statements/3.csv, line 3: A loses equity" in inbox.problems
     changed = loaded(tmp_path, {"statements/2.csv": f"{KEY},net_income\nA,2024-03-31,2\n"})
     before, after = (one.inputs.loads["statements"].parts[0].tokens for one in (inbox, changed))
     assert before["inbox/statements/3.csv"] != after["inbox/statements/3.csv"]
@@ -61,6 +62,13 @@ def test_receipts_are_duplicates_only_if_every_column_agrees(tmp_path):
     }
     inbox = loaded(tmp_path, files)
     assert inbox.rows("receipts", "entity_id, amount_paid") == [("A", 50), ("A", 50), ("A", 20), ("B", 75)]
+
+
+def test_a_cumulative_file_restates_unpaid_and_paid_rows_alike(tmp_path):
+    rows = "A,1,2024-01-15,2024-01-15,100,100\nA,1,2024-02-15,,100,\n"
+    inbox = loaded(tmp_path, {"payments/1.csv": PAYMENTS + rows, "payments/2.csv": PAYMENTS + rows})
+    assert inbox.column("payments", "source_file") == ["inbox/payments/2.csv"] * 2
+    assert "full extract" not in inbox.problems
 
 
 def test_snapshots_all_stay_and_a_later_one_leaves_earlier_months_alone(tmp_path):

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from fnmatch import fnmatchcase
 from typing import Literal, TypeVar
 
-from pydantic import Field, ValidationError, ValidationInfo, ValidatorFunctionWrapHandler, field_validator
+from pydantic import Field, FiniteFloat, ValidationError, ValidationInfo, ValidatorFunctionWrapHandler, field_validator
 
 from pd_pipeline.core.settings.base import Fraction, Section
 
@@ -62,8 +62,10 @@ class FileSettings(Section):
     keep_only: dict[str, Code | list[Code]] = {}
     """Column = the values whose rows are read; the other rows are skipped."""
     periods_in_columns: bool | str | dict[str, dict[str, str]] = False
-    """True if dates head the columns and items the rows; or our column that the cells hold; or date = its `columns`."""
+    """For dates over the columns. `true` if each row is an item; `"days_past_due"` if all cells are that column;
+    or a table such as `{ 2024-03 = { days_past_due = "dpd_1" } }`."""
     items_in_rows: Items | None = None
+    """For a file with one item in each row: `{ names = "item", values = "amount" }`. `columns` then names items."""
     query: str | None = None
     """One SELECT over `cells`, the rows below the header. Its result is read as if it were the file."""
     codes: dict[str, dict[str, Code]] = {}
@@ -72,7 +74,7 @@ class FileSettings(Section):
     """Further spellings of a missing value: a list for all columns, or column = its own, as in `{ score = 9999 }`."""
     thousands: bool | list[str] = False
     """True if the standard amounts are in thousands, or a list of the columns that are."""
-    multiply: dict[str, float] = {}
+    multiply: dict[str, FiniteFloat] = {}
     """Column = a factor, such as 0.01 for a percentage or -1 for another sign. It takes the place of `thousands`."""
     arrears_in_months: bool = False
     """True if `days_past_due` counts months. Each is then 30 days."""
