@@ -39,8 +39,8 @@ def _data(view: MonthView) -> Iterator[Item]:
         yield Item("red", "Out of date", f"Run this month again: {stale['stale_because']} changed after its last run.")
     (counts,) = view.step("report/data_faults")
     if counts["differences"]:
-        text = "Today's files and settings would give other figures than those signed; see audit.closed_differences."
-        yield Item("amber", "Closed month", text)
+        text = f"Today's files and settings would give other figures for {describe_months(counts['differences'])}."
+        yield Item("amber", "Closed months", f"{text} The signed ones stand; see audit.closed_differences.")
     faults = {"rejected row": counts["rejected"], "warning": counts["warnings"]}
     if text := " and ".join(counted(count, name) for name, count in faults.items() if count):
         yield Item("amber", "Data", f"{text}; see Data quality.")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pd_pipeline.core.explanation import Grid, Line
 from pd_pipeline.core.month_view import MonthView, Row
+from pd_pipeline.core.months import label
 from pd_pipeline.core.wording import amount, number, percent
 from pd_pipeline.review.sources import LABELS
 
@@ -56,8 +57,9 @@ _LISTS = {
 
 def movement(view: MonthView) -> Listing:
     (total,) = view.step("report/movement")
+    is_signed = MonthView(view.db, view.previous).first("audit.months", "closed_by is not null")
     rows = [
-        [f"End of {view.previous:%B}", amount(total["opening"])],
+        [f"End of {view.previous:%B}{', as signed' if is_signed else ''}", amount(total["opening"])],
         *([words, _signed(total[name])] for name, words in _MOVEMENTS.items()),
         [f"End of {view.month:%B}", amount(total["closing"])],
     ]
@@ -104,6 +106,7 @@ def obligors(view: MonthView, most: int) -> list[Listing]:
                     _PROVISION,
                 ),
             ),
+            "A customer that is no longer late stays in default until its probation ends.",
         ),
         Listing(
             "Overrides in force",
@@ -167,7 +170,9 @@ def override_test(view: MonthView) -> Listing:
         *(Line("defaults", "Defaults observed"), Line("log_loss", "Log loss: lower is better")),
     )
     return Listing(
-        "Did last year's overrides do better than the models?", grid(view.step("report/override_test"), *lines)
+        "Did last year's overrides do better than the models?",
+        grid(view.step("report/override_test"), *lines),
+        "With few defaults, a difference can be luck.",
     )
 
 
@@ -180,6 +185,15 @@ def data(view: MonthView) -> list[Listing]:
             "Feeds",
             grid(view.step("report/feeds"), Line("feed", "Feed"), Line("last_date", "Last date"), *counts),
             "The rows of all months, as the inbox stood when the results were published.",
+        ),
+        Listing(
+            "Closed and incomplete months",
+            grid(
+                months := view.step("report/marked_months"),
+                *(Line("month", "Month", label), Line("closed_by", "Closed by"), Line("closed_on", "On")),
+                Line("incomplete", "Has no rows in"),
+            ),
+            _more(months, "audit.months"),
         ),
         Listing(
             "Checks that failed",

@@ -22,7 +22,7 @@ from pd_pipeline.report.results import open_results
 from pd_pipeline.review.sources import LABELS
 from pd_pipeline.store.closings import signed_report
 
-_FIGURE = re.compile(r"[<>+−-]?[\d,.]+(e[+-]\d+)?%?( to .*%)?|–")
+_FIGURE = re.compile(r"[<>+−-]?[\d,.]+(e[+-]\d+)?%?( to .*%)?|\d{4}-\d\d-\d\d|–")
 
 
 def write_report(project: Project, month: date | None, with_workbook: bool = False) -> Path:

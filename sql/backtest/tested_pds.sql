@@ -36,7 +36,8 @@ of_obligors as (
         entity_id,
         model_pd as pd,
         model_grade as grade,
-        backtest_use
+        -- The comparison needs the same obligors on both sides.
+        if(backtest_use = 'tested', 'tested', 'in_sample') as backtest_use
     from obligor_pd
     where at_risk and obligor_pd.method = 'override'
 )

@@ -2,8 +2,8 @@
 select
     (select count(*) from audit.rejected_rows) as rejected,
     (
-        select count(*) from audit.closed_differences as differences
-        where differences.month = $month
+        select list(distinct differences.month order by differences.month) from audit.closed_differences as differences
+        where differences.month <= $month
     ) as differences,
     count(*) as warnings
 from audit.checks as checks

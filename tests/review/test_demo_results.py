@@ -62,7 +62,7 @@ def test_calibration_keeps_a_methods_order_and_brings_an_index_down_to_default_r
     assert query(demo, "from pd_summary where (calibrated_pd is null) = (reason is null)").empty
 
 
-def test_the_watchlist_holds_the_riskiest_the_largest_rises_and_the_disagreements(demo):
+def test_the_watchlist_holds_the_riskiest_and_the_largest_rises(demo):
     def listed(name):
         return query(demo, f"from watchlist where {LAST} and method = 'edf' and list = ? order by position", [name])
 
@@ -74,5 +74,3 @@ def test_the_watchlist_holds_the_riskiest_the_largest_rises_and_the_disagreement
     fallen = grade.loc[listed("downgrade").entity_id]
     assert len(fallen)
     assert (fallen["2020-01-01"] != fallen["2019-12-01"]).all()
-    ranks = scored[scored.month == "2020-01-01"].pivot(index="entity_id", columns="method", values="percentile")
-    assert listed("disagreement").entity_id[0] == (ranks.edf - ranks.segments).idxmax()

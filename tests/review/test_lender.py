@@ -113,3 +113,6 @@ def test_the_movement_starts_from_the_provision_that_was_signed(lender, tmp_path
         2 * query(lender, "select sum(ecl) from ecl where month = '2024-03-01'").iloc[0, 0]
     )
     assert "closed by head of finance" in cli("explain", project, "007", "--month", "2024-02").stdout
+    cli("report", project)
+    page = (project / "reports/2024-03.html").read_text()
+    assert all(text in page for text in ("End of February, as signed", "other figures for 2024-02", "head of finance"))

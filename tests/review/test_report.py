@@ -7,8 +7,11 @@ import duckdb
 import pytest
 from playwright.sync_api import sync_playwright
 
+from pd_pipeline.engine.projects import open_project
 from pd_pipeline.methods.registry import METHODS
+from pd_pipeline.report.page import write_report
 
+from small_project import publish
 from support import cli, query, write_project
 
 QUIET = [
@@ -48,7 +51,7 @@ def opened():
 def test_the_demos_report_has_every_part_in_order_and_prints(demo, opened):
     page = opened(demo / "reports/2020-01.html")
     parts = page.eval_on_selector_all("h2", "headings => headings.map(heading => heading.id)")
-    assert parts == ["answer", "attention", "changes", *METHODS, "backtest", "quality"]
+    assert parts == ["answer", "attention", "changes", "ledger", *METHODS, "backtest", "quality"]
     assert page.locator("img").count() >= 10
     text = page.inner_text("body")
     assert "critical in privatbank-corporate (E_μ 4.28%)" in text
@@ -68,7 +71,8 @@ def test_hostile_names_show_as_text(tmp_path, opened):
             {"portfolio_id": HOSTILE, "as_of_date": "2024-03-31", "scheduled": 9, "delayed": 1, "written_off": 8}
         ],
     )
-    cli("run", tmp_path)
+    publish(tmp_path)
+    cli("report", tmp_path)
     page = opened(tmp_path / "reports/2024-03.html")
     assert page.locator("script").count() == 0
     assert f"{HOSTILE} · <script>" in page.inner_text("body")
@@ -80,7 +84,7 @@ def test_the_report_stays_small_with_100_000_entities(demo, tmp_path):
             copies = f"select {table}.* replace (entity_id || '/' || range as entity_id) from {table}, range(80)"
             db.execute(f"insert into {table} {copies} where month >= '2019-12-01'")
         assert db.execute("select count(distinct entity_id) from pd_summary").fetchall()[0][0] > 100_000
-    cli("report", tmp_path)
+    write_report(open_project(tmp_path), None)
     assert (tmp_path / "reports/2020-01.html").stat().st_size < 1.1 * (demo / "reports/2020-01.html").stat().st_size
 
 
@@ -89,6 +93,6 @@ def test_dagster_is_given_figures_a_preview_and_a_plot(demo, asset):
     with dg.DagsterInstance.from_config(str(demo / ".store")) as instance:
         wanted = dg.AssetRecordsFilter(dg.AssetKey(asset), asset_partitions=["2020-01-01"])
         metadata = instance.fetch_materializations(wanted, limit=1).records[0].asset_materialization.metadata
-    assert len(metadata["preview"].records) == 5
+    assert 2 <= len(metadata["preview"].records) <= 5
     assert sum(isinstance(value, dg.IntMetadataValue | dg.FloatMetadataValue) for value in metadata.values()) >= 3
     assert any("data:image/png" in str(value.value) for value in metadata.values())

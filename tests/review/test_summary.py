@@ -85,6 +85,7 @@ def test_a_method_is_ranked_by_its_own_probability_and_a_seen_cohort_gets_no_gre
     closed = COHORT.head(50).assign(entity_id=lambda rows: "closed " + rows.entity_id, at_risk=False)
     rows = backtest(pd.concat([COHORT, closed, seen, left_out]))
     assert rows.value[:, "entities"].to_dict() == {"behaviour": 300, "edf": 100, "pca": 300}
+    assert rows.value[:, "entities_left_out"].to_dict() == {"edf": 200}
     ours = rows.loc["behaviour"]
     assert ours.value["accuracy_ratio"] == pytest.approx(2 * metrics.roc_auc_score(FAILED, COHORT.calibrated_pd) - 1)
     assert ours.value["paper_pd_accuracy_ratio"] == 0
@@ -136,3 +137,21 @@ def test_a_five_year_pd_is_tested_against_five_years_of_defaults():
     assert rows[["entities", "defaults", "predicted_rate", "accuracy_ratio"]].tolist() == pytest.approx(
         [4, 2, 0.25, 0.5]
     )
+
+
+def test_the_watchlist_names_disagreements_and_flagged_banks_whatever_their_pd():
+    summary = """
+        month,entity_id,method,pd,percentile
+        2023-01,large,edf,0.001,0.1
+        2023-01,large,segments,0.7,0.9
+        2023-01,small,edf,0.002,0.5
+        2023-01,small,segments,0.3,0.2
+    """
+    edf = "month,entity_id,mode,total_assets\n2023-01,large,fso,900\n2023-01,small,fso,5"
+    flags = "month,entity_id,flag,description\n2023-01,small,fast_growth,grew\n2023-01,large,fast_growth,doubled"
+    lists = run("watchlist", "2023-01", pd_summary=summary, edf=edf, edf_flags=flags)["watchlist"]
+    assert lists[lists["list"] != "riskiest"][["entity_id", "detail"]].to_numpy().tolist() == [
+        ["large", "riskier than 90% of peers by segments, 10% by EDF"],
+        ["large", "doubled"],
+        ["small", "grew"],
+    ]

@@ -41,6 +41,7 @@ def test_results(
     class_counts: pd.DataFrame,
     grade_migrations: pd.DataFrame,
     obstacles: pd.DataFrame,
+    left_out_counts: pd.DataFrame,
     settings: Settings,
     options: BacktestSettings,
 ) -> dict[str, list[Record]]:
@@ -50,9 +51,9 @@ def test_results(
         month, method, years = cohort.iloc[0][["month", "method", "horizon_years"]]
         key = {"month": month, "method": method, "horizon_years": int(years)}
         key["cohort_month"] = month - pd.DateOffset(years=int(years))
-        obstacle, classes, migrations = (
+        obstacle, left_out, classes, migrations = (
             frame[(frame["month"] == month) & (frame["method"] == method)]
-            for frame in (obstacles, class_counts, grade_migrations)
+            for frame in (obstacles, left_out_counts, class_counts, grade_migrations)
         )
         if len(obstacle):
             rows = [("backtest", Metric("defaults", float("nan"), None, obstacle["obstacle"].iloc[0])._asdict())]
@@ -60,6 +61,7 @@ def test_results(
             rows = list(_rows_of(cohort, list(settings.master_scale), options))
         if years == 1:
             further = [*tests.concentration(cohort, options), *tests.stability(classes, migrations, options)]
+            further += [Metric("entities_left_out", count) for count in left_out["entities"]]
             rows += [("backtest", metric._asdict()) for metric in further]
         key["is_in_sample"] = bool(cohort["is_in_sample"].any())
         for table, row in rows:
