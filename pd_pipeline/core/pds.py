@@ -20,7 +20,7 @@ PDS = Table(
         probability("pd_upper", "The upper end."),
         probability("five_year_pd", "The probability of default within five years, which is backtested too."),
         Column("curve", "varchar", "A key into the method's term structures."),
-        Column("flags", "varchar", "Warning signs that the PD does not hold, in words, for the watchlist."),
+        Column("flags", "varchar", "Risks that the PD does not measure, in words, for the watchlist."),
         Column("is_in_sample", "boolean", "The model has seen some of the year ahead: the backtest marks the cohort."),
         Column("is_untestable", "boolean", "The backtest leaves the row out."),
         Column("benchmark_risk", "double", "A ratio to beat; higher is riskier. Default: by `backtest.benchmark`."),

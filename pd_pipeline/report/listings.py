@@ -47,7 +47,10 @@ _BASES = {
     "method": "the method itself",
 }
 _LISTS = {
-    "flags": ("Warning signs", "Rules of thumb for risks that the PD does not see. The largest entities come first."),
+    "flags": (
+        "Warning signs",
+        "Rules of thumb for risks that the PD does not measure. The largest entities come first.",
+    ),
     "downgrade": ("Downgrades", ""),
     "rise": ("Largest rises in PD", ""),
     "riskiest": ("Riskiest by each method", ""),

@@ -1,4 +1,4 @@
--- One row per month, method and entity at risk with warning signs that its PD does not hold, the largest entity first.
+-- One row per month, method and entity at risk that has risks which its PD does not measure, the largest first.
 select
     ranked_entities.*,  -- noqa: AM04
     method_pds.flags,

@@ -9,7 +9,7 @@ from pd_pipeline.core.month_view import MonthView
 FIGURES = KeyFigures(
     "behaviour/report/key_figures",
     (
-        Line("customers_with_an_update", "customers with an update"),
+        Line("customers_with_an_update", "customers with a payment due or a status"),
         Line("over_30_days_late", "over 30 days late"),
         Line("credit_events", "credit events"),
     ),
@@ -19,4 +19,4 @@ FIGURES = KeyFigures(
 def attention(view: MonthView) -> Iterator[Finding]:
     bands = view.table("behaviour_pd", "facility_type = 'all' and period_end is null and out_of_order", "position")
     if names := some([row["score_band"] for row in bands]):
-        yield Finding("amber", f"The PD is no higher than in the next better band at scores {names}.")
+        yield Finding("amber", f"A worse score should bring more credit events. It does not at scores {names}.")

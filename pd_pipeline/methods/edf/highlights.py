@@ -16,7 +16,7 @@ FIGURES = KeyFigures(
         Line("median_edf", "median EDF", percent),
         Line("mean_edf", "mean EDF", percent),
         Line("defaults_expected_in_a_year", "defaults expected in a year"),
-        Line("prior_share", "of the model is the prior", percent),
+        Line("prior_share", "of the model comes from US banks", percent),
     ),
 )
 
@@ -32,7 +32,7 @@ def attention(view: MonthView) -> Iterator[Finding]:
     if names := [row["entity_id"] for row in flagged]:
         yield Finding(
             "amber",
-            f"Banks with a warning sign that their EDF does not hold, the largest first: {some(names)}. "
+            f"Banks with a risk that the EDF does not measure, the largest first: {some(names)}. "
             "These flags are rules of thumb, written after 2023; the table edf_flags lists them.",
         )
     for row in view.step("edf/report/challenger"):

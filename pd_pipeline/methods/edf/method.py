@@ -19,7 +19,8 @@ METHOD: Method = Method(
     label="EDF",
     package=__package__,
     settings=EdfSettings,
-    about="A bank's ratios are mapped to an expected default frequency by a model fitted to past failures.",
+    about="The expected default frequency (EDF) is a bank's chance of default. A model learns it from the ratios of "
+    "banks that failed in the past, and of those that did not.",
     explain=explain,
     figures=FIGURES,
     attention=attention,

@@ -29,7 +29,8 @@ METHOD = Method(
     label="Repayment",
     package=__package__,
     settings=RepaymentSettings,
-    about="E_μ compares what was scheduled with what was delayed or written off, for whole portfolios.",
+    about="E_μ is the share of a portfolio's scheduled repayments that we expect to get. It falls when payments are "
+    "late or are written off.",
     explain=explain,
     figures=FIGURES,
     attention=attention,
