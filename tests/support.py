@@ -177,3 +177,8 @@ def query(root, sql, parameters=None):
     """Query a project's warehouse."""
     with duckdb.connect(str(root / "warehouse.duckdb"), read_only=True) as db:
         return db.execute(sql, parameters).df()
+
+
+def plain(frame):
+    """A frame that compares by value, whatever its types and its way to say "missing"."""
+    return frame.astype(object).where(frame.notna(), None)

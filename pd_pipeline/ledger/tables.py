@@ -108,7 +108,7 @@ WORKING_TABLES = (
         varchar="entity_id facility_id facility_type",
         date="due_date extract_date",
         double="amount_due amount_paid unpaid cleared",
-        integer="days_late receipts",
+        integer="days_late",
         boolean="is_due is_remainder",
     ),
     working_table("unspent_receipts", "entity_id facility_id", varchar="entity_id facility_id", double="amount"),

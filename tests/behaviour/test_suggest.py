@@ -15,7 +15,7 @@ from pd_pipeline.methods.behaviour import binning as learning
 from pd_pipeline.methods.behaviour.method import METHOD
 from pd_pipeline.methods.behaviour.suggestion import suggest_scorecard
 
-from support import compute, workspace
+from support import MemoryHistory, compute, workspace
 
 SETTINGS = '[behaviour]\nwindow_months = 12\n[ratios]\ngearing = "debt / income"\n'
 
@@ -105,3 +105,30 @@ def test_effects_match_scikit_learn_where_no_constraint_binds():
     effects = learning.fit_effects([learning.bin_numbers(column, events) for column in flags.T], events)
     expected = LogisticRegression(C=1 / learning.RIDGE, tol=1e-8).fit(flags, events).coef_[0]
     assert [effect[1] - effect[0] for effect in effects] == pytest.approx(np.abs(expected), abs=1e-3)
+
+
+@cache
+def repeating_book():
+    """Some customers are late again and again, and default. Only `true` says who; thirty attributes are random."""
+    chance, size = np.random.default_rng(1), 1500
+    frailty = chance.normal(size=size)
+    entities = pd.DataFrame({f"random_{number}": chance.normal(size=size) for number in range(30)})
+    entities = entities.assign(entity_id=np.arange(size).astype(str), true=frailty + chance.normal(size=size))
+    statuses, days = [], np.zeros(size)
+    for day in pd.date_range("2023-01-31", periods=15, freq="ME"):
+        days = np.where(chance.random(size) < expit(2 * frailty - 2.5), days + 35, 0)
+        statuses.append(entities[["entity_id"]].assign(facility_id="f", as_of_date=day, days_past_due=days))
+    feeds = {"entities": entities, "delinquency": pd.concat(statuses)}
+    return feeds, MemoryHistory(parse_settings(""), feeds)
+
+
+@pytest.mark.parametrize("target", ["events", "default"])
+def test_random_attributes_are_left_out_and_payment_history_is_found(target):
+    feeds, history = repeating_book()
+    text = suggest_scorecard(workspace("2024-03", "", history, **feeds), target)
+    elements = parse_settings(text).behaviour.scorecards["default"]
+    assert "true" in elements and any("late" in name for name in elements)
+    assert not [name for name in elements if name.startswith("random")]
+    assert {element.learnt_until for element in elements.values()} == {"2024-03"}
+    without = suggest_scorecard(workspace("2024-03", "", history, **feeds), target, with_history=False)
+    assert list(parse_settings(without).behaviour.scorecards["default"]) == ["true"]

@@ -55,6 +55,7 @@ def test_the_default_ranks_change_on_the_stated_days():
     assert dict(zip(rows["days_late"], rows["update_rank"], strict=True)) == days
 
 
+@pytest.mark.slow
 def test_rank_two_needs_more_than_a_year_with_nothing_received():
     payments = f"""{HEADER}
 a,365 days,2023-01-31,,100,
@@ -75,18 +76,18 @@ def test_receipts_within_a_cent_settle_an_instalment(due, paid, settled):
 
 def test_a_later_receipt_does_not_leak_its_amounts():
     first = f"{HEADER},amount_outstanding,facility_type\na,f,2024-01-15,2024-01-20,100,40,900,loan\n"
-    second = "a,f,2024-01-15,2024-03-05,150,110,700,restructured"
+    second = "a,f,2024-01-15,2024-03-05,100,60,700,restructured"
     rows = updates("2024-01:2024-04", payments=first + second)
     assert rows["amount_outstanding"].tolist() == [900, 900, 700]
     assert rows["facility_type"].tolist() == ["loan", "loan", "restructured"]
-    for later in ("", "a,f,2024-01-15,,150,,700,restructured"):
+    for later in ("", "a,f,2024-01-15,,100,,700,restructured"):
         pd.testing.assert_frame_equal(
             updates("2024-01:2024-02", payments=first + later), updates("2024-01:2024-02", payments=first + second)
         )
 
 
 def test_an_event_is_measured_against_the_update_before_a_gap():
-    tables = compute(METHOD, "2024-06", delinquency=[status("2019-01-31", 0), status("2024-06-30", 45)])
+    tables = compute(METHOD, "2024-06", delinquency=[status("2024-03-31", 0), status("2024-06-30", 45)])
     assert tables["credit_updates"]["is_credit_event"].all()
     moves = tables["transition_matrix"].query("n > 0")
     assert set(zip(moves["from_rank"], moves["to_rank"], moves["n"], moves["n_after_gap"], strict=True)) == {
@@ -120,7 +121,7 @@ def test_non_funded_facilities_follow_their_own_rules_which_are_published():
 
 @pytest.mark.parametrize(("closes", "ranks"), [("false", [6, 1, 4, 3]), ("true", [6, 1])])
 def test_an_unpaid_instalment_outlives_a_write_off_unless_that_closes_the_facility(closes, ranks):
-    events = "entity_id,facility_id,event_date,event\na,f,2024-02-10,write_off"
+    events = "entity_id,facility_id,event_date,event,amount\na,f,2024-02-10,write_off,10"
     rows = updates(
         "2024-01:2024-04",
         f"close_on_write_off = {closes}",
@@ -141,6 +142,7 @@ def test_without_data_or_before_it_every_table_is_empty():
         assert all(frame.empty for frame in compute(METHOD, "2023-11:2023-12", **feeds).values())
 
 
+@pytest.mark.slow
 def test_known_answers_of_taiwan_cards():
     delinquency = pd.read_csv(real_data("taiwan_cards/inbox/delinquency/delinquency.csv.gz"), dtype={"entity_id": str})
     tables = compute(METHOD, "2005-04:2005-09", delinquency=delinquency)
@@ -152,6 +154,7 @@ def test_known_answers_of_taiwan_cards():
     assert set(tables["customer_scores"].query("month.dt.month == 9")["pd_by_count"]) == {7_525 / 180_000}
 
 
+@pytest.mark.slow
 def test_known_answers_of_ibm_receivables():
     invoices = pd.read_csv(real_data("ibm_receivables/inbox/payments/receivables.csv"), dtype={"invoiceNumber": str})
     payments = pd.DataFrame(

@@ -29,7 +29,6 @@ brought_forward as not materialized (
         due_date,
         amount_due,
         amount_paid,
-        receipts,
         facility_type,
         extract_date
     from previous.instalments
@@ -50,7 +49,6 @@ select
     month_rows.paid_date between month_rows.since and $month_end as is_receipt,
     if(is_receipt, month_rows.paid_date, null) as paid_date,
     if(is_receipt, month_rows.amount_paid, 0) as amount_paid,
-    if(is_receipt, 1, 0) as receipts,
     -- Which of an instalment's rows describes it: the latest receipt, else the unpaid row, else the next receipt.
     case
         when month_rows.amount_due is null then null

@@ -1,19 +1,16 @@
 -- One row per instalment with an entry, with the receipts that name it; and one for those that name none.
--- Its balance is that on its due date, unless a second receipt has given a later one.
 select
     entity_id,
     facility_id,
     due_date,
     max(amount_due) as amount_due,
     round(sum(amount_paid), 6) as amount_paid,
-    coalesce(sum(receipts), 0)::integer as receipts,
     max(paid_date) as paid_date,
     max(extract_date) as extract_date,
     due_date <= least($month_end, max(extract_date)) as is_due,
     coalesce(
         arg_max(amount_outstanding, recency) filter (recency >= 0), arg_max_null(amount_outstanding, recency)
     ) as balance,
-    if(sum(receipts) > 1, greatest(max(paid_date), due_date), due_date) as balance_date,
     coalesce(arg_max_null(facility_type, recency), max(facility_type)) as facility_type,
     arg_max_null(funded, recency) as funded,
     max(paid_date) filter (amount_paid > 0 and amount_outstanding <= 0) as emptied_date,

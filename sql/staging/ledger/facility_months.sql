@@ -56,7 +56,7 @@ amounts as (
         coalesce(live.unpaid > greatest($materiality_amount, $materiality_share * owed), false) as is_material,
         states.write_off_date is not null and states.closed_as != 'written_off' and coalesce(
             $close_on_write_off or states.writes_off_all or owed <= $settlement_tolerance
-            or stated >= nullif(states.opening_balance, 0) - $settlement_tolerance,
+            or reported_balance is not null and stated >= nullif(states.opening_balance, 0) - $settlement_tolerance,
             false
         ) as is_written_off,
         -- Silence says nothing in a month for which `payments` has no row at all.

@@ -1,4 +1,5 @@
 -- One row per facility that the month's payments, snapshots or events speak of.
+-- The balance in `payments` is that of the latest instalment that has fallen due or has been paid.
 with paying as (
     select
         entity_id,
@@ -7,8 +8,8 @@ with paying as (
         max(due_date) filter (is_due and amount_due is not null) as due_date,
         max(paid_date) filter (paid_date >= $month) as paid_date,
         bool_or(not is_due and amount_due is not null) as is_paid_ahead,
-        arg_max(balance, (balance_date, due_date)) filter (balance is not null) as balance,
-        least(max(balance_date) filter (balance is not null), $month_end) as balance_date,
+        arg_max(balance, due_date) as balance,
+        least(max(due_date) filter (balance is not null), $month_end) as balance_date,
         arg_max(facility_type, due_date) as facility_type,
         arg_max(funded, due_date) as funded,
         max(emptied_date) as emptied_date,

@@ -6,6 +6,7 @@ with ended as (
         entity_id,
         facility_id,
         closed_date,
+        closed_as,
         cleared_date,
         is_replayed
     from facility_states
@@ -22,6 +23,7 @@ select
         else difference
     end as shortfall,
     coalesce(ended.closed_date, if(entry_totals.due_date <= ended.cleared_date, ended.cleared_date, null)) as end_date,
+    coalesce(ended.closed_as = 'written_off', false) as is_written_off,
     end_date is null or ended.is_replayed or coalesce(ended.closed_date >= $month, false) as takes_spare
 from entry_totals
 left join ended using (entity_id, facility_id)

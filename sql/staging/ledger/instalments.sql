@@ -24,8 +24,8 @@ matched as (
         coalesce(round(spread.amount_due - spread.unpaid, 6), totals.amount_paid) as amount_paid,
         if(spread.unpaid is null, totals.paid_date, spread.paid_date) as paid_date,
         coalesce(totals.is_due, false) as is_due,
-        coalesce(totals.receipts, 0) as receipts,
         totals.end_date,
+        coalesce(totals.is_written_off, false) as is_written_off,
         totals.facility_type,
         totals.extract_date
     from instalment_totals as totals
@@ -68,14 +68,15 @@ select
     if(matched.left_over > 0, matched.end_date, coalesce(least(matched.paid_date, matched.end_date), due_date))
         as settled_date,
     case
+        -- What is paid after a write-off is a recovery, and no good payment.
+        when matched.is_written_off then null
         when matched.is_due and (due_date >= $month or coalesce(settled_date >= $month, true))
             then greatest(least(settled_date, $month_end, matched.extract_date) - due_date, 0)
     end as days_late,
     remainders.due_date is not null and matched.amount_paid > 0 as is_remainder,
-    matched.receipts,
     matched.facility_type,
     matched.extract_date
 from matched
 left join remainders using (entity_id, facility_id, due_date)
 where
-    if(matched.is_due, matched.amount_due is not null and (days_late is not null or cleared > 0), matched.amount_paid != 0)
+    if(matched.is_due, matched.amount_due is not null and (days_late is not null or cleared > 0 or matched.is_written_off), matched.amount_paid != 0)
