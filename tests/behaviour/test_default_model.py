@@ -93,7 +93,7 @@ def test_a_pinned_model_stays_in_force_with_the_newest_fit_beside_it():
             *[approved] * 13,
         ]
     newest = free["customer_scores"].query("is_at_risk and month >= '2023-06-01'")["default_pd"]
-    assert pinned["behaviour_challenger"]["challenger_pd"].tolist() == newest.tolist()
+    assert pinned["behaviour_challenger"]["challenger_pd"].tolist() == pytest.approx(newest.tolist())
     assert free["behaviour_challenger"].empty
     with pytest.raises(InputError, match=f"now give the model {approved}, not fitted-2023-06-00000000"):
         tables("pinned_model = 'fitted-2023-06-00000000'")

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 
 from pd_pipeline.core.months import month_end
 
@@ -113,7 +114,7 @@ def _loan_month(rows, instalments, events, month, memory):
     is_material = unpaid > balance / 100
     counted = [days(one) for one in live if one.unpaid and not (memory.get(one.due) and one.paid)]
     days_past_due = max(counted, default=(end - dues[-1]).days) if is_material else 0
-    gaps = [(b.year - a.year) * 12 + b.month - a.month for a, b in zip(dues, dues[1:], strict=False)]
+    gaps = [(b.year - a.year) * 12 + b.month - a.month for a, b in pairwise(dues)]
     last = max(
         [*dues, *(row["paid_date"] for row in rows if row["paid_date"] and row["paid_date"] <= end)], default=end
     )

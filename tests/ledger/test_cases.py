@@ -22,7 +22,8 @@ def run(tmp_path):
     def results(case, months, settings="", moved=None):
         (folder,) = [own / case for own in FOLDERS if (own / case).exists()]
         files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.glob("*/*")}
-        inputs = loaded(tmp_path, {(moved or {}).get(name, name): text for name, text in files.items()}, settings).inputs
+        files = {(moved or {}).get(name, name): text for name, text in files.items()}
+        inputs = loaded(tmp_path, files, settings).inputs
         assert not inputs.blocked, inputs.problems()
         computer, wanted = Computer(Plan(inputs), "test", lambda message: None), months_of(months)
 
@@ -75,7 +76,8 @@ def test_nothing_falls_late_after_a_snapshot(run):
 def test_a_prepaid_loan_ends(run):
     select = run("prepaid-loan-defaults", "2024-01:2024-06")
     assert select("max(month(month))", "credit_updates", "entity_id = 'A'") == [(2,)]
-    assert select("bool_or(is_credit_event)", "credit_updates") == select("bool_or(in_default)", "customer_status") == [(False,)]
+    assert select("bool_or(is_credit_event)", "credit_updates") == [(False,)]
+    assert select("bool_or(in_default)", "customer_status") == [(False,)]
     assert select("distinct delayed, e_mu", "e_mu") == [(0, 1)]
 
 
@@ -86,7 +88,8 @@ def test_the_parts_of_an_instalment_add_up(run):
 
 def test_a_part_payment_without_a_date_counts(run):
     settings = """[feeds.payments]\nquery = '''
-        select client_id as entity_id, loan_id as facility_id, duedate as due_date, obligations_met_on_date as paid_date,
+        select client_id as entity_id, loan_id as facility_id, duedate as due_date,
+            obligations_met_on_date as paid_date,
             parse_number(principal_amount) + parse_number(interest_amount) as amount_due,
             parse_number(principal_completed_derived) + parse_number(interest_completed_derived) as amount_paid
         from cells'''"""
@@ -99,8 +102,11 @@ def test_receipts_in_a_file_of_their_own_pay_their_invoices(run):
         [feeds.payments]
         columns = { entity_id = "customer", facility_id = "invoice", due_date = "due", amount_due = "amount" }
         constants = { paid_date = "", amount_paid = 0 }
-        [feeds.receipts]
-        columns = { entity_id = "customer", facility_id = "invoice", paid_date = "received_on", amount_paid = "received" }
+        [feeds.receipts.columns]
+        entity_id = "customer"
+        facility_id = "invoice"
+        paid_date = "received_on"
+        amount_paid = "received"
     """
     select = run("receipts-in-separate-file", "2024-01:2024-03", settings, {"payments/receipts.csv": "receipts/r.csv"})
     assert select("facility_id, days_late, is_credit_event", "credit_updates", "level = 'facility'") == [
@@ -127,12 +133,14 @@ def test_a_written_off_loan_is_not_provisioned_again(run):
 
 def test_a_relapse_during_probation_is_the_same_default(run):
     select = run("cure-without-probation", "2024-01:2024-09")
-    assert select("month(month), month(default_date)", "customer_status", "in_default") == [(m, 4) for m in range(4, 10)]
+    defaults = select("month(month), month(default_date)", "customer_status", "in_default")
+    assert defaults == [(m, 4) for m in range(4, 10)]
 
 
 def test_closed_loans_are_in_no_cohort(run):
     select = run("closed-loans-dilute-pd", "2024-01")
-    assert select("distinct observations, defaults", "backtest", "method = 'behaviour' and metric = 'accuracy_ratio'") == [(2, 1)]
+    where = "method = 'behaviour' and metric = 'accuracy_ratio'"
+    assert select("distinct observations, defaults", "backtest", where) == [(2, 1)]
 
 
 def test_a_late_borrower_is_riskier_than_prompt_ones(run):

@@ -45,7 +45,9 @@ def test_money_is_conserved(seed):
     """Every receipt has paid an instalment or is unspent, and every instalment is paid, cleared or still owed."""
     totals = rows(
         seed,
-        f"""with latest as (from instalments qualify month = max(month) over (partition by entity_id, facility_id, due_date)),
+        f"""with latest as (
+            from instalments qualify month = max(month) over (partition by entity_id, facility_id, due_date)
+        ),
         flows as (
             select entity_id, amount_paid as received from input.payments where paid_date <= '{month_end(MONTHS[-1])}'
             union all by name

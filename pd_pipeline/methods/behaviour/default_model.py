@@ -6,7 +6,7 @@ worsens.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,13 @@ class DefaultModel:
 
     def log_odds(self, profiles: pd.DataFrame) -> Floats:
         return _indicators(profiles, self.factors) @ self.effects
+
+    def with_arrears_of(self, other: "DefaultModel") -> "DefaultModel":
+        """A model that gives prompt payers this one's PDs, and adds what the other one adds for arrears."""
+        ends = np.cumsum([factor.size for factor in self.factors])[:-1]
+        parts = zip(self.factors, np.split(self.effects, ends), np.split(other.effects, ends), strict=True)
+        effects = [new + (own[0] - new[0]) if factor.is_arrears else own for factor, own, new in parts]
+        return replace(other, effects=np.concatenate(effects))
 
     def deviations(self, profiles: pd.DataFrame) -> Floats:
         """The standard error of the log odds."""

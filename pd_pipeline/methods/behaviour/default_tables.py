@@ -15,6 +15,7 @@ BEHAVIOUR_MODELS = Table(
         MONTH,
         _MODEL_ID,
         Column("fitted_month", "date", "It learnt from what was known at this month's end.", required=True),
+        Column("base_month", "date", "The same for the PDs of prompt payers, which may be older.", required=True),
         count("customer_months", "The months at risk that it learnt from."),
         count("defaults", "The defaults that it learnt from. With few, the PD is mostly the prior's."),
         Column("drift", "double", "The mean distance in log odds from this month's own fit.", minimum=0),

@@ -16,6 +16,7 @@ class Factor(NamedTuple):
 
     column: str
     bounds: list[float]
+    is_arrears: bool = False
     higher_is_safer: bool = False
     spread: float = 2
     smallest_step: float = 0
@@ -39,11 +40,13 @@ class Factor(NamedTuple):
 def factors_of(settings: BehaviourSettings, ledger: LedgerSettings) -> list[Factor]:
     """The first is the state of arrears, in steps of 30 days up to default."""
     return [
-        Factor("days_past_due", [*range(0, min(ledger.default_days_late, 360), 30)], smallest_step=0.2),
-        Factor("worst_days_late_3m", [0, 30, 60]),
-        Factor("worst_days_late_6m", [0, 30, 60]),
-        Factor("worst_days_late_12m", [0, 30, 60, 90]),
-        Factor("late_months_12m", [0, 2, 5, 8]),
+        Factor(
+            "days_past_due", [*range(0, min(ledger.default_days_late, 360), 30)], is_arrears=True, smallest_step=0.2
+        ),
+        Factor("worst_days_late_3m", [0, 30, 60], is_arrears=True),
+        Factor("worst_days_late_6m", [0, 30, 60], is_arrears=True),
+        Factor("worst_days_late_12m", [0, 30, 60, 90], is_arrears=True),
+        Factor("late_months_12m", [0, 2, 5, 8], is_arrears=True),
         # Growing older is no news, so it may move a PD only a little.
         Factor("months_on_book", [5, 11, 23], higher_is_safer=True, spread=0.1, smallest_step=0.01),
         Factor("limit_used", [0.3, 0.6, 0.9, 1]),

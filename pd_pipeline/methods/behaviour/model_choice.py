@@ -1,14 +1,14 @@
 """Which behavioural model is in force in each month, and what it gives.
 
 A model is fitted every month. It replaces the one in force only if it tells a different story, so that grades do not
-move with every small change in the counts.
+move with every small change in the counts. If it differs only about late payers, the others keep their PDs.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from statistics import NormalDist
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -71,6 +71,13 @@ class Experience:
         return 0.5 ** ((_months_between(months, now) - later_by) / self.half_life)
 
 
+class InForce(NamedTuple):
+    """The months of two fits: the one for prompt payers, and the one for what arrears add."""
+
+    base_month: pd.Timestamp
+    fitted_month: pd.Timestamp
+
+
 @step(gives={table.name: table for table in (BEHAVIOUR_MODELS, DEFAULT_EFFECTS, DEFAULT_CURVES, PROFILE_PDS)})
 def default_models(
     cohort_profiles: pd.DataFrame,
@@ -91,34 +98,29 @@ def default_models(
         factors_of(settings, ledger),
         settings.half_life_months,
     )
-    model_at = cache(experience.model_at)
-    pinned = settings.pinned_month and pd.Timestamp(settings.pinned_month)
-    fitted = earlier_behaviour_models["fitted_month"].iloc[-1] if len(earlier_behaviour_models) else None
+    fit_at = cache(experience.model_at)
+    earlier = earlier_behaviour_models[list(InForce._fields)]
+    in_force = InForce(*earlier.iloc[-1]) if len(earlier) else None
+    pinned = pd.Timestamp(settings.pinned_month or pd.Timestamp.max)
     models, effects, curves, pds = [], [], [], []
     for month in cohort_profiles["month"].drop_duplicates():
-        profiles, newest = cohort_profiles[cohort_profiles["month"] == month], model_at(month)
-        is_pinned = bool(pinned and month >= pinned)
-        if is_pinned and _is_named_by_id(settings):
-            fitted = pinned
-        may_change = not (pinned and (month > pinned or (is_pinned and _is_named_by_id(settings))))
-        if fitted is None or (may_change and _drift(model_at(fitted), newest, profiles) > settings.refit_threshold):
-            fitted = month
-        model, model_id = model_at(fitted), _model_id(model_at(fitted), fitted)
-        if is_pinned and _is_named_by_id(settings) and model_id != settings.pinned_model:
-            raise InputError(
-                f"pd.toml, behaviour.pinned_model: the data and settings up to {fitted:%Y-%m} now give the model "
-                f"{model_id}, not {settings.pinned_model}. Restore them, or approve and pin the new model."
-            )
-        known = experience.moves[experience.moves["month"] <= fitted]
+        profiles, newest = cohort_profiles[cohort_profiles["month"] == month], fit_at(month)
+        if in_force is None or month <= pinned:
+            in_force = _reviewed(in_force, month, fit_at, profiles, settings.refit_threshold)
+        model = fit_at(in_force.base_month).with_arrears_of(fit_at(in_force.fitted_month))
+        model_id = _model_id(model, in_force.fitted_month)
+        if month >= pinned:
+            _check_pin(settings.pinned_model or "", model_id)
+        known = experience.moves[experience.moves["month"] <= in_force.fitted_month]
         models.append(
-            {
+            in_force._asdict()
+            | {
                 "month": month,
                 "model_id": model_id,
-                "fitted_month": fitted,
                 "customer_months": int(known["n"][known["from_state"] >= 0].sum()),
                 "defaults": int(known["n"][known["to_state"] == -1].sum()),
-                "drift": _drift(model, newest, profiles),
-                "is_pinned": is_pinned,
+                "drift": _distance(model, newest, profiles),
+                "is_pinned": month >= pinned,
                 "scorecard_learnt_until": settings.learnt_until,
             }
         )
@@ -133,7 +135,7 @@ def default_models(
                 pd_lower=expit(odds - margin),
                 pd_upper=expit(odds + margin),
                 challenger_model_id=_model_id(newest, month),
-                challenger_pd=expit(newest.log_odds(profiles)) if is_pinned else np.nan,
+                challenger_pd=expit(newest.log_odds(profiles)),
             )
         )
     return {
@@ -144,17 +146,36 @@ def default_models(
     }
 
 
-def _is_named_by_id(settings: BehaviourSettings) -> bool:
-    return (settings.pinned_model or "").startswith("fitted-")
+def _reviewed(
+    in_force: InForce | None,
+    month: pd.Timestamp,
+    fit_at: Callable[[pd.Timestamp], DefaultModel],
+    profiles: pd.DataFrame,
+    threshold: float,
+) -> InForce:
+    """The month's own fit takes over for everyone, for late payers only, or not at all."""
+    newest = fit_at(month)
+    has_been_late = (profiles[[factor.level for factor in newest.factors if factor.is_arrears]] > 0).any(axis=1)
+    if in_force is None or _distance(base := fit_at(in_force.base_month), newest, profiles[~has_been_late]) > threshold:
+        return InForce(month, month)
+    old, new = (base.with_arrears_of(model) for model in (fit_at(in_force.fitted_month), newest))
+    is_news = _distance(old, new, profiles[has_been_late]) > threshold
+    return InForce(in_force.base_month, month) if is_news else in_force
 
 
-def _drift(model: DefaultModel, newest: DefaultModel, profiles: pd.DataFrame) -> float:
-    """The mean distance between two models' log odds, half by customer and half by expected default."""
-    if not (customers := profiles["customers"].to_numpy(float)).any():
-        return 0
-    odds = newest.log_odds(profiles)
-    distances = np.abs(odds - model.log_odds(profiles))
-    return float(np.mean([np.average(distances, weights=weights) for weights in (customers, customers * expit(odds))]))
+def _distance(model: DefaultModel, newer: DefaultModel, profiles: pd.DataFrame) -> float:
+    """The mean distance between two models' log odds, weighted by the defaults that the newer one expects."""
+    odds = newer.log_odds(profiles)
+    expected = profiles["customers"].to_numpy(float) * expit(odds)
+    return float(np.average(np.abs(odds - model.log_odds(profiles)), weights=expected)) if expected.any() else 0
+
+
+def _check_pin(pinned: str, model_id: str) -> None:
+    if pinned.startswith("fitted-") and pinned != model_id:
+        raise InputError(
+            f"pd.toml, behaviour.pinned_model: the data and settings of that time now give the model {model_id}, "
+            f"not {pinned}. Restore them, or approve and pin the new model."
+        )
 
 
 def _model_id(model: DefaultModel, month: pd.Timestamp) -> str:
