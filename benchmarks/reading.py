@@ -59,9 +59,9 @@ def main(root: Path, millions: float) -> None:
     duckdb.execute("create table ledger as from read_csv(?)", [str(next(root.glob("inbox/payments/*")))])
     print(f"{millions:g} million rows   DuckDB, CPU s    splitting, ×   everything, ×")
     for name, query in FORMS.items():
-        project = open_project(root / name)
-        path = project.inbox / "payments" / name
+        path = root / name / "inbox" / "payments" / name
         path.parent.mkdir(parents=True)
+        project = open_project(root / name)
         duckdb.execute(query, {"path": str(path)})
         floor = seconds(partial(duckdb.execute, f"copy (from '{path}') to '{root / 'floor.parquet'}'"))
         ratios = [seconds(work) / floor for work in (partial(split, project, path), partial(load, project))]
