@@ -65,7 +65,7 @@ def observe(instance: dg.DagsterInstance, plan: Plan, stage: str, months: Iterab
         else:
             first = known = version_of(made.get(month))
         if known != (wanted := plan.fingerprint(stage, date.fromisoformat(month))):
-            metadata = {"fingerprint": wanted, "first fingerprint": first}
+            metadata: dict[str, Any] = {"fingerprint": wanted, "first fingerprint": first}
             tags = {} if wanted == first else {_DATA_VERSION: wanted}
             instance.report_runless_asset_event(dg.AssetObservation(key, partition=month, tags=tags, metadata=metadata))
     return max([1, *(record.storage_id for record in instance.fetch_observations(key, limit=1).records)])

@@ -64,7 +64,7 @@ class Habit(BaseModel):
 def habits_of(inputs: Inputs, feeds: Iterable[str]) -> list[Habit]:
     settings = inputs.store.project.settings
     wanted = {feed for feed in feeds if inputs.loads[feed].last_date} - set(settings.schedule.optional_feeds)
-    habits = []
+    habits: list[Habit] = []
     with inputs.connect() as db:
 
         def count(feed: str, column: str, **terms: object) -> Iterator[Habit]:

@@ -46,7 +46,8 @@ def month_notes(db: Connection) -> list[str]:
 
 def project_status(project: Project) -> tuple[list[str], list[str]]:
     """Some facts, and the problems."""
-    store, facts, problems, months = Store(project), [], [], []
+    store, facts, months = Store(project), [], []
+    problems: list[str] = []
     if project.warehouse.exists():
         with open_warehouse(project) as db:
             months = published_months(db)

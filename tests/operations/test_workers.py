@@ -13,8 +13,11 @@ from pathlib import Path
 import dagster as dg
 import pytest
 
+from pd_pipeline.engine.projects import open_project
+from pd_pipeline.store.store import Store
+
 from servers import free_port, running, wait_for
-from small_project import assert_same, contents
+from small_project import assert_same, contents, write_balances, write_tiny_project
 from support import COMMAND, cli_process
 
 pytestmark = pytest.mark.skipif(
@@ -71,17 +74,17 @@ def steps_taken(instance):
 
 
 @pytest.mark.slow
-def test_two_workers_give_the_local_results_and_survive_the_death_of_one(reference, fresh, services, tmp_path):
+def test_two_workers_give_the_local_results_and_survive_the_death_of_one(tiny_reference, services, tmp_path):
+    project, step = write_tiny_project(tmp_path / "project"), "months.warehouse"
     with ExitStack() as stack:
         workers = {name: start_worker(stack, name, tmp_path) for name in ("first", "second")}
-        run = stack.enter_context(running([*COMMAND, "run", fresh], tmp_path / "run.log"))
-        victim = wait_for(lambda: dict(steps_taken(services)).get("months.behaviour"), "a worker to take up behaviour")
-        os.killpg(workers[victim].pid, signal.SIGKILL)
-        assert run.wait(600) == 0
-        taken = steps_taken(services)
-        assert {worker for _, worker in taken} == set(workers)
-        assert {worker for step, worker in taken if step == "months.behaviour"} == set(workers)
-        assert_same(contents(fresh), contents(reference))
+        with Store.open(open_project(project)).publishing():  # So the step cannot end before its worker is killed.
+            run = stack.enter_context(running([*COMMAND, "run", project], tmp_path / "run.log"))
+            victim = wait_for(lambda: dict(steps_taken(services)).get(step), "a worker to take up the warehouse", 900)
+            os.killpg(workers[victim].pid, signal.SIGKILL)
+        assert run.wait(900) == 0
+        assert {worker for taken, worker in steps_taken(services) if taken == step} == set(workers)
+        assert_same(contents(project), contents(tiny_reference))
 
-        (fresh / "inbox/defaults/more.csv").write_text("entity_id,default_date\nbank-5,never\n")
-        assert "more.csv" in cli_process("run", fresh, expect=2).stderr
+        write_balances(project, "2024-05", delayed="much")
+        assert "2024-05.csv" in cli_process("run", project, expect=2).stderr
