@@ -16,7 +16,7 @@ of_obligors as (
         entity_id,
         pd,
         grade,
-        if(obligor_pd.method = 'override', 'tested', backtest_use) as backtest_use
+        if(method = 'override', 'tested', backtest_use) as backtest_use
     from obligor_pd
     where at_risk and month in (select mixed_months.month from mixed_months)
     union all
@@ -28,7 +28,7 @@ of_obligors as (
         grade,
         'tested' as backtest_use
     from obligor_pd
-    where at_risk and obligor_pd.method = 'override'
+    where at_risk and method = 'override'
     union all
     select
         month,
@@ -39,7 +39,7 @@ of_obligors as (
         -- The comparison needs the same obligors on both sides.
         if(backtest_use = 'tested', 'tested', 'in_sample') as backtest_use
     from obligor_pd
-    where at_risk and obligor_pd.method = 'override'
+    where at_risk and method = 'override'
 )
 
 select

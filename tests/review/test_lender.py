@@ -116,3 +116,15 @@ def test_the_movement_starts_from_the_provision_that_was_signed(lender, tmp_path
     cli("report", project)
     page = (project / "reports/2024-03.html").read_text()
     assert all(text in page for text in ("End of February, as signed", "other figures for 2024-02", "head of finance"))
+
+
+def test_a_pinned_model_is_shown_beside_its_challenger(lender, tmp_path):
+    project = shutil.copytree(lender, tmp_path / "project")
+    (project / "pd.toml").write_text("methods = ['behaviour']\nbehaviour.pinned_model = '2024-01'")
+    publish(project)
+    (row,) = query(project, "from behaviour_challenger where month = '2024-03-01' and entity_id = 'good'").itertuples()
+    assert query(project, "from obligor_pd where month = '2024-03-01' and entity_id = 'good'").pd[0] == row.pd
+    assert row.challenger_pd != row.pd
+    assert f"The newest fit, {row.challenger_model_id}, would give" in cli("explain", project, "good").stdout
+    cli("report", project)
+    assert row.challenger_model_id in (project / "reports/2024-03.html").read_text()
