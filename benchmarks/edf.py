@@ -23,7 +23,7 @@ from edf.protocol import CALL_REPORTS, CAPITAL_1Y, CAPITAL_5Y, PANEL_1Y, PANEL_5
 
 from pd_pipeline.core.months import month_end
 from pd_pipeline.core.statistics.power import accuracy_ratio
-from pd_pipeline.methods.edf.history import History
+from pd_pipeline.methods.edf.history import BankHistory
 from pd_pipeline.methods.edf.ratios import definitions
 
 CASES = (PANEL_1Y, PANEL_5Y, UKRAINE, CAPITAL_1Y, CAPITAL_5Y, CALL_REPORTS)
@@ -84,7 +84,7 @@ def peers():
     for case in (CAPITAL_1Y, CAPITAL_5Y, CALL_REPORTS):
         db, rows = space_of(case).db, cohorts(space_of(case), case)
         rows = rows.merge(db.sql("select month, entity_id, statement_id from bank_months").df())
-        history = History(db.sql("from history order by all").df())
+        history = BankHistory(db.sql("from history order by all").df())
         tried = definitions(db.sql("from ratios order by all").df(), "1y")
         for month, cohort in rows.groupby("month"):
             sample = history.sample(tried, case.years, month_end(month.date()))

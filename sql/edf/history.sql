@@ -16,7 +16,8 @@ select
     (statements.statement_date + interval 5 year)::date as end_of_5y,
     coalesce(current_statements.current_from, date '9999-12-31') as current_from,
     coalesce(current_statements.current_until, date '9999-12-31') as current_until,
-    if(area_factors.source = 'none', null, area_factors.factor) as factor,
+    if(area_factors.source = 'market', area_factors.factor, null) as "edf:market cycle",  -- noqa: RF05
+    if(area_factors.source = 'system', area_factors.factor, null) as "edf:system cycle",  -- noqa: RF05
     columns('^edf:')
 from statements
 inner join banks on statements.entity_id = banks.entity_id

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from pd_pipeline.methods.edf.history import FACTOR, History
+from pd_pipeline.methods.edf.catalogue import Definition
+from pd_pipeline.methods.edf.history import BankHistory
 from pd_pipeline.methods.edf.merton import solve_merton
 from pd_pipeline.methods.edf.model import Horizon
 from pd_pipeline.methods.edf.probit import Floats, fit_probit
@@ -14,6 +15,7 @@ from pd_pipeline.methods.edf.sample import thin
 from pd_pipeline.methods.edf.scores import HIGHEST_EDF, consistent
 from pd_pipeline.methods.edf.settings import EdfSettings
 
+_MARKET, _SYSTEM = (Definition(f"{source} cycle", None, "falls", None) for source in ("market", "system"))
 _LOWEST_EDF = 1e-9
 _GAMMA_HORIZONS = 5
 # The standard error of the cycle's move, as a share of it.
@@ -35,16 +37,18 @@ def distances(rows: pd.DataFrame) -> pd.DataFrame:
     return rows
 
 
-def fit_gamma(history: History, horizon: Horizon, as_of: date, settings: EdfSettings) -> float | None:
+def fit_gamma(history: BankHistory, horizon: Horizon, as_of: date, settings: EdfSettings) -> float | None:
     """The γ from 0 to 1 that best explains the training defaults beside their EDFs; None if history is short.
 
     All banks share one cycle, so the evidence is in years, not in banks. The setting counts as `_GAMMA_HORIZONS`.
+    Once there is a market cycle, only that teaches: the system's is another measure.
     """
     probit = horizon.probit
     if not probit or not settings.fit_gamma:
         return None
-    sample = history.sample([*probit.ratios, FACTOR], horizon.years, as_of)
-    sample = sample.take(~np.isnan(sample.values[FACTOR.name]))
+    sample = history.sample([*probit.ratios, _MARKET, _SYSTEM], horizon.years, as_of)
+    factor = _SYSTEM if np.isnan(sample.values[_MARKET.name]).all() else _MARKET
+    sample = sample.take(~np.isnan(sample.values[factor.name]))
     if sample.defaults() < settings.min_defaults:
         return None
     horizons = float(sample.day[-1] - sample.day[0]) / (365 * horizon.years)
@@ -53,7 +57,7 @@ def fit_gamma(history: History, horizon: Horizon, as_of: date, settings: EdfSett
     sample = thin(sample, probit.ratios)
     sample = sample.take(probit.covers(sample.values, probit.completed(sample.values), settings))
     offset = ndtri(probit.edf(probit.score(probit.completed(sample.values))))
-    design = np.vstack([np.ones(len(offset)), -sample.values[FACTOR.name]])
+    design = np.vstack([np.ones(len(offset)), -sample.values[factor.name]])
     fitted = fit_probit(design, sample.defaulted, sample.evidence, np.zeros(2), np.array([-np.inf, 0]), offset=offset)
     gammas = [min(float(fitted[1]), 1.0), settings.gamma_of(horizon.years)]
     return float(np.average(gammas, weights=[horizons, _GAMMA_HORIZONS]))

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from pd_pipeline.methods.edf.catalogue import Definition
 from pd_pipeline.methods.edf.curves import Curve, fit_map
 from pd_pipeline.methods.edf.imputation import Moments, complete
-from pd_pipeline.methods.edf.model import Horizon, Probit, Term, Training, score_range, transform
+from pd_pipeline.methods.edf.model import Horizon, Probit, RatioTerm, Training, score_range, transform
 from pd_pipeline.methods.edf.probit import index_of, information
 from pd_pipeline.methods.edf.sample import Sample, thin
 from pd_pipeline.methods.edf.selection import eliminate, screen
@@ -67,7 +67,7 @@ def _describe(sample: Sample) -> Training:
 
 def _fit_probit(sample: Sample, curves: Mapping[Definition, Curve], years: int, settings: EdfSettings) -> Probit | None:
     """A ratio whose weight would be 0 goes, and the rest are fitted again: it must not fill the others' gaps."""
-    terms = tuple(Term(ratio, curve, 1.0) for ratio, curve in curves.items())
+    terms = tuple(RatioTerm(ratio, curve, 1.0) for ratio, curve in curves.items())
     transformed = transform(terms, sample.values)
     moments = Moments.of(transformed, sample)
     design = np.vstack([np.ones(len(sample.day)), complete(transformed, moments, np.ones(len(terms))).transformed])

@@ -29,11 +29,6 @@ _CYCLE_STEPS = (
     Line("edf_1y", "one-year EDF = Φ(Φ⁻¹(EDF) − γ × cycle)", percent),
     *_EDFS,
 )
-_CHALLENGER_STEPS = (
-    Line("challenger_model_id", "newest model"),
-    Line("challenger_pd", "its one-year EDF", percent),
-    Line("challenger_grade", "its rating"),
-)
 
 
 def explain(case: Case) -> Iterator[Block]:
@@ -54,10 +49,6 @@ def explain(case: Case) -> Iterator[Block]:
     weights = case.now.table("edf_weights", "weight is not null and contains(expression, '_1y_ago')")
     if now["statement_date"] and weights:
         yield from case.statement(month_end(add_months(now["statement_date"], -12)))
-    now, before = case.pair("edf_challenger")
-    if now:
-        yield "The model is pinned. Without the pin:"
-        yield from case.steps(now, before, _CHALLENGER_STEPS)
     yield from _cycle(case, *case.pair(table, f"{OWN} and mode = 'cca' and edf_1y is not null"))
 
 

@@ -25,8 +25,8 @@ def attention(view: MonthView) -> Iterator[Finding]:
     if (share := view.first("edf_models", "horizon_years = 1").get("prior_share") or 0) >= _NOTABLE_PRIOR_SHARE:
         yield Finding(
             "amber",
-            f"The EDF model is {share:.0%} a prior from US banks and {1 - share:.0%} your own data, "
-            "which holds few defaults so far. Read each EDF with its interval.",
+            f"Your data holds few defaults, so {share:.0%} of the model is still a prior from US banks. "
+            "Read each EDF with its interval.",
         )
     flagged = view.step("edf/report/flagged_banks")
     if names := [row["entity_id"] for row in flagged]:
@@ -34,11 +34,4 @@ def attention(view: MonthView) -> Iterator[Finding]:
             "amber",
             f"Banks with a risk that the EDF does not measure, the largest first: {some(names)}. "
             "These flags are rules of thumb, written after 2023; the table edf_flags lists them.",
-        )
-    for row in view.step("edf/report/challenger"):
-        yield Finding(
-            "amber",
-            f"The EDF model is pinned to {row['model_id']}. The newest model would give {row['regraded']:,} of "
-            f"{row['banks']:,} banks another grade, and a mean EDF of {percent(row['challenger_pd'])} "
-            f"instead of {percent(row['pd'])}.",
         )

@@ -13,7 +13,6 @@ from pd_pipeline.methods.edf.probit import Floats
 from pd_pipeline.methods.edf.ratios import column_of
 from pd_pipeline.methods.edf.sample import Integers, Mask, Sample, thin
 
-FACTOR = Definition("credit cycle", None, "falls", None)
 _YEAR = 365.25
 _HALF_LIVES_KEPT = 3
 # Survivals from before the first default on record count only as far as the prior expects this many defaults of them.
@@ -39,12 +38,11 @@ def _day(day: date) -> int:
     return (day - date(1970, 1, 1)).days
 
 
-class History:
+class BankHistory:
     """The step `history`. Dates count in days from 1970."""
 
     def __init__(self, rows: pd.DataFrame) -> None:
         self._values = {name: rows[name].to_numpy(dtype=float) for name in rows.filter(regex="^edf:").columns}
-        self._values[column_of(FACTOR)] = rows["factor"].to_numpy(dtype=float)
         days = rows.select_dtypes("datetime")
         self._days = {name: days[name].to_numpy(dtype="datetime64[D]").astype(np.int64) for name in days}
         self._bank, self._can_teach = rows["bank"].to_numpy(), rows["can_teach"].to_numpy(dtype=bool)

@@ -37,7 +37,7 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Term:
+class RatioTerm:
     """A ratio in the model. Its contribution is weight × (curve − the curve's mean)."""
 
     ratio: Definition
@@ -57,12 +57,12 @@ class Training:
     last_date: str | None = None
 
 
-def transform(terms: Sequence[Term], values: Values) -> Floats:
+def transform(terms: Sequence[RatioTerm], values: Values) -> Floats:
     """A row per ratio, with NaN where it is missing. Paper: 3.1."""
     return np.vstack([term.curve.centred(values[term.ratio.name]) for term in terms])
 
 
-def score_range(intercept: float, terms: Sequence[Term]) -> tuple[float, float]:
+def score_range(intercept: float, terms: Sequence[RatioTerm]) -> tuple[float, float]:
     reach = [term.weight * term.curve.centred(term.curve.knots) for term in terms]
     return intercept + sum(map(min, reach)), intercept + sum(map(max, reach))
 
@@ -75,7 +75,7 @@ class Probit:
     """
 
     intercept: float
-    terms: tuple[Term, ...]
+    terms: tuple[RatioTerm, ...]
     moments: Moments
     uncertainty: Floats
     calibration: Curve
@@ -174,7 +174,9 @@ class Horizon:
 
         probit = stored["probit"]
         if probit:
-            terms = [Term(Definition(**t["ratio"]), Curve(**arrays(t["curve"])), t["weight"]) for t in probit["terms"]]
+            terms = [
+                RatioTerm(Definition(**t["ratio"]), Curve(**arrays(t["curve"])), t["weight"]) for t in probit["terms"]
+            ]
             parts = {"moments": Moments(**arrays(probit["moments"])), "uncertainty": np.array(probit["uncertainty"])}
             parts |= {"terms": tuple(terms), "calibration": Curve(**arrays(probit["calibration"]))}
             probit = Probit(**probit | parts)

@@ -6,7 +6,7 @@ from datetime import date
 from scipy.special import ndtr
 
 from pd_pipeline.methods.edf.probit import Floats
-from pd_pipeline.methods.edf.refits import Model, Refits
+from pd_pipeline.methods.edf.refits import MonthModel, Refits
 
 Row = dict[str, object]
 
@@ -28,7 +28,7 @@ def model_tables(refits: Refits, months: Iterable[date]) -> dict[str, list[Row]]
     }
 
 
-def _model_rows(model: Model) -> Iterator[Row]:
+def _model_rows(model: MonthModel) -> Iterator[Row]:
     for part in model.parts:
         horizon, probit = part.horizon, part.horizon.probit
         shares = ("prior_share", "level_prior_share", "slope_prior_share", "weights_prior_share")
@@ -48,7 +48,7 @@ def _model_rows(model: Model) -> Iterator[Row]:
         }
 
 
-def _weight_rows(model: Model) -> Iterator[Row]:
+def _weight_rows(model: MonthModel) -> Iterator[Row]:
     steps: dict[str, float] = {}
     for horizon in (part.horizon for part in model.parts):
         used: dict[str, Row] = {}
@@ -64,7 +64,7 @@ def _weight_rows(model: Model) -> Iterator[Row]:
             )
 
 
-def _curve_rows(model: Model) -> Iterator[Row]:
+def _curve_rows(model: MonthModel) -> Iterator[Row]:
     for horizon in (part.horizon for part in model.parts):
         for term in horizon.probit.terms if horizon.probit else ():
             curve = term.curve
@@ -73,7 +73,7 @@ def _curve_rows(model: Model) -> Iterator[Row]:
                 yield row | {"horizon_years": horizon.years, "ratio": term.ratio.name}
 
 
-def _calibration_rows(model: Model) -> Iterator[Row]:
+def _calibration_rows(model: MonthModel) -> Iterator[Row]:
     for horizon in (part.horizon for part in model.parts):
         if horizon.probit:
             curve = horizon.probit.calibration

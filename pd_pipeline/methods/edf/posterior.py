@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 from pd_pipeline.methods.edf.curves import identity_map
 from pd_pipeline.methods.edf.history import Evidence
 from pd_pipeline.methods.edf.imputation import Moments
-from pd_pipeline.methods.edf.model import Probit, Term, score_range, transform
+from pd_pipeline.methods.edf.model import Probit, RatioTerm, score_range, transform
 from pd_pipeline.methods.edf.prior import placed
 from pd_pipeline.methods.edf.probit import fit_probit, index_of, information
 from pd_pipeline.methods.edf.sample import Sample
@@ -96,7 +96,7 @@ def carried(prior: Probit, learnt: Update) -> Probit:
 def blend(prior: Probit, own: Probit, share: float, sample: Sample) -> Probit:
     """The model whose score is `share` of the own model's and the rest of the prior's. `sample` trained the own one."""
     intercept = share * own.intercept + (1 - share) * prior.intercept
-    parts: dict[str, list[Term]] = {}
+    parts: dict[str, list[RatioTerm]] = {}
     for probit, part in ((own, share), (prior, 1 - share)):
         for term in probit.terms:
             parts.setdefault(term.ratio.name, []).append(replace(term, weight=part * term.weight))
@@ -105,7 +105,7 @@ def blend(prior: Probit, own: Probit, share: float, sample: Sample) -> Probit:
         first, weight = alike[0], sum(term.weight for term in alike)
         curve = replace(first.curve, probits=np.sum([t.weight * t.curve(first.curve.knots) for t in alike], 0) / weight)
         intercept += weight * curve.mean - sum(term.weight * term.curve.mean for term in alike)
-        terms.append(Term(first.ratio, curve, weight))
+        terms.append(RatioTerm(first.ratio, curve, weight))
 
     uncertainty = np.zeros((len(terms) + 1, len(terms) + 1))
     for probit, part in ((own, share), (prior, 1 - share)):

@@ -13,7 +13,7 @@ from scipy.special import ndtr, ndtri
 
 from pd_pipeline.methods.edf.catalogue import Definition
 from pd_pipeline.methods.edf.curves import Curve, identity_map
-from pd_pipeline.methods.edf.model import Horizon, Probit, Term, score_range, shift_to
+from pd_pipeline.methods.edf.model import Horizon, Probit, RatioTerm, score_range, shift_to
 from pd_pipeline.methods.edf.probit import Floats
 from pd_pipeline.methods.edf.sample import Sample
 
@@ -73,7 +73,7 @@ def adapted(prior: Probit, peers: Sample, like: float, rate: float | None) -> Pr
     intercept = level + float((slope * prior.weights - weights) @ prior.moments.means)
     straight = float(np.interp(like, [0, 1], _STRAIGHT))
     kept = [(term, float(weight)) for term, weight, has in zip(prior.terms, weights, known, strict=True) if has]
-    terms = tuple(Term(term.ratio, _straightened(term.curve, straight), weight) for term, weight in kept)
+    terms = tuple(RatioTerm(term.ratio, _straightened(term.curve, straight), weight) for term, weight in kept)
 
     uncertainty = np.diag(np.r_[1e-8 if rate else level_error**2, np.full(len(terms), _WEIGHT_ERROR**2)])
     uncertainty[1:, 1:] += _SLOPE_ERROR**2
@@ -94,7 +94,7 @@ def placed(probit: Probit, peers: Sample, like: float) -> Probit:
     banks_per_statement = len(np.unique(peers.bank)) / max(len(peers.bank), 1)
     most = float(np.interp(like, [0, 1], _PLACE))
 
-    def place(term: Term) -> Term:
+    def place(term: RatioTerm) -> RatioTerm:
         known = ~np.isnan(values := peers.values[term.ratio.name])
         if not known.any():
             return term

@@ -12,7 +12,7 @@ from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.core.months import add_months, label, month_end
 from pd_pipeline.methods.edf.cycle import fit_gamma
 from pd_pipeline.methods.edf.estimation import fit_horizon
-from pd_pipeline.methods.edf.history import History
+from pd_pipeline.methods.edf.history import BankHistory
 from pd_pipeline.methods.edf.model import Horizon, Probit, Trial
 from pd_pipeline.methods.edf.posterior import Update, blend, carried, update
 from pd_pipeline.methods.edf.prior import adapted, likeness, load_bundle, placed, unexplained
@@ -24,7 +24,7 @@ HORIZONS = (1, 5)
 
 
 @dataclass(frozen=True)
-class Part:
+class HorizonModel:
     """A month's model for one horizon. `own_share` is the weight of the own model against the updated prior."""
 
     horizon: Horizon
@@ -36,12 +36,12 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Model:
+class MonthModel:
     """`month` is that of the latest refit or update; `fitted_as_of` is None without a model of the user's own."""
 
     month: date
     fitted_as_of: date | None
-    parts: tuple[Part, ...]
+    parts: tuple[HorizonModel, ...]
 
     @cached_property
     def model_id(self) -> str | None:
@@ -54,14 +54,14 @@ class Model:
 class Refits:
     """The models of a project. `believed_from` is the day from which a lack of defaults can be believed."""
 
-    def __init__(self, history: History, ratios: pd.DataFrame, believed_from: date, settings: EdfSettings) -> None:
+    def __init__(self, history: BankHistory, ratios: pd.DataFrame, believed_from: date, settings: EdfSettings) -> None:
         self.history, self.ratios, self.believed_from, self.settings = history, ratios, believed_from, settings
         self.bundled = definitions(ratios, "bundled")
         self.bundle = load_bundle(self.bundled) if self.bundled else {}
         self._own, self._due, self._training = cache(self._fit_own), cache(self._share_due), cache(self._sample)
         self._own_model, self.latest = cache(self._without_prior), cache(self._latest)
 
-    def in_force(self, month: date) -> Model:
+    def in_force(self, month: date) -> MonthModel:
         """The pinned model from its month on; else the month's own."""
         pinned, since = self.settings.pinned_model, self.settings.pinned_month
         if not since or month < since:
@@ -71,11 +71,11 @@ class Refits:
             found = f"the model {model.model_id}" if model.model_id else "no model"
             raise InputError(
                 f"pd.toml, edf.pinned_model = {pinned!r}: the data and settings now give {found} for {label(since)}. "
-                "Restore them, or approve another model and pin that."
+                "Restore them, or approve another model and pin that. A month alone accepts whichever model it gives."
             )
         return model
 
-    def _latest(self, month: date) -> Model:
+    def _latest(self, month: date) -> MonthModel:
         passed = (month.year * 12 + month.month) % self.settings.refit_months
         refit = add_months(month, -passed)
         own = self._own_model(refit)
@@ -90,7 +90,7 @@ class Refits:
         if not priors:
             return own
         parts = tuple(self._mixed(part, priors, share, refit) for part, share in zip(own.parts, shares, strict=True))
-        return Model(month, own.fitted_as_of if parts[0].own_share else None, parts)
+        return MonthModel(month, own.fitted_as_of if parts[0].own_share else None, parts)
 
     def _share_due(self, refit: date, years: int) -> float:
         defaults = self.history.sample([], years, month_end(refit)).defaults()
@@ -104,13 +104,13 @@ class Refits:
         rate = self.settings.long_run_rate(years)
         return replace(horizon, probit=horizon.probit.anchored(rate)) if horizon.probit and rate else horizon
 
-    def _without_prior(self, refit: date) -> Model:
+    def _without_prior(self, refit: date) -> MonthModel:
         parts = []
         for years in HORIZONS:
             horizon, usual = self._own(refit, years), self.settings.gamma_of(years)
             gamma = fit_gamma(self.history, horizon, month_end(refit), self.settings)
-            parts.append(Part(horizon, 1.0, usual if gamma is None else gamma, gamma is not None))
-        return Model(refit, month_end(refit), tuple(parts))
+            parts.append(HorizonModel(horizon, 1.0, usual if gamma is None else gamma, gamma is not None))
+        return MonthModel(refit, month_end(refit), tuple(parts))
 
     def _sample(self, refit: date, years: int) -> Sample:
         ratios = definitions(self.ratios)
@@ -137,7 +137,7 @@ class Refits:
 
         return {years: replace(one, probit=finished(years, one.probit)) for years, one in updates.items()}
 
-    def _mixed(self, own: Part, priors: dict[int, Update], share: float, refit: date) -> Part:
+    def _mixed(self, own: HorizonModel, priors: dict[int, Update], share: float, refit: date) -> HorizonModel:
         mine, years = own.horizon, own.horizon.years
         if years not in priors or (mine.probit and share == 1):
             return own
@@ -151,7 +151,7 @@ class Refits:
             horizon = replace(bundled, trials=tuple(trials), probit=learnt.probit)
         fallback = f"{mine.reason or 'a model of your own is taking over step by step'} ({seen})"
         gamma = share * own.gamma + (1 - share) * usual
-        return Part(_with_trials(horizon), share, gamma, own.gamma_fitted and share > 0, learnt, fallback)
+        return HorizonModel(_with_trials(horizon), share, gamma, own.gamma_fitted and share > 0, learnt, fallback)
 
 
 def _with_trials(horizon: Horizon) -> Horizon:

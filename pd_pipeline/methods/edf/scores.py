@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
-from pd_pipeline.methods.edf.history import History
+from pd_pipeline.methods.edf.history import BankHistory
 from pd_pipeline.methods.edf.model import Horizon, Probit, Values
 from pd_pipeline.methods.edf.probit import Floats
 from pd_pipeline.methods.edf.sample import Mask
@@ -21,7 +21,7 @@ _EXTRAPOLATION_ERROR = 0.3
 
 
 def score_tables(
-    history: History, models: pd.DataFrame, due: pd.DataFrame, settings: EdfSettings
+    history: BankHistory, models: pd.DataFrame, due: pd.DataFrame, settings: EdfSettings
 ) -> dict[str, pd.DataFrame]:
     """Each statement is scored once per model, which is read from its published JSON."""
     results, details = [], []

@@ -76,11 +76,11 @@ def models(
     settings: EdfSettings,
 ) -> Mapping[str, object]:
     """Each month's model: its transforms, its probit and its final map. Paper: 3 and 3.1."""
-    from pd_pipeline.methods.edf.history import History
+    from pd_pipeline.methods.edf.history import BankHistory
     from pd_pipeline.methods.edf.model_rows import model_tables
     from pd_pipeline.methods.edf.refits import Refits
 
-    refits = Refits(History(history), ratios, default_record["believed_from"].iloc[0].date(), settings)
+    refits = Refits(BankHistory(history), ratios, default_record["believed_from"].iloc[0].date(), settings)
     return model_tables(refits, months["month"].dt.date)
 
 
@@ -95,10 +95,10 @@ def scoring(
     history: "pd.DataFrame", used_models: "pd.DataFrame", due_scores: "pd.DataFrame", settings: EdfSettings
 ) -> Mapping[str, object]:
     """One row per model and statement, and one per ratio of those. Paper: 3, mode FSO."""
-    from pd_pipeline.methods.edf.history import History
+    from pd_pipeline.methods.edf.history import BankHistory
     from pd_pipeline.methods.edf.scores import score_tables
 
-    return score_tables(History(history), used_models, due_scores, settings)
+    return score_tables(BankHistory(history), used_models, due_scores, settings)
 
 
 @step(
