@@ -70,6 +70,13 @@ def test_a_merged_bank_is_scored_until_its_exit_and_is_no_default():
     assert tables["edf"].query("entity_id == 'BIRCH'").edf_1y.diff().max() < 1e-4
 
 
+def test_a_cured_bank_is_scored_again_from_its_own_statement():
+    weak = {"equity": 20.0, "net_income": -30.0}
+    given = statements(cured=weak, twin=weak, sound={})
+    rows = edf(statements=given, defaults="entity_id,default_date,cured_date\ncured,2022-05-01,2023-06-01")
+    assert rows.edf_1y["cured"] == rows.edf_1y["twin"] > rows.edf_1y["sound"]
+
+
 def test_the_form_in_which_a_figure_is_reported_does_not_matter():
     weak = {"equity": 50.0, "net_income": -20.0, "gross_loans": 700.0, "loan_loss_allowance": 70.0}
     weak |= {"total_income": 40.0, "operating_expense": 36.0, "interest_expense": 12.0}

@@ -46,10 +46,11 @@ class BankHistory:
         days = rows.select_dtypes("datetime")
         self._days = {name: days[name].to_numpy(dtype="datetime64[D]").astype(np.int64) for name in days}
         self._bank, self._can_teach = rows["bank"].to_numpy(), rows["can_teach"].to_numpy(dtype=bool)
-        self._is_home, self._ids = rows["is_home"].to_numpy(dtype=bool), pd.Index(rows["statement_id"])
+        self._is_home = rows["is_home"].to_numpy(dtype=bool)
+        self._row_of = pd.Series(np.arange(len(rows)), rows["statement_id"])
 
     def values(self, ratios: Sequence[Definition], statement_ids: Integers) -> dict[str, Floats]:
-        rows = self._ids.get_indexer(pd.Index(statement_ids))
+        rows = self._row_of.loc[statement_ids].to_numpy()
         return {ratio.name: self._values[column_of(ratio)][rows] for ratio in ratios}
 
     def sample(self, ratios: Sequence[Definition], years: int, as_of: date) -> Sample:
