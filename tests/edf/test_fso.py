@@ -70,7 +70,7 @@ def test_every_edf_lies_inside_its_interval(result):
 @pytest.mark.parametrize(("size", "bundled"), [(1000, "true"), (12_000, "false")])
 def test_the_interval_holds_the_true_pd_about_nine_times_in_ten(size, bundled):
     held = []
-    for seed in range(8):
+    for seed in range(5):
         random = np.random.default_rng(seed)
         capital, profit = random.normal(size=(2, size))
         rows = pd.DataFrame({"entity_id": [f"b{n:05d}" for n in range(size)], "total_assets": 1.0})

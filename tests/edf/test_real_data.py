@@ -18,6 +18,7 @@ from edf.protocol import (
     real_feeds,
     run,
     run_case,
+    yearly,
 )
 
 from pd_pipeline.methods.edf.method import METHOD
@@ -49,19 +50,21 @@ def test_ukraine_banks_with_no_settings():
     assert rows.defaulted[rows.pd <= 0.0012].sum() <= 3
 
 
-@pytest.mark.parametrize(
-    ("case", "size", "power"),
-    [(CAPITAL_1Y, (45_233, 489), 0.936), (CAPITAL_5Y, (41_212, 1_908), 0.62), (CALL_REPORTS, (20_935, 102), 0.9883)],
-)
-def test_the_smaller_us_cases(case, size, power):
-    assert measured(run_case(case), case, size).power >= power
+def test_us_bank_capital_at_one_and_five_years():
+    space = run_case(replace(CAPITAL_1Y, months=yearly(2006, 2013)))
+    assert measured(space, CAPITAL_1Y, (45_233, 489)).power >= 0.936
+    assert measured(space, CAPITAL_5Y, (41_212, 1_908)).power >= 0.62
+
+
+def test_us_call_reports():
+    assert measured(run_case(CALL_REPORTS), CALL_REPORTS, (20_935, 102)).power >= 0.9883
 
 
 def test_market_data_lowers_the_log_loss_of_december_2008():
     case = replace(CAPITAL_1Y, months=("2008-12",))
     space = run_case(case, "us_listed_financials")
     fso, cca = (cohorts(space, case, mode) for mode in ("fso", "cca"))
-    assert figures(cca.pd, cca.defaulted).log_loss < figures(fso.pd, fso.defaulted).log_loss
+    assert figures(cca.pd, cca.defaulted).log_loss < 0.85 * figures(fso.pd, fso.defaulted).log_loss
 
 
 def test_distance_to_default_matches_the_known_means_and_tracks_cds_spreads():
