@@ -14,7 +14,7 @@ from pd_pipeline.feeds.feed_settings import checked_settings, unused_settings
 from pd_pipeline.feeds.inbox import InboxFile
 from pd_pipeline.feeds.plausibility import mixed_types, scaled_twice, thin_months, unknown_grades, unknown_lag
 from pd_pipeline.feeds.problems import error, stop_the_run, warning
-from pd_pipeline.feeds.records import Check, FeedLoad, FileRecord, Part
+from pd_pipeline.feeds.records import Check, FeedLoad, FeedPart, FileRecord
 from pd_pipeline.feeds.stored_files import BEING_WRITTEN, StoredFiles
 from pd_pipeline.feeds.tables import FACILITIES, FEEDS, PAYMENTS, Feed
 from pd_pipeline.feeds.versions import overlapping, rows_in_force
@@ -124,7 +124,7 @@ def _known_earlier(project: Project, digests: dict[str, str], are_snapshots: boo
     return {"": fingerprint(digests), **digests} if starts else digests
 
 
-def _months(parts: Sequence[Part]) -> dict[str, tuple[int, int]]:
+def _months(parts: Sequence[FeedPart]) -> dict[str, tuple[int, int]]:
     totals: dict[str, tuple[int, int]] = {}
     for part in parts:
         for month, (rows, digest) in part.profile.months.items():

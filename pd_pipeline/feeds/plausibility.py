@@ -10,7 +10,7 @@ from pd_pipeline.core.project import Project
 from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.settings.feeds import FeedSettings
 from pd_pipeline.feeds.problems import EXAMPLES, error, warning, with_rows
-from pd_pipeline.feeds.records import Check, FileRecord, Part
+from pd_pipeline.feeds.records import Check, FeedPart, FileRecord
 from pd_pipeline.feeds.tables import FACILITY_EVENTS, OVERRIDES, STATEMENTS, Feed
 from pd_pipeline.feeds.versions import overlapping
 from pd_pipeline.feeds.views import rows_of
@@ -83,7 +83,7 @@ def scaled_twice(settings: Settings, feed: Feed, own: FeedSettings) -> list[Chec
     ]
 
 
-def unknown_grades(project: Project, feed: Feed, parts: Sequence[Part]) -> list[Check]:
+def unknown_grades(project: Project, feed: Feed, parts: Sequence[FeedPart]) -> list[Check]:
     """The errors in overrides that only the master scale shows."""
     if feed is not OVERRIDES or not parts:
         return []

@@ -38,7 +38,7 @@ class Profile(BaseModel):
     dates: tuple[date, date] | None = None
 
 
-class Part(BaseModel):
+class FeedPart(BaseModel):
     """Rows in force: one file's, or what is left of several that restate each other.
 
     `folder` holds `rows.parquet`, and `versions.parquet` if `has_versions`. `tokens` identify each file's rows.
@@ -105,7 +105,7 @@ class FeedLoad(BaseModel):
     blocked: bool
     files: list[FileLoad]
     checks: list[Check]
-    parts: list[Part]
+    parts: list[FeedPart]
     columns: dict[str, str]
     paths: list[str]
     digests: dict[str, str]

@@ -14,7 +14,7 @@ from pd_pipeline.core.project import Project
 from pd_pipeline.feeds.keys import INSTALMENT
 from pd_pipeline.feeds.problems import warning, with_rows
 from pd_pipeline.feeds.profiles import profile
-from pd_pipeline.feeds.records import Check, FileRecord, Part
+from pd_pipeline.feeds.records import Check, FeedPart, FileRecord
 from pd_pipeline.feeds.tables import PAYMENTS, RECEIPTS, STATEMENTS, Feed
 from pd_pipeline.feeds.views import merged_columns, rows_of
 
@@ -45,7 +45,7 @@ _WARNINGS = {
 class RowsInForce(BaseModel):
     """`folders` are those in the store that it took to settle them."""
 
-    parts: list[Part] = []
+    parts: list[FeedPart] = []
     checks: list[Check] = []
     folders: list[str] = []
 
@@ -63,8 +63,8 @@ def overlapping(records: Sequence[FileRecord]) -> list[list[FileRecord]]:
     return [[records[number] for number in sorted(group)] for group in groups]
 
 
-def _whole(record: FileRecord) -> Part:
-    return Part(folder=record.load.folder, tokens={record.load.file: record.load.folder}, profile=record.profile)
+def _whole(record: FileRecord) -> FeedPart:
+    return FeedPart(folder=record.load.folder, tokens={record.load.file: record.load.folder}, profile=record.profile)
 
 
 def rows_in_force(project: Project, feed: Feed, records: Sequence[FileRecord]) -> RowsInForce:
@@ -132,7 +132,7 @@ class _Restatement:
             db.execute(f"copy ({query}) to {literal(str(staged / f'{name}.parquet'))} ({PARQUET_OPTIONS})")
         # A file's token changes with its rows in force, which may now hold values of the other files.
         around = self.folder if is_joined else ""
-        rest = Part(
+        rest = FeedPart(
             folder=self.folder,
             tokens={name: fingerprint(own, changes[name], around) for part in cut for name, own in part.tokens.items()},
             profile=profile(db, feed, parquet_scan([staged / f"{name}.parquet" for name in queries]), columns),

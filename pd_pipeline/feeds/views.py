@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from pd_pipeline.core.database import Connection, empty_rows, identifier, parquet_scan
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.schema import Table
-from pd_pipeline.feeds.records import FeedLoad, Part
+from pd_pipeline.feeds.records import FeedLoad, FeedPart
 from pd_pipeline.feeds.tables import FEEDS, SOURCE_COLUMNS, STATEMENTS, Feed
 
 
-def merged_columns(parts: Sequence[Part]) -> dict[str, str]:
+def merged_columns(parts: Sequence[FeedPart]) -> dict[str, str]:
     """The further columns of all the parts, by name. One whose type differs among them is text."""
     kinds: dict[str, set[str]] = {}
     for part in parts:
@@ -25,9 +25,11 @@ def _further(name: str, stored: str | None, wanted: str) -> str:
     return f"{value}::{wanted or 'double'} as {identifier(name)}"
 
 
-def rows_of(project: Project, feed: Feed, parts: Sequence[Part], columns: Mapping[str, str], file: str = "rows") -> str:
+def rows_of(
+    project: Project, feed: Feed, parts: Sequence[FeedPart], columns: Mapping[str, str], file: str = "rows"
+) -> str:
     """A query for the parts' rows, with the feed's columns, these further ones and the source of each row."""
-    layouts: dict[tuple[tuple[tuple[str, str], ...], bool], list[Part]] = {}
+    layouts: dict[tuple[tuple[tuple[str, str], ...], bool], list[FeedPart]] = {}
     for part in parts:
         layouts.setdefault((tuple(part.profile.columns.items()), part.is_joined), []).append(part)
     queries = []
