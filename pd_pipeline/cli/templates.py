@@ -17,7 +17,7 @@ COMMON_SETTINGS = {
     "feeds.<name>.date_format": '"%d/%m/%Y"',
     "feeds.<name>.max_rejected_share": None,
     "capital.rules": None,
-    "capital.lgd": None,
+    "capital.lgd": "0.45",
     "report.title": None,
     "schedule.timezone": None,
     "schedule.day": None,
@@ -32,7 +32,7 @@ _INTRODUCTION = """\
 
 def common_entries() -> dict[str, Entry]:
     known = {f"{entry.section}.{entry.key}".lstrip("."): entry for entry in entries(ProjectSettings)}
-    return {name: known[name] for name in COMMON_SETTINGS if name in known}
+    return {name: known[name] for name in COMMON_SETTINGS}
 
 
 def settings_template() -> str:

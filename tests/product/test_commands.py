@@ -83,6 +83,8 @@ def test_check_publishes_nothing(fresh):
 def test_a_bad_row_stops_the_run_and_the_warehouse_stays(tiny, command):
     before = (tiny / "warehouse.duckdb").read_bytes()
     bad = f"{STATEMENT_HEADER}bank-1,2024-03-31,1,2,3\nbank-2,2024-03-31,plenty,2,3\n"
+    for feed in ("statements", "defaults"):
+        (tiny / "inbox" / feed).mkdir()
     (tiny / "inbox/statements/2024.csv").write_text(bad)
     (tiny / "inbox/defaults/more.csv").write_text("entity_id,default_date\nbank-5,2023-02-30\n")
     message = cli(command, tiny, expect=2).stderr
