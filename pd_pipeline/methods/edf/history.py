@@ -50,7 +50,7 @@ class BankHistory:
         self._row_of = pd.Series(np.arange(len(rows)), rows["statement_id"])
 
     def values(self, ratios: Sequence[Definition], statement_ids: Integers) -> dict[str, Floats]:
-        rows = self._row_of.loc[statement_ids].to_numpy()
+        rows = self._row_of.loc[pd.Index(statement_ids)].to_numpy()
         return {ratio.name: self._values[column_of(ratio)][rows] for ratio in ratios}
 
     def sample(self, ratios: Sequence[Definition], years: int, as_of: date) -> Sample:
