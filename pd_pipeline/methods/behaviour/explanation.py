@@ -63,12 +63,12 @@ def _reasons(case: Case, customer: Row) -> Iterator[Block]:
             "reason_for_the_PD": row["factor"].replace("_", " "),
             "value": value,
             "range": row["bucket"],
-            "effect": row["effect"],
-            "multiplies_the_odds_by": round(exp(row["effect"] - safest[row["factor"]]), 2),
+            "effect": round(row["effect"], 3) + 0.0,  # Adding 0 turns -0 into 0.
+            "times_the_safest_odds": round(exp(row["effect"] - safest[row["factor"]]), 2),
         }
         for row in case.now.table("default_effects")
         if (value := customer[row["factor"]]) is not None
         and (row["above"] is None or value > row["above"])
         and (row["up_to"] is None or value <= row["up_to"])
     ]
-    yield from listed(sorted(rows, key=lambda row: -row["multiplies_the_odds_by"]))
+    yield from listed(sorted(rows, key=lambda row: -row["times_the_safest_odds"]))
