@@ -4,7 +4,8 @@
 
 Each quarter's end from March 2017 to December 2018 is scored from what was known then. The accounts are those with a
 status in the month that were not over 90 days late in it or the three before. The outcome is passing 90 days within
-twelve months. The peers learn from the monthly cohorts whose year had ended.
+twelve months. The few that are still in default, on probation, have a PD of 1 and are left out. The peers learn
+ from the monthly cohorts whose year had ended.
 """
 
 import os
@@ -71,8 +72,8 @@ def main():
     space = workspace("2014-12:2019-12", delinquency=pd.read_parquet(statuses))
     METHOD.run(space)
     rows = space.db.execute(ROWS).df()
-    ours = space.db.execute("select month, entity_id, default_pd from customer_scores").df()
-    tested = rows[rows["month"].isin(DATES)].merge(ours, on=["month", "entity_id"], how="left")
+    ours = space.db.execute("select month, entity_id, default_pd from customer_scores where is_at_risk").df()
+    tested = rows[rows["month"].isin(DATES)].merge(ours, on=["month", "entity_id"])
     results = {"pd-pipeline": tested["default_pd"].to_numpy()}
     if "--without-peers" not in sys.argv:
         from lightgbm import LGBMClassifier

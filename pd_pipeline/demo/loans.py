@@ -62,7 +62,7 @@ def simulate_loans(
 
 
 def _loans(rng: np.random.Generator, firms: pd.DataFrame, arrears: np.ndarray) -> pd.DataFrame:
-    """Some were taken before the first month. Nobody lends to a firm that is behind with its payments."""
+    """Some were taken before the first month. Nobody lends to a firm that has lately been behind."""
     months, count = len(arrears), int(_LOANS_PER_FIRM * len(firms))
     loans = pd.DataFrame(
         {
@@ -76,7 +76,8 @@ def _loans(rng: np.random.Generator, firms: pd.DataFrame, arrears: np.ndarray) -
             "facility_type": rng.choice(list(_TYPES), count, p=list(_TYPES.values())),
         }
     )
-    loans = loans[(loans["start"] + loans["term"] >= 0) & (arrears[loans["start"].clip(lower=0), loans["firm"]] == 0)]
+    is_refused = pd.DataFrame(arrears).rolling(6, min_periods=1).max().to_numpy() > 0
+    loans = loans[(loans["start"] + loans["term"] >= 0) & ~is_refused[loans["start"].clip(lower=0), loans["firm"]]]
     days = pd.to_timedelta(loans["day"], unit="D")
     return loans.assign(
         entity_id=firms["entity_id"].to_numpy()[loans["firm"]],

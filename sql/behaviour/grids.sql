@@ -1,4 +1,4 @@
--- One row per month, grid, cell, and period or whole window: PD = events ÷ updates. The total pools the periods' counts.
+-- One row per month, grid, cell, and period or whole window: PD = events ÷ updates. A total pools the counts.
 -- Paper: "Probability of Default" and "Feedback Loop". A cell is out of order where its PD is no higher than that of
 -- the next better points that have a PD; cells with equal points are pooled for that comparison.
 with counts as (

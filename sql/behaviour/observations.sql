@@ -24,7 +24,14 @@ select
     month,
     entity_id,
     facility_id,
-    unnest(list_filter([if(has_breach, 'covenant_breach', null), if(has_write_off, 'write_off', null)], lambda x: x != ''))
-        as kind
+    'covenant_breach' as kind
 from facility_months
-where has_breach or has_write_off
+where has_breach
+union all by name
+select
+    month,
+    entity_id,
+    facility_id,
+    'write_off' as kind
+from facility_months
+where has_write_off

@@ -41,13 +41,13 @@ so_far as (
     select
         month,
         entity_id,
-        listed.first_month,
-        listed.start_date,
+        least(listed.start_date, listed.first_month) as start_date,
         statuses.days_past_due,
         statuses.limit_used,
         coalesce(statuses.in_default, false) as in_default,
         coalesce(statuses.facilities > 0 and not statuses.in_default, false) as is_at_risk,
-        coalesce(max(if(statuses.facilities > 0, month, null)) over history, listed.active_month_before) as active_month,
+        coalesce(max(if(statuses.facilities > 0, month, null)) over history, listed.active_month_before)
+            as active_month,
         coalesce(max(if(statuses.days_past_due > 0, month, null)) over history, listed.late_month_before) as late_month
     from listed
     left join statuses using (month, entity_id)
@@ -65,8 +65,7 @@ select
     if(so_far.active_month is null, null, coalesce(last_year.worst_12m, 0)) as worst_days_late_12m,
     if(so_far.active_month is null, null, coalesce(last_year.late_months, 0))::integer as late_months_12m,
     date_diff('month', so_far.late_month, month)::integer as months_since_late,
-    if(so_far.active_month is null, null, date_diff('month', least(so_far.start_date, so_far.first_month), month))::integer
-        as months_on_book,
+    if(so_far.active_month is null, null, date_diff('month', so_far.start_date, month))::integer as months_on_book,
     so_far.limit_used
 from so_far
 left join last_year using (month, entity_id)

@@ -24,7 +24,7 @@ needed as (
 select
     month,
     entity_id,
-    histories.* exclude (month, entity_id, scorecard, statement_date)
+    histories.* exclude (month, entity_id, scorecard, statement_date)  -- noqa: AM04, RF02
 from needed
 left join histories using (month, entity_id)
 where $has_scorecards

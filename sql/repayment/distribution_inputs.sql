@@ -5,5 +5,7 @@ select
     scheduled,
     e_mu,
     reason,
-    case when scheduled > 0 then coalesce($zero_repayment_probability::double, least(written_off / scheduled, 1)) end as p_nothing_repaid
+    case
+        when scheduled > 0 then coalesce($zero_repayment_probability::double, least(written_off / scheduled, 1))
+    end as p_nothing_repaid
 from e_mu

@@ -59,7 +59,7 @@ def prior_moves(late_states: int) -> Floats:
     for state in (0, idle):
         chances[state, state] = 1 - chances[state].sum()
     weights = [PRIOR_MOVES_CURRENT, *[PRIOR_MOVES_LATE] * late_states, PRIOR_MOVES_CURRENT]
-    return chances * np.array(weights)[:, None]
+    return np.asarray(chances * np.array(weights)[:, None])
 
 
 def _cumulative(matrices: Floats, months: int) -> Floats:

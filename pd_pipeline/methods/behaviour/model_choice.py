@@ -18,7 +18,7 @@ from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.core.steps import Query, step
 from pd_pipeline.ledger.settings import LedgerSettings
-from pd_pipeline.methods.behaviour.chain import Chain
+from pd_pipeline.methods.behaviour.chain import Chain, Floats
 from pd_pipeline.methods.behaviour.default_model import DefaultModel, fit
 from pd_pipeline.methods.behaviour.default_tables import BEHAVIOUR_MODELS, DEFAULT_CURVES, DEFAULT_EFFECTS, PROFILE_PDS
 from pd_pipeline.methods.behaviour.factors import Factor, factors_of
@@ -67,8 +67,8 @@ class Experience:
         keys = [rows[name] for name in (*(factor.level for factor in self.factors), "months_seen")]
         return fit(counted.groupby(keys).sum().reset_index(), counts[:, -1].sum(), Chain.of(counts[:-1]), self.factors)
 
-    def _weights(self, months: "pd.Series[Any]", now: pd.Timestamp, later_by: Any = 0) -> "pd.Series[float]":
-        return 0.5 ** ((_months_between(months, now) - later_by) / self.half_life)
+    def _weights(self, months: "pd.Series[Any]", now: pd.Timestamp, later_by: Any = 0) -> Floats:
+        return np.asarray(0.5 ** ((_months_between(months, now) - later_by) / self.half_life))
 
 
 class InForce(NamedTuple):
@@ -191,4 +191,4 @@ def _effects(model: DefaultModel) -> Iterator[tuple[object, ...]]:
 
 
 def _months_between(months: "pd.Series[Any]", later: pd.Timestamp) -> "pd.Series[int]":
-    return (later.year - months.dt.year) * 12 + later.month - months.dt.month
+    return pd.Series((later.year - months.dt.year) * 12 + later.month - months.dt.month)

@@ -148,8 +148,8 @@ class BehaviourSettings(MethodSection):
     """How far ahead the cumulative transition curves run."""
     half_life_months: int = Field(default=36, ge=1, le=12000)
     """In the model of default, experience that is this many months old counts half."""
-    refit_threshold: float = Field(default=0.25, ge=0, allow_inf_nan=False)
-    """A new fit replaces the model in force once their log odds are this far apart on average; 0.25 is half a grade."""
+    refit_threshold: float = Field(default=0.35, ge=0, allow_inf_nan=False)
+    """A new fit replaces the model in force once their log odds are this far apart on average; a grade is 0.5."""
     pinned_model: str | None = Field(default=None, pattern=r"^(\d{4}-\d{2}|fitted-\d{4}-\d{2}-[0-9a-f]{8})$")
     """Keeps an approved model in force: its `model_id`, or a month in which it was in force, such as "2024-12"."""
     bands: Bands = Bands()

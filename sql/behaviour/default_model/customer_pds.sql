@@ -9,8 +9,9 @@ select
     profile_pds.challenger_model_id,
     profile_pds.challenger_pd
 from risk_profiles
-inner join profile_pds using (
-    month, level_days_past_due, level_worst_days_late_3m, level_worst_days_late_6m, level_worst_days_late_12m,
-    level_late_months_12m, level_months_on_book, level_limit_used, level_score
-)
+inner join profile_pds
+    using (
+        month, level_days_past_due, level_worst_days_late_3m, level_worst_days_late_6m, level_worst_days_late_12m,
+        level_late_months_12m, level_months_on_book, level_limit_used, level_score
+    )
 where month >= $first_month

@@ -9,4 +9,4 @@ from period_updates
 where
     facility_id is null
     and previous_rank is not null
-    and month > $last_day - to_months(month($last_day) % $period_months + $window_months // $period_months * $period_months)
+    and date_diff('month', month, $last_day) // $period_months < $window_months // $period_months

@@ -11,13 +11,18 @@ with live as (
     group by entity_id, facility_id
 ),
 
+paid_ahead as (
+    select * from instalments
+    where not is_due
+),
+
 coming as (
     select
         entity_id,
         facility_id,
-        round(sum(greatest(coming_instalments.amount_due - coalesce(paid.amount_paid, 0), 0)), 6) as unpaid
+        round(sum(greatest(coming_instalments.amount_due - coalesce(paid_ahead.amount_paid, 0), 0)), 6) as unpaid
     from coming_instalments
-    left join (select * from instalments where not instalments.is_due) as paid using (entity_id, facility_id, due_date)
+    left join paid_ahead using (entity_id, facility_id, due_date)
     group by entity_id, facility_id
 ),
 
@@ -41,7 +46,8 @@ amounts as (
         states.last_due_date is not null or states.has_coming or states.is_paid_ahead as has_instalments,
         coalesce(states.write_off_amount, 0) as stated,
         states.written_off_before + stated as written_off_so_far,
-        states.balance_before_write_off - if(states.write_off_date > states.balance_date, stated, 0) as reported_balance,
+        states.balance_before_write_off - if(states.write_off_date > states.balance_date, stated, 0)
+            as reported_balance,
         case
             when states.snapshot_days is not null and live.unpaid is null then states.snapshot_arrears
             else greatest(coalesce(live.unpaid, 0) - written_off_so_far, states.snapshot_arrears, 0)
@@ -50,7 +56,8 @@ amounts as (
         case
             when reported_balance > 0 then reported_balance
             when reported_balance is not null then coalesce(overdue, 0)
-            when has_instalments then greatest(coalesce(live.unpaid, 0) + coalesce(coming.unpaid, 0) - written_off_so_far, 0)
+            when has_instalments
+                then greatest(coalesce(live.unpaid, 0) + coalesce(coming.unpaid, 0) - written_off_so_far, 0)
             else states.amount_lent - written_off_so_far
         end as owed,
         coalesce(live.unpaid > greatest($materiality_amount, $materiality_share * owed), false) as is_material,

@@ -51,8 +51,9 @@ select
     coalesce(terms.start_date <= $month_end, false) as has_started,
     -- A snapshot holds until the feed's next one.
     coalesce(news.feed, opening.snapshot_feed) as snapshot_feed,
-    coalesce(news.is_in_latest, opening.is_in_snapshot and not list_contains(snapshots.feeds, opening.snapshot_feed), false)
-        as is_in_latest_snapshot,
+    coalesce(
+        news.is_in_latest, opening.is_in_snapshot and not list_contains(snapshots.feeds, opening.snapshot_feed), false
+    ) as is_in_latest_snapshot,
     if(is_in_latest_snapshot, coalesce(news.days_past_due, opening.snapshot_days), null) as snapshot_days,
     if(news.feed is null and is_in_latest_snapshot, opening.snapshot_arrears, news.arrears) as snapshot_arrears,
     news.worst_days as worst_snapshot_days,

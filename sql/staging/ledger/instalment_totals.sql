@@ -14,7 +14,7 @@ with ended as (
 )
 
 select
-    entry_totals.*,
+    entry_totals.*,  -- noqa: AM04
     round(coalesce(entry_totals.amount_due, 0) - entry_totals.amount_paid, 6) as difference,
     case
         -- A receipt for an instalment that is still to come waits for it.

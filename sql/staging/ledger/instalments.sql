@@ -44,7 +44,8 @@ remainders as (
     where matched.is_due and matched.amount_paid > 0 and matched.left_over > 0
     qualify
         sum(matched.left_over) over (partition by entity_id, facility_id order by matched.due_date) <= greatest(
-            $materiality_amount, $materiality_share * coalesce(facility_states.balance_before_write_off, matched.amount_due)
+            $materiality_amount,
+            $materiality_share * coalesce(facility_states.balance_before_write_off, matched.amount_due)
         )
     union distinct
     select
@@ -79,4 +80,7 @@ select
 from matched
 left join remainders using (entity_id, facility_id, due_date)
 where
-    if(matched.is_due, matched.amount_due is not null and (days_late is not null or cleared > 0 or matched.is_written_off), matched.amount_paid != 0)
+    case
+        when not matched.is_due then matched.amount_paid != 0
+        else matched.amount_due is not null and (days_late is not null or cleared > 0 or matched.is_written_off)
+    end

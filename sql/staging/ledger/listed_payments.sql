@@ -13,7 +13,7 @@ select
     end as paid_date,
     payments.amount_paid,
     payments.amount_outstanding,
-    payments.facility_type,
+    coalesce(payments.facility_type, facilities.facility_type) as facility_type,
     payments.funded,
     payments.extract_date,
     date_trunc('month', payments.extract_date)::date as extract_month

@@ -5,6 +5,14 @@ with flows as (
     select * from vintage_flows
 ),
 
+by_age as (
+    select
+        vintage,
+        defaulted,
+        date_diff('month', vintage, month) as months_on_book
+    from flows
+),
+
 vintages as (
     select
         months.month,
@@ -21,14 +29,8 @@ select
     vintage,
     vintages.months_on_book,
     vintages.facilities,
-    sum(coalesce(flows.defaulted, 0)) over (partition by vintages.month, vintage order by vintages.months_on_book)
+    sum(coalesce(by_age.defaulted, 0)) over (partition by vintages.month, vintage order by vintages.months_on_book)
         as defaults,
     defaults / nullif(vintages.facilities, 0) as default_rate
 from vintages
-left join (
-    select
-        vintage,
-        defaulted,
-        date_diff('month', vintage, month) as months_on_book
-    from flows
-) as flows using (vintage, months_on_book)
+left join by_age using (vintage, months_on_book)

@@ -12,5 +12,7 @@ with pooled as (
 
 select *
 from pooled
-qualify months_pooled = max(months_pooled) over (partition by vintages) and dense_rank() over (order by vintages desc) <= 8
+qualify
+    months_pooled = max(months_pooled) over (partition by vintages)
+    and dense_rank() over (order by vintages desc) <= 8
 order by vintages, months_on_book
