@@ -82,7 +82,9 @@ def _loan_month(rows, instalments, events, month, memory):
     end = month_end(month)
     emptied = [row["paid_date"] for row in rows if row.get("amount_outstanding") == 0 and row["paid_date"] <= end]
     closed = memory.get("written_off") or min(emptied, default=None)
-    own = [one for one in instalments if not closed or one.settled or one.due <= closed]
+    named = {row["due_date"] for row in rows if row["paid_date"] and row["paid_date"] <= end}
+    own = [one for one in instalments if not closed or one.due <= closed or one.due in named]
+    own = [one for one in own if one.due > memory.get("lapsed", date.min) or one.settled]
     live = [one for one in own if one.due <= end and (one.due >= month or (one.settled or closed or end) >= month)]
     live = [] if "written_off" in memory else live
     reported, reported_on = _reported_balance(rows, end)
@@ -122,6 +124,8 @@ def _loan_month(rows, instalments, events, month, memory):
     is_open = not closed and "written_off" not in memory and balance > 0 and not lapses
     worst = max(map(days, live), default=0) if is_material or memory.get("days_past_due") else 0
     memory["days_past_due"] = days_past_due
+    if lapses and unpaid:
+        memory["lapsed"] = end
     seen = [({"late"} if one.paid else {"late", "nothing_received"}, days(one)) for one in live]
     return {
         "is_open": is_open,
@@ -156,7 +160,8 @@ def slow_ledger(feeds):
             states = []
             for (facility,), rows in grouped(payments + statuses, "facility_id").items():
                 own_events = [row for row in events if row["facility_id"] == facility]
-                own = [one for one in instalments if one.facility == facility]
+                named = {row["due_date"] for row in rows if row["paid_date"] and row["paid_date"] <= end}
+    own = [one for one in instalments if one.facility == facility]
                 state = (
                     _loan_month(rows, own, own_events, month, memories[facility]) if own else _card_month(rows, month)
                 )
