@@ -8,6 +8,7 @@ import sys
 import tempfile
 import textwrap
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 import duckdb
@@ -46,13 +47,21 @@ class MemoryHistory:
         self.folder = tempfile.TemporaryDirectory()
         self.computed = {}
 
+    @cached_property
+    def first_days(self):
+        with input_database(self.feeds) as db:
+            return [
+                (name, scalar(db, f"select min({day}) from input.{name}"))
+                for name in self.feeds
+                for day in FEEDS[name].dates
+                if FEEDS[name].sets_months
+            ]
+
     def first_month(self, stage):
         if upstream := upstream_of(STAGES[stage]):
             return min(map(self.first_month, upstream))
-        feeds = [FEEDS[name] for name in STAGES[stage].feeds_read if FEEDS[name].sets_months]
-        with input_database(self.feeds) as db:
-            days = [scalar(db, f"select min({day}) from input.{feed.name}") for feed in feeds for day in feed.dates]
-        return min((day for day in days if day), default=date.max).replace(day=1)
+        days = [day for feed, day in self.first_days if day and feed in STAGES[stage].feeds_read]
+        return min(days, default=date.max).replace(day=1)
 
     def earlier(self, table, month):
         return self.table(table, month_range(self.first_month(owner_of(table).name), add_months(month, -1)))
@@ -80,8 +89,7 @@ def input_database(feeds):
     for name, feed in FEEDS.items():
         table = Table(name, "", feed.key, feed.columns + SOURCE_COLUMNS)
         db.execute(f"create table input.{name} as {empty_rows(table)}")
-        frame = as_frame(feeds.get(name, []))
-        if len(frame):
+        if name in feeds and len(frame := as_frame(feeds[name])):
             db.register(
                 "given", frame.assign(source_file=f"inbox/{name}/test.csv", source_line=range(2, len(frame) + 2))
             )

@@ -288,8 +288,15 @@ MARKET = Feed(
     needs=(("market_cap", "distance_to_default"),),
 )
 
+
+def _with_largest_amounts(feed: Feed) -> Feed:
+    """Loans are added up as decimals, which have a limit. No real amount comes near it."""
+    money = [] if feed.open or feed is MARKET else feed.amounts
+    return replace(feed, columns=tuple(replace(c, maximum=1e22) if c.name in money else c for c in feed.columns))
+
+
 FEEDS = {
-    feed.name: feed
+    feed.name: _with_largest_amounts(feed)
     for feed in (
         ENTITIES,
         STATEMENTS,

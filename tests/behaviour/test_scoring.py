@@ -92,11 +92,16 @@ def test_a_new_customer_gets_its_bands_pooled_pd_and_an_empty_band_gives_none():
 
 
 def test_a_customer_who_left_is_scored_for_a_while_and_again_on_return():
-    history = [status("a", "2024-01-31"), status("a", "2024-06-30")]
-    scores = compute(METHOD, "2024-01:2024-12", "[behaviour]\ninactive_months = 2", delinquency=history)[
+    history = [
+        status("a", "2024-01-31"),
+        status("a", "2024-06-30"),
+        status("b", "2024-02-29"),
+        status("b", "2024-07-31"),
+    ]
+    scores = compute(METHOD, "2024-01:2024-09", "[behaviour]\ninactive_months = 2", delinquency=history)[
         "customer_scores"
     ]
-    assert scores["month"].dt.month.tolist() == [1, 2, 3, 6, 7, 8]
+    assert scores.query("entity_id == 'a'")["month"].dt.month.tolist() == [1, 2, 3, 6, 7, 8]
 
 
 def test_a_new_entity_waits_for_a_customer_of_its_kind_unless_kinds_is_set():

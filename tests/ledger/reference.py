@@ -160,8 +160,7 @@ def slow_ledger(feeds):
             states = []
             for (facility,), rows in grouped(payments + statuses, "facility_id").items():
                 own_events = [row for row in events if row["facility_id"] == facility]
-                named = {row["due_date"] for row in rows if row["paid_date"] and row["paid_date"] <= end}
-    own = [one for one in instalments if one.facility == facility]
+                own = [one for one in instalments if one.facility == facility]
                 state = (
                     _loan_month(rows, own, own_events, month, memories[facility]) if own else _card_month(rows, month)
                 )

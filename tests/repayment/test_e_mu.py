@@ -1,11 +1,13 @@
 """Reported balances, loan books and the models built on E_μ."""
 
+import re
 from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from feeds.inbox import loaded
 from scipy.integrate import solve_ivp
 from scipy.stats import norm
 
@@ -132,9 +134,11 @@ def test_empty_feeds_give_empty_tables():
     assert all(frame.empty for frame in compute(METHOD, "2024-01", "repayment.assumed_debtor_class = 1").values())
 
 
-def test_an_absurd_amount_is_refused_with_its_line():
-    with pytest.raises(InputError, match="line 3: an amount"):
-        balances((1, 1, 1), (1e200, 1, 1))
+def test_an_absurd_amount_is_refused_with_its_line(tmp_path):
+    rows = "portfolio_id,as_of_date,scheduled,delayed,written_off\na,2024-01-31,1,1,1\nb,2024-01-31,1e200,1,1\n"
+    assert re.search(
+        "(?s)scheduled.*line 3|line 3.*scheduled", loaded(tmp_path, {"portfolio_balances/b.csv": rows}).refusal
+    )
 
 
 @pytest.mark.parametrize(

@@ -14,4 +14,4 @@ inner join master_scale as pinned
     on customer_pds.model_pd > pinned.lower_pd and customer_pds.model_pd <= pinned.upper_pd
 inner join master_scale as newest
     on customer_pds.challenger_pd > newest.lower_pd and customer_pds.challenger_pd <= newest.upper_pd
-where $pinned_model::varchar is not null and customer_pds.is_at_risk
+where customer_pds.month >= $pinned_month::date and customer_pds.is_at_risk
