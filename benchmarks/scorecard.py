@@ -59,7 +59,7 @@ def main() -> None:
 
     space = workspace("2005-07", settings, **feeds)
     start = time.process_time()
-    suggested = suggest_scorecard(space)
+    suggested = suggest_scorecard(space, with_history=False)
     seconds = {"pd-pipeline": time.process_time() - start}
     scores = compute(METHOD, "2005-07:2005-08", settings + suggested, **feeds)["customer_scores"]
     safety = {"pd-pipeline": test.merge(scores, on=["entity_id", "month"], how="left")["score"].to_numpy()}

@@ -29,6 +29,11 @@ class Feed(Table):
         return [column.name for column in self.columns if column.type == "double" and column.name not in _NO_AMOUNTS]
 
 
+def _money(name: str, comment: str, required: bool = False, minimum: float | None = None) -> Column:
+    """Loans are added up as decimals, which have a limit. No real amount comes near it."""
+    return Column(name, "double", comment, required=required, minimum=minimum, maximum=1e22)
+
+
 SOURCE_COLUMNS = (
     Column("source_file", "varchar", "The inbox file that the row came from, relative to the project folder."),
     Column("source_line", "bigint", "The row's line in that file; NULL if the feed's query does not tell it."),
@@ -38,7 +43,7 @@ SOURCE_COLUMNS = (
 _FACILITY_ID = Column("facility_id", "varchar", "The loan, card or invoice.", required=True)
 _PORTFOLIO_ID = Column("portfolio_id", "varchar", "The portfolio.", required=True)
 _AS_OF_DATE = Column("as_of_date", "date", "The day on which the figures held.", required=True)
-_BALANCE = Column("amount_outstanding", "double", "The facility's balance; a credit balance is negative.")
+_BALANCE = _money("amount_outstanding", "The facility's balance; a credit balance is negative.")
 _FACILITY_TYPE = Column("facility_type", "varchar", "The product, such as term loan, card or guarantee.")
 _FUNDED = Column("funded", "boolean", "False for a guarantee or other non-funded facility; empty means funded.")
 _FACILITY_DETAILS = (_BALANCE, _FACILITY_TYPE, _FUNDED)
@@ -145,8 +150,8 @@ PAYMENTS = Feed(
         _FACILITY_ID,
         Column("due_date", "date", "The day on which the instalment falls due.", required=True),
         Column("paid_date", "date", "The day of the receipt; empty if unpaid."),
-        Column("amount_due", "double", "The whole instalment, repeated on each receipt.", required=True, minimum=0),
-        Column("amount_paid", "double", "The receipt, or below 0 a reversal. Without a paid date it counts when due."),
+        _money("amount_due", "The whole instalment, repeated on each receipt.", required=True, minimum=0),
+        _money("amount_paid", "The receipt, or below 0 a reversal. Without a paid date it counts when due."),
         *_FACILITY_DETAILS,
         Column("issued_date", "date", "The day on which the invoice was issued or the instalment agreed."),
         Column("extract_date", "date", "The day on which the file was extracted; NULL unless `snapshots` is set."),
@@ -162,7 +167,7 @@ RECEIPTS = Feed(
     columns=(
         ENTITY_ID,
         Column("paid_date", "date", "The day of the receipt.", required=True),
-        Column("amount_paid", "double", "The receipt, or below 0 a reversal.", required=True),
+        _money("amount_paid", "The receipt, or below 0 a reversal.", required=True),
         Column("facility_id", "varchar", "The loan or invoice that it pays, if that is known."),
         Column("due_date", "date", "The due date of the instalment that it pays, if that is known."),
         Column("receipt_id", "varchar", "The receipt's own number."),
@@ -179,7 +184,7 @@ FACILITIES = Feed(
         Column("start_date", "date", "The day on which it opened."),
         Column("closed_date", "date", "The day on which it closed; empty while it is open."),
         Column("maturity_date", "date", "The day on which the last repayment falls due."),
-        Column("amount", "double", "The amount first lent.", minimum=0),
+        _money("amount", "The amount first lent.", minimum=0),
         _LIMIT,
         Column("interest_rate", "double", "The effective yearly interest rate, a fraction.", minimum=-0.5),
         _FACILITY_TYPE,
@@ -244,7 +249,7 @@ FACILITY_EVENTS = Feed(
         _FACILITY_ID,
         Column("event_date", "date", "The day of the event.", required=True),
         Column("event", "varchar", "What happened.", required=True, values=EVENTS),
-        Column("amount", "double", "The amount written off.", minimum=0),
+        _money("amount", "The amount written off.", minimum=0),
     ),
     dates=("event_date",),
 )
@@ -256,7 +261,7 @@ LOAN_BOOK = Feed(
         _PORTFOLIO_ID,
         _AS_OF_DATE,
         Column("debtor_class", "integer", "1 is the best class, 10 the worst.", required=True, minimum=1, maximum=10),
-        Column("exposure", "double", "The class's loans.", required=True, minimum=0),
+        _money("exposure", "The class's loans.", required=True, minimum=0),
     ),
     dates=("as_of_date",),
 )
@@ -267,9 +272,9 @@ PORTFOLIO_BALANCES = Feed(
     columns=(
         _PORTFOLIO_ID,
         _AS_OF_DATE,
-        Column("scheduled", "double", "P, the repayments scheduled.", required=True, minimum=0),
-        Column("delayed", "double", "B, the repayments delayed.", required=True, minimum=0),
-        Column("written_off", "double", "Z, the amount written off.", required=True, minimum=0),
+        _money("scheduled", "P, the repayments scheduled.", required=True, minimum=0),
+        _money("delayed", "B, the repayments delayed.", required=True, minimum=0),
+        _money("written_off", "Z, the amount written off.", required=True, minimum=0),
     ),
     dates=("as_of_date",),
 )
@@ -289,14 +294,8 @@ MARKET = Feed(
 )
 
 
-def _with_largest_amounts(feed: Feed) -> Feed:
-    """Loans are added up as decimals, which have a limit. No real amount comes near it."""
-    money = [] if feed.open or feed is MARKET else feed.amounts
-    return replace(feed, columns=tuple(replace(c, maximum=1e22) if c.name in money else c for c in feed.columns))
-
-
 FEEDS = {
-    feed.name: _with_largest_amounts(feed)
+    feed.name: feed
     for feed in (
         ENTITIES,
         STATEMENTS,

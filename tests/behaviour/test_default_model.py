@@ -83,6 +83,7 @@ def test_customers_without_news_keep_their_grade():
     assert len(changes) > 30_000 and (changes != 0).mean() < 0.01
 
 
+@pytest.mark.slow
 def test_a_pinned_model_stays_in_force_with_the_newest_fit_beside_it():
     free = tables("refit_threshold = 0.0")
     approved = free["behaviour_models"]["model_id"][5]

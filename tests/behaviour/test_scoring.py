@@ -131,6 +131,7 @@ def book_with_rates(counts):
     return rows, {"entities": rows[["entity_id", "x"]], "delinquency": delinquency}
 
 
+@pytest.mark.slow
 def test_the_papers_own_totals_raise_the_flag():
     percentages = [10.11, 7.32, 9.63, 9.89, 8.88, 10.94, 10.96, 11.01, 10.37, 13.41]
     _, feeds = book_with_rates({95 - 10 * band: (round(100 * rate), 10_000) for band, rate in enumerate(percentages)})

@@ -78,7 +78,7 @@ def test_three_rows_with_one_key_fail_their_month(tmp_path):
 def test_the_screen_finds_the_rows_that_great_expectations_finds(tmp_path):
     project, db = open_project(write_project(tmp_path)), connect()
     values = {
-        "double": [None, -1, 0, 0.5, 1, 3, 31, 1e9],
+        "double": [None, -1, 0, 0.5, 1, 3, 31, 1e23],
         "integer": [None, -1, 0, 1, 10, 11, 25, 8000],
         "date": [None, *pd.date_range("2024-01-01", periods=3)] * 2,
         "varchar": [None, "x", "write_off", "closed"] * 2,

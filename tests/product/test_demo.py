@@ -62,15 +62,9 @@ def test_a_month_alone_without_any_later_row_equals_that_month_in_the_backfill(d
     shutil.copy(demo / "pd.toml", tmp_path)
     for path in demo.glob("inbox/*/*.csv"):
         rows = pd.read_csv(path, dtype=str, keep_default_na=False).sample(frac=1, random_state=0)
-        for column in {
-            "statement_date",
-            "published_date",
-            "default_date",
-            "due_date",
-            "event_date",
-            "as_of_date",
-            "date",
-        }:
+        if "paid_date" in rows:
+            rows = rows[(rows.due_date <= "2019-08-31") | rows.paid_date.between("0", "2019-08-31")]
+        for column in {"statement_date", "published_date", "default_date", "event_date", "as_of_date", "date"}:
             if column in rows:
                 rows = rows[rows[column] <= "2019-08-31"]
         if "paid_date" in rows:

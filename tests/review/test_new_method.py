@@ -50,6 +50,7 @@ from statements inner join months on latest_from <= month and month < latest_unt
 }
 
 
+@pytest.mark.slow
 def test_a_sixth_method_reaches_the_final_pd_the_provision_the_backtest_the_report_and_explain(tmp_path):
     package = shutil.copytree(ROOT / "pd_pipeline", tmp_path / "pd_pipeline")
     for name in ("assets", "sql", "expectations"):

@@ -56,7 +56,10 @@ amounts as (
         case
             when reported_balance > 0 then reported_balance
             when reported_balance is not null then coalesce(overdue, 0)
-            when has_instalments
+            -- Until its first instalment, a loan owes what was lent.
+            when
+                has_instalments
+                and (states.amount_lent is null or states.last_due_date is not null or states.is_paid_ahead)
                 then greatest(coalesce(live.unpaid, 0) + coalesce(coming.unpaid, 0) - written_off_so_far, 0)
             else states.amount_lent - written_off_so_far
         end as owed,
