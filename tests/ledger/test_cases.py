@@ -139,8 +139,8 @@ def test_a_relapse_during_probation_is_the_same_default(run):
 
 def test_closed_loans_are_in_no_cohort(run):
     select = run("closed-loans-dilute-pd", "2024-01")
-    where = "method = 'behaviour' and metric in ('observations', 'defaults')"
-    assert select("metric, value", "backtest", where) == [("defaults", 1), ("observations", 2)]
+    where = "method = 'behaviour' and metric in ('entities', 'defaults')"
+    assert select("metric, value", "backtest", where) == [("defaults", 1), ("entities", 2)]
 
 
 def test_a_late_borrower_is_riskier_than_prompt_ones(run):
