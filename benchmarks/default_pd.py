@@ -58,12 +58,12 @@ where worst_days_late_12m = 0 and worst_before = 0
 """
 
 
-def peer_pds(model, rows):
+def peer_pds(model, rows, tested):
     pds = []
     for day in DATES:
         known = rows[rows["month"] <= day - pd.DateOffset(years=1)]
         model.fit(known[FEATURES].astype(float), known["defaults"])
-        pds.append(model.predict_proba(rows.loc[rows["month"] == day, FEATURES].astype(float))[:, 1])
+        pds.append(model.predict_proba(tested.loc[tested["month"] == day, FEATURES].astype(float))[:, 1])
     return np.concatenate(pds)
 
 
@@ -78,9 +78,9 @@ def main():
     if "--without-peers" not in sys.argv:
         from lightgbm import LGBMClassifier
 
-        results["logistic regression"] = peer_pds(make_pipeline(StandardScaler(), LogisticRegression()), rows)
+        results["logistic regression"] = peer_pds(make_pipeline(StandardScaler(), LogisticRegression()), rows, tested)
         trees = LGBMClassifier(num_leaves=8, learning_rate=0.03, n_estimators=200, min_child_samples=200, verbose=-1)
-        results["LightGBM"] = peer_pds(trees, rows)
+        results["LightGBM"] = peer_pds(trees, rows, tested)
     outcomes = tested["defaults"]
     print(f"{len(tested):,} rows, {outcomes.sum()} defaults")
     for name, pds in results.items():
