@@ -6,6 +6,7 @@ with contested as (
         month,
         entity_id
     from pd_summary
+    where (select min(summary.method) < max(summary.method) from pd_summary as summary)
     group by month, entity_id
     having count(*) > 1
 ),

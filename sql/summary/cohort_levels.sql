@@ -1,13 +1,12 @@
--- One row per past cohort, method and distinct PD, with the defaults of the year after. A method that gives its own
--- probability of default needs no history.
+-- One row per past cohort, method and distinct PD that needs calibrating, with the defaults of the year after.
 select
-    month as cohort,
+    cohort_months.cohort,
     scores.method,
     scores.pd,
     count(*) as entities,
-    count(*) filter (next_defaults.months_to_default <= 12) as defaults
+    count(next_defaults.entity_id) as defaults
 from scores
-semi join cohort_months using (month)
+inner join cohort_months on scores.month = cohort_months.cohort
 left join next_defaults using (month, entity_id)
 where scores.pd is not null and scores.calibrated_pd is null and scores.at_risk
-group by month, scores.method, scores.pd
+group by all

@@ -19,4 +19,4 @@ select
     calibrated_pd is not null as is_probability,
     if(in_default or has_left, null, coalesce(calibrated_pd, pd)) as risk
 from scores
-where month in (select months.month from months)
+where month between $first_month and $last_day and month in (select months.month from months)

@@ -1,4 +1,5 @@
 -- One row per entity and month in which a default of it began, by the ledger or by the feed `defaults`.
+-- materialized: view
 select
     entity_id,
     min(month) as month
