@@ -82,7 +82,7 @@ def fit(cohorts: pd.DataFrame, defaults: float, chain: Chain, factors: Sequence[
 
 def _indicators(profiles: pd.DataFrame, factors: Sequence[Factor]) -> Floats:
     """A column per level of each factor. A level of −1 is unknown, and has no effect."""
-    return np.hstack([profiles[[one.level]].to_numpy() == np.arange(one.size) for one in factors]).astype(float)
+    return np.hstack([np.equal.outer(profiles[one.level].to_numpy(), range(one.size)) for one in factors]).astype(float)
 
 
 def _centred_sums(factor: Factor, cohorts: pd.DataFrame) -> Floats:

@@ -4,7 +4,7 @@ with defaults as (
         entity_id,
         date_trunc('month', default_date)::date as month
     from customer_status
-    where in_default
+    where in_default and month > $first_month - interval 12 month
     union distinct
     select
         entity_id,
