@@ -112,6 +112,7 @@ class Computer:
             }
             for result in results.values():
                 result.folder.mkdir()
+            db.execute("set partitioned_write_flush_threshold = 122880")  # One row group at a time.
             for table in stage.stored_tables:
                 _write_table(db, table, results, folder)
                 for month, checks in check_results(db, project, table, list(results.values())).items():
