@@ -22,9 +22,8 @@ from pd_pipeline.core.workspace import Workspace
 if TYPE_CHECKING:
     from pd_pipeline.core.canvas import Chart
 
-
-def _no_earlier_month(settings: Settings, table: str) -> Iterable[int]:
-    return ()
+# For `looks_back`: the whole history, up to a hundred years.
+ALL_MONTHS = range(1200)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -55,7 +54,7 @@ class Stage:
     working_tables: tuple[Table, ...] = ()
     folder: str | None = None
     borrowed: tuple[str, ...] = ()
-    looks_back: Callable[[Settings, str], Iterable[int]] = _no_earlier_month
+    looks_back: Callable[[Settings, str], Iterable[int]] = lambda settings, table: ()
     other_settings: tuple[str, ...] = ()
     signed: tuple[str, ...] = ()
     starts_with: str | None = None

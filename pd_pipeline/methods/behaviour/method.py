@@ -2,8 +2,7 @@
 
 from pd_pipeline.core.graph import sql_files
 from pd_pipeline.core.pds import Pds
-from pd_pipeline.core.settings import Settings
-from pd_pipeline.core.stage import Method
+from pd_pipeline.core.stage import ALL_MONTHS, Method
 from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.methods.behaviour.explanation import explain
 from pd_pipeline.methods.behaviour.highlights import FIGURES, attention
@@ -13,11 +12,6 @@ from pd_pipeline.methods.behaviour.tables import TABLES, WORKING_TABLES
 
 def has_inputs(workspace: Workspace) -> bool:
     return any(map(workspace.has_rows, ("payments", "delinquency", "facility_events")))
-
-
-def looks_back(settings: Settings, table: str) -> range:
-    """A customer's history has no limit."""
-    return range(1200 if table == "customer_status" else 0)
 
 
 METHOD = Method(
@@ -38,6 +32,6 @@ METHOD = Method(
     working_tables=WORKING_TABLES,
     borrowed=tuple(sql_files("behaviour/default_model")),
     other_settings=("ledger.default_days_late",),
-    looks_back=looks_back,
+    looks_back=lambda settings, table: ALL_MONTHS if table == "customer_status" else (),
     has_inputs=has_inputs,
 )
