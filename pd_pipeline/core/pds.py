@@ -42,6 +42,25 @@ TERM_STRUCTURES = Table(
 )
 
 
+def challenger_table(method: str) -> Table:
+    """What a method that can pin a model publishes, for the report to set the two side by side."""
+    return Table(
+        f"{method}_challenger",
+        f"While {method}.pinned_model is set: each entity's one-year PD by the pinned model, and by the newest fit.",
+        key=("month", "entity_id"),
+        columns=(
+            MONTH,
+            ENTITY_ID,
+            Column("model_id", "varchar", f"The pinned model, a key into {method}_models."),
+            probability("pd", "The PD by the pinned model."),
+            Column("grade", "varchar", "Its grade."),
+            Column("challenger_model_id", "varchar", "The model that the month would have without the pin."),
+            probability("challenger_pd", "The PD by that model."),
+            Column("challenger_grade", "varchar", "Its grade."),
+        ),
+    )
+
+
 @dataclass(frozen=True)
 class Pds:
     """`query` and `term_structures` are paths under `sql/` of views over the method's stored tables.

@@ -1,6 +1,7 @@
 """The tables of the behavioural PD."""
 
-from pd_pipeline.core.schema import ENTITY_ID, MONTH, Column, Table, count, probability, working_table
+from pd_pipeline.core.pds import challenger_table
+from pd_pipeline.core.schema import MONTH, Column, Table, count, probability, working_table
 
 ARREARS_STATE = Column(
     "arrears_state", "integer", "0 is current, 1 is 1 to 30 days past due, 2 is 31 to 60, and so on."
@@ -48,21 +49,7 @@ DEFAULT_CURVES = Table(
         probability("cumulative_pd", "The chance of default by then."),
     ),
 )
-BEHAVIOUR_CHALLENGER = Table(
-    "behaviour_challenger",
-    "While a model is pinned: each customer's one-year PD by it, and by the newest fit.",
-    key=("month", "entity_id"),
-    columns=(
-        MONTH,
-        ENTITY_ID,
-        _MODEL_ID,
-        probability("pd", "By the pinned model."),
-        Column("grade", "varchar", "Its grade on the master scale."),
-        Column("challenger_model_id", "varchar", "The newest fit."),
-        probability("challenger_pd", "By the newest fit."),
-        Column("challenger_grade", "varchar", "Its grade on the master scale."),
-    ),
-)
+BEHAVIOUR_CHALLENGER = challenger_table("behaviour")
 DEFAULT_TABLES = (BEHAVIOUR_MODELS, DEFAULT_EFFECTS, DEFAULT_CURVES, BEHAVIOUR_CHALLENGER)
 
 _LEVELS = (

@@ -1,5 +1,6 @@
 """The EDF method's results."""
 
+from pd_pipeline.core.pds import challenger_table
 from pd_pipeline.core.schema import ENTITY_ID, MONTH, REASON, STATEMENT_DATE, Column, Table, count, probability
 from pd_pipeline.methods.edf.settings import FlagSettings
 
@@ -294,21 +295,7 @@ FLAGS = Table(
         Column("description", "varchar", "The same in words."),
     ),
 )
-CHALLENGER = Table(
-    "edf_challenger",
-    "Under edf.pinned_model: each bank's one-year fso EDF by the pinned model and by the newest one, per month.",
-    key=("month", "entity_id"),
-    columns=(
-        MONTH,
-        ENTITY_ID,
-        _MODEL_ID,
-        probability("pd", "The EDF by the pinned model, as published in edf."),
-        Column("grade", "varchar", "Its grade."),
-        Column("challenger_model_id", "varchar", "The model that the month would have without the pin."),
-        probability("challenger_pd", "The EDF by that model."),
-        Column("challenger_grade", "varchar", "Its grade."),
-    ),
-)
+CHALLENGER = challenger_table("edf")
 
 TABLES = (
     EDF,
