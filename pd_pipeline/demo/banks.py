@@ -5,7 +5,8 @@ import pandas as pd
 from scipy.signal import lfilter
 from scipy.special import expit
 
-from pd_pipeline.demo.economy import COUNTRIES, MONTH_ENDS, Floats, identifiers, names_of, wandering
+from pd_pipeline.core.arrays import Floats
+from pd_pipeline.demo.economy import COUNTRIES, MONTH_ENDS, identifiers, names_of, wandering
 
 BANKS = 500
 LISTED = 36

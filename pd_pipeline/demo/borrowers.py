@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from pd_pipeline.demo.economy import MONTH_ENDS, Floats, identifiers, names_of, wandering
+from pd_pipeline.core.arrays import Floats
+from pd_pipeline.demo.economy import MONTH_ENDS, identifiers, names_of, wandering
 from pd_pipeline.demo.loans import WRITE_OFF_AFTER, simulate_loans
 
 BORROWERS = 900

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from pd_pipeline.demo.economy import MONTH_ENDS, Floats, identifiers, names_of, wandering
+from pd_pipeline.core.arrays import Floats
+from pd_pipeline.demo.economy import MONTH_ENDS, identifiers, names_of, wandering
 
 BROKERS = 60
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from pd_pipeline.core.arrays import Floats
 
 # The economy ends where PrivatBank's published figures do, so that every method has results in the last months.
 MONTH_ENDS = pd.date_range("2006-01-31", "2020-01-31", freq="ME")

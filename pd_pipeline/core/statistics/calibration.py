@@ -1,10 +1,11 @@
 """Whether probabilities match outcomes. Each element is a group of `cases` with one PD, of which `events` defaulted."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
-from pd_pipeline.core.statistics.power import Floats, as_weighted_cases
+from pd_pipeline.core.arrays import Floats, Integers
+from pd_pipeline.core.statistics.power import as_weighted_cases
 
 # A PD of exactly 0 or 1, which the indices give, would make one case's log loss or χ² infinite.
 _MARGIN = 1e-6
@@ -71,7 +72,7 @@ def hosmer_lemeshow(pd: Floats, events: Floats, cases: Floats) -> tuple[float, f
     return statistic, float(special.chdtrc(len(forecast), statistic))
 
 
-def equal_groups(pd: Floats, cases: Floats, groups: int) -> NDArray[np.intp]:
+def equal_groups(pd: Floats, cases: Floats, groups: int) -> Integers:
     """Number the elements' groups from 0, safest first: of about equal size, with equal PDs kept together."""
     _, level = np.unique(pd, return_inverse=True)
     at_level = np.bincount(level, weights=cases)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pd_pipeline.core.statistics.power import Floats
+from pd_pipeline.core.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ Each element is one case with `events` 0 or 1, or a group of `cases` that share 
 """
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from pd_pipeline.core.arrays import Floats
 
 
 def as_weighted_cases(values: ArrayLike, events: ArrayLike, cases: ArrayLike) -> tuple[Floats, Floats, Floats]:

@@ -5,12 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy.optimize import isotonic_regression, minimize
 from scipy.special import expit, xlogy
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.intp]
+from pd_pipeline.core.arrays import Floats, Integers
 
 FINE_BUCKETS = 50
 MOST_BUCKETS = 10

@@ -7,10 +7,9 @@ Then come "no open facility" and default.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import logit
 
-Floats = NDArray[np.float64]
+from pd_pipeline.core.arrays import Floats
 
 # The prior: a month's moves of a late customer in states 1, 2, and 3 or more.
 #                      to current, one better, the same, one worse

@@ -14,7 +14,8 @@ from scipy.linalg import block_diag
 from scipy.optimize import minimize
 from scipy.special import expit, logit
 
-from pd_pipeline.methods.behaviour.chain import Chain, Floats
+from pd_pipeline.core.arrays import Floats
+from pd_pipeline.methods.behaviour.chain import Chain
 from pd_pipeline.methods.behaviour.factors import Factor
 
 # How far a Markov chain may be out, in log odds, however many moves it has seen.

@@ -14,11 +14,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from pd_pipeline.core.arrays import Floats
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.core.steps import Query, step
 from pd_pipeline.ledger.settings import LedgerSettings
-from pd_pipeline.methods.behaviour.chain import Chain, Floats
+from pd_pipeline.methods.behaviour.chain import Chain
 from pd_pipeline.methods.behaviour.default_model import DefaultModel, fit
 from pd_pipeline.methods.behaviour.default_tables import BEHAVIOUR_MODELS, DEFAULT_CURVES, DEFAULT_EFFECTS, PROFILE_PDS
 from pd_pipeline.methods.behaviour.factors import Factor, factors_of

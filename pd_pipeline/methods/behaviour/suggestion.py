@@ -9,14 +9,22 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from pd_pipeline.core.arrays import Floats, Integers
 from pd_pipeline.core.database import identifier
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.months import add_months, label, month_range
 from pd_pipeline.core.runner import Runner
 from pd_pipeline.core.statistics.power import accuracy_ratio
 from pd_pipeline.core.workspace import Workspace
-from pd_pipeline.methods.behaviour import binning as learning
-from pd_pipeline.methods.behaviour.binning import Binning, Floats
+from pd_pipeline.methods.behaviour.binning import (
+    Binning,
+    bin_values,
+    design_effect,
+    fit_effects,
+    held_out_z,
+    is_informative,
+    round_cuts,
+)
 from pd_pipeline.methods.behaviour.cells import number_text
 from pd_pipeline.methods.behaviour.method import METHOD
 from pd_pipeline.methods.behaviour.scorecards import HISTORY_ELEMENTS, form_of, value_of
@@ -69,7 +77,7 @@ def suggest_scorecard(workspace: Workspace, target: Target = "events", with_hist
         tables += ["", f"[behaviour.scorecards.{DEFAULT_SCORECARD}.{_key(name)}]  # accuracy ratio alone {power:.3f}"]
         tables += ['since = "months"'] * (name in dates)
         tables += [f'learnt_until = "{month}"', f"weight = {number_text(weight)}", *_points_lines(binning, points)]
-    bounds = ", ".join(map(number_text, learning.round_cuts(np.round(scores, 9), BANDS)))
+    bounds = ", ".join(map(number_text, round_cuts(np.round(scores, 9), BANDS)))
     lines = [
         f"# Learnt up to {month} from {sample}.",
         f"# Accuracy ratio on those same rows: {accuracy_ratio(-scores, events):.3f}. Expect less on later months.",
@@ -84,7 +92,7 @@ def suggest_scorecard(workspace: Workspace, target: Target = "events", with_hist
 
 def _training_rows(
     workspace: Workspace, target: Target, with_history: bool
-) -> tuple[pd.DataFrame, Floats, learning.Integers, set[str]]:
+) -> tuple[pd.DataFrame, Floats, Integers, set[str]]:
     """Each row's candidates as numbers or categories, its outcome and its customer; and which candidates are dates."""
     last, window = max(workspace.months), workspace.settings.section(BehaviourSettings).window_months
     steps = replace(
@@ -112,18 +120,18 @@ def _training_rows(
 
 
 def _proven_binnings(
-    values: pd.DataFrame, events: Floats, customers: learning.Integers
+    values: pd.DataFrame, events: Floats, customers: Integers
 ) -> tuple[dict[str, Binning], dict[str, str]]:
     """The candidates that tell the outcomes apart on their own, and why each other one does not."""
     binnings, left_out = {}, {}
-    repeats = learning.design_effect(events, customers)
+    repeats = design_effect(events, customers)
     needed_z = NormalDist().inv_cdf(1 - FALSE_PROOFS / max(values.shape[1], 1))
     for name in values.columns:
-        if not (binning := learning.bin_values(values[name], events, repeats)):
+        if not (binning := bin_values(values[name], events, repeats)):
             left_out[name] = "every category is rare"
-        elif not learning.is_informative(binning, events, repeats):
+        elif not is_informative(binning, events, repeats):
             left_out[name] = "no clear link to the outcome"
-        elif learning.held_out_z(values[name], events, customers, repeats) < needed_z:
+        elif held_out_z(values[name], events, customers, repeats) < needed_z:
             left_out[name] = "it failed on customers that it had not learnt from"
         else:
             binnings[name] = binning
@@ -134,7 +142,7 @@ def _fit(binnings: dict[str, Binning], left_out: dict[str, str], events: Floats)
     """The effects of the elements that earn a place; the others join `left_out`."""
     names = list(binnings)
     while names:
-        effects = dict(zip(names, learning.fit_effects([binnings[name] for name in names], events), strict=True))
+        effects = dict(zip(names, fit_effects([binnings[name] for name in names], events), strict=True))
         idle = [name for name in names if np.ptp(effects[name]) < SMALLEST_RANGE]
         if not idle:
             return effects

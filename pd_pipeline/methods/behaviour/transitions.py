@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from pd_pipeline.core.arrays import Floats
 from pd_pipeline.core.steps import step
 from pd_pipeline.methods.behaviour.settings import BehaviourSettings
 from pd_pipeline.methods.behaviour.tables import TRANSITION_CURVES
 
 
-def first_passage(matrix: NDArray[np.float64], target: int, steps: int) -> NDArray[np.float64]:
+def first_passage(matrix: Floats, target: int, steps: int) -> Floats:
     """The chance of having been in state `target` or a lower one, after 1 to `steps` moves (rows), per start (columns).
 
     With those states made absorbing, h(k) = P h(k − 1), where h(0) is 1 in them and 0 elsewhere.

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
-from pd_pipeline.methods.edf.probit import Floats, fit_probit, index_of
-from pd_pipeline.methods.edf.sample import Mask, Sample
+from pd_pipeline.core.arrays import Floats, Mask
+from pd_pipeline.methods.edf.probit import fit_probit, index_of
+from pd_pipeline.methods.edf.sample import Sample
 
 # Knots are evenly spaced in the normal score of a ratio's rank, which crowds them into the tails.
 _KNOT_STEP = 0.2

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from pd_pipeline.core.arrays import Floats
 from pd_pipeline.methods.edf.catalogue import Definition
 from pd_pipeline.methods.edf.history import BankHistory
 from pd_pipeline.methods.edf.merton import solve_merton
 from pd_pipeline.methods.edf.model import Horizon
-from pd_pipeline.methods.edf.probit import Floats, fit_probit
+from pd_pipeline.methods.edf.probit import fit_probit
 from pd_pipeline.methods.edf.sample import thin
 from pd_pipeline.methods.edf.scores import HIGHEST_EDF, consistent
 from pd_pipeline.methods.edf.settings import EdfSettings

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pd_pipeline.core.arrays import Floats, Integers, Mask
 from pd_pipeline.methods.edf.catalogue import Definition
-from pd_pipeline.methods.edf.probit import Floats
 from pd_pipeline.methods.edf.ratios import column_of
-from pd_pipeline.methods.edf.sample import Integers, Mask, Sample, thin
+from pd_pipeline.methods.edf.sample import Sample, thin
 
 _YEAR = 365.25
 _HALF_LIVES_KEPT = 3

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import nnls
 
-from pd_pipeline.methods.edf.probit import Floats
-from pd_pipeline.methods.edf.sample import Mask, Sample
+from pd_pipeline.core.arrays import Floats, Mask
+from pd_pipeline.methods.edf.sample import Sample
 
 _DEFAULTS_SHARE = 0.15
 _LEAST_VARIANCE = 1e-3

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 from scipy.special import log_ndtr, ndtr
 
-from pd_pipeline.methods.edf.probit import Floats
+from pd_pipeline.core.arrays import Floats
 
 _BRACKET = (-1e3, 1e6)
 

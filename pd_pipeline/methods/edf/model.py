@@ -9,11 +9,11 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
+from pd_pipeline.core.arrays import Floats, Mask
 from pd_pipeline.methods.edf.catalogue import Definition
 from pd_pipeline.methods.edf.curves import Curve
 from pd_pipeline.methods.edf.imputation import Completed, Moments, complete
-from pd_pipeline.methods.edf.probit import Floats, index_of
-from pd_pipeline.methods.edf.sample import Mask
+from pd_pipeline.methods.edf.probit import index_of
 from pd_pipeline.methods.edf.settings import EdfSettings
 
 Values = Mapping[str, Floats]

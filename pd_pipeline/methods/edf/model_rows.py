@@ -5,7 +5,7 @@ from datetime import date
 
 from scipy.special import ndtr
 
-from pd_pipeline.methods.edf.probit import Floats
+from pd_pipeline.core.arrays import Floats
 from pd_pipeline.methods.edf.refits import MonthModel, Refits
 
 Row = dict[str, object]

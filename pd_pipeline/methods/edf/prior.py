@@ -11,10 +11,10 @@ from importlib.resources import files
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from pd_pipeline.core.arrays import Floats
 from pd_pipeline.methods.edf.catalogue import Definition
 from pd_pipeline.methods.edf.curves import Curve, identity_map
 from pd_pipeline.methods.edf.model import Horizon, Probit, RatioTerm, score_range, shift_to
-from pd_pipeline.methods.edf.probit import Floats
 from pd_pipeline.methods.edf.sample import Sample
 
 # Each pair holds for banks wholly unlike the prior's, and for banks just like them.

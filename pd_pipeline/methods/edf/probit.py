@@ -4,12 +4,11 @@ Sums over rows use einsum, not BLAS, whose order of summation depends on the num
 """
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import solve_triangular
 from scipy.optimize import nnls
 from scipy.special import ndtr
 
-Floats = NDArray[np.float64]
+from pd_pipeline.core.arrays import Floats, Mask
 
 _MAX_STEPS = 100
 _MAX_HALVINGS = 30
@@ -24,7 +23,7 @@ def index_of(coefficients: Floats, design: Floats) -> Floats:
 
 def fit_probit(
     design: Floats,
-    defaulted: NDArray[np.bool_],
+    defaulted: Mask,
     weight: Floats,
     start: Floats,
     lower: Floats,

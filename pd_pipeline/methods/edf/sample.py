@@ -5,13 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pd_pipeline.core.arrays import Floats, Integers, Mask
 from pd_pipeline.methods.edf.catalogue import Definition
-from pd_pipeline.methods.edf.probit import Floats
-
-Mask = NDArray[np.bool_]
-Integers = NDArray[np.int64]
 
 # Survivors are thinned within these bands of their most extreme ratio, so that the tails keep their detail.
 _TAILS = (0.001, 0.005, 0.03)

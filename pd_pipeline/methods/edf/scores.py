@@ -8,10 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
+from pd_pipeline.core.arrays import Floats, Mask
 from pd_pipeline.methods.edf.history import BankHistory
 from pd_pipeline.methods.edf.model import Horizon, Probit, Values
-from pd_pipeline.methods.edf.probit import Floats
-from pd_pipeline.methods.edf.sample import Mask
 from pd_pipeline.methods.edf.settings import EdfSettings
 
 HIGHEST_EDF = 1 - 1e-9

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import log_ndtr
 
+from pd_pipeline.core.arrays import Floats, Mask
 from pd_pipeline.methods.edf.catalogue import Definition
 from pd_pipeline.methods.edf.curves import Curve, fit_curve
 from pd_pipeline.methods.edf.model import Trial
-from pd_pipeline.methods.edf.probit import Floats, fit_probit, index_of
-from pd_pipeline.methods.edf.sample import Mask, Sample
+from pd_pipeline.methods.edf.probit import fit_probit, index_of
+from pd_pipeline.methods.edf.sample import Sample
 from pd_pipeline.methods.edf.settings import EdfSettings
 from pd_pipeline.methods.edf.weights import fit_weights, weight_penalty
 

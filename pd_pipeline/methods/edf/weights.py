@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtri
 
+from pd_pipeline.core.arrays import Floats
 from pd_pipeline.methods.edf.catalogue import Definition
-from pd_pipeline.methods.edf.probit import Floats, fit_probit
+from pd_pipeline.methods.edf.probit import fit_probit
 from pd_pipeline.methods.edf.sample import Sample
 
 # Penalties on the weights. Defaults come in clusters, so the next crisis is best met by weights that are not far from

@@ -8,7 +8,7 @@ from factor_analyzer.factor_analyzer import calculate_bartlett_sphericity, calcu
 from scipy.linalg import helmert
 from sklearn.decomposition import PCA
 
-from pd_pipeline.methods.pca.imputation import Floats
+from pd_pipeline.core.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from pd_pipeline.core.arrays import Floats
 from pd_pipeline.methods.pca.component import first_component
-from pd_pipeline.methods.pca.imputation import Floats, Imputer, is_constant
+from pd_pipeline.methods.pca.imputation import Imputer, is_constant
 from pd_pipeline.methods.pca.model import Model, Term
 from pd_pipeline.methods.pca.scale import Scale, legal_anchors
 from pd_pipeline.methods.pca.search import best, search

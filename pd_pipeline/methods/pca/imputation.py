@@ -5,12 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from sklearn.linear_model import LinearRegression
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
-Mask = NDArray[np.bool_]
+from pd_pipeline.core.arrays import Floats, Integers, Mask
 
 # Relative to its size, a column that varies by less than this is constant but for rounding.
 CONSTANT = 1e-12
@@ -27,7 +24,7 @@ def is_constant(values: Floats) -> bool:
     return bool(values.max() - values.min() <= CONSTANT * np.abs(values).max())
 
 
-def _patterns(values: Floats) -> Iterator[tuple[Mask, Indices]]:
+def _patterns(values: Floats) -> Iterator[tuple[Mask, Integers]]:
     """Each set of columns that some rows have, with those rows."""
     present = ~np.isnan(values)
     for rows in pd.DataFrame(present).groupby(list(range(present.shape[1]))).indices.values():

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from pd_pipeline.core.arrays import Floats
 from pd_pipeline.methods.pca.component import Component
-from pd_pipeline.methods.pca.imputation import Floats, Imputer
+from pd_pipeline.methods.pca.imputation import Imputer
 from pd_pipeline.methods.pca.scale import Scale
 from pd_pipeline.methods.pca.search import Candidate
 from pd_pipeline.methods.pca.settings import PcaSettings

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pd_pipeline.methods.pca.imputation import Floats, Indices
+from pd_pipeline.core.arrays import Floats, Integers
 from pd_pipeline.methods.pca.model import Model
 from pd_pipeline.methods.pca.samples import Samples
 from pd_pipeline.methods.pca.scale import Scale
@@ -30,7 +30,7 @@ def rate(samples: Samples, pairs: pd.DataFrame | None) -> dict[str, Any]:
     return {name: pd.concat(frames) if frames else [] for name, frames in parts.items()}
 
 
-def _score(model: Model, scale: Scale, ids: Indices, values: Floats) -> Iterator[tuple[str, dict[str, Any]]]:
+def _score(model: Model, scale: Scale, ids: Integers, values: Floats) -> Iterator[tuple[str, dict[str, Any]]]:
     """A statement that lacks too much keeps its row in `scores`, with no score."""
     missing = np.isnan(values[:, model.columns(model.chosen)])
     filled = model.fill(values)

@@ -7,9 +7,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from pd_pipeline.core.arrays import Floats, Integers
 from pd_pipeline.core.months import add_months, month_end
 from pd_pipeline.methods.pca.estimation import fit
-from pd_pipeline.methods.pca.imputation import Floats, Indices
 from pd_pipeline.methods.pca.model import Model
 from pd_pipeline.methods.pca.settings import PcaSettings
 
@@ -45,7 +45,7 @@ class Samples:
     def fits(self) -> list[Fit]:
         return list(self._by_sample.values())
 
-    def values(self, statement_ids: Indices) -> Floats:
+    def values(self, statement_ids: Integers) -> Floats:
         return self._values[np.searchsorted(self._ids, statement_ids)]
 
     def fit(self, category: str, month: date) -> Fit:
@@ -58,21 +58,21 @@ class Samples:
             self._by_month[category, month] = self._by_sample[key]
         return self._by_month[category, month]
 
-    def _sample(self, category: str, month: date) -> Indices:
+    def _sample(self, category: str, month: date) -> Integers:
         rows = self._categories.get(category, np.empty(0, dtype=np.intp))
         start, end = np.datetime64(add_months(month, 1 - self._settings.window_months)), np.datetime64(month_end(month))
         rows = rows[(self._dates[rows] >= start) & (self._dates[rows] <= end)]
-        sample: Indices = rows[(self._known[rows] <= end) & (self._superseded[rows] > end)]
+        sample: Integers = rows[(self._known[rows] <= end) & (self._superseded[rows] > end)]
         return sample
 
-    def _failures(self, rows: Indices, month: date) -> Indices:
+    def _failures(self, rows: Integers, month: date) -> Integers:
         if self._settings.low_anchor != "defaults":
             return rows[:0]
         defaults = self._defaults[rows]
         before = rows[(defaults <= np.datetime64(month_end(month))) & (self._dates[rows] <= defaults)]
         return before[np.flatnonzero(np.diff(self._entities[before], append=-1))]
 
-    def _fit(self, category: str, rows: Indices, failures: Indices) -> Fit:
+    def _fit(self, category: str, rows: Integers, failures: Integers) -> Fit:
         model = fit(np.asfortranarray(self._values[rows]), self._values[failures], category, self._settings)
         if not len(rows):
             return Fit(len(self._by_sample), model, None, None, None)

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from pd_pipeline.methods.pca.imputation import Floats, Indices
+from pd_pipeline.core.arrays import Floats, Integers
 from pd_pipeline.methods.pca.settings import OWN_FUNDS, PcaSettings
 
 _EQUAL_TO_OWN_FUNDS = ("total_assets", "total_capital")
@@ -62,7 +62,7 @@ class Scale:
             return float(self.low * (self.high / self.low) ** place)
         return float(self.low + (self.high - self.low) * place)
 
-    def positions(self, table_scores: Floats) -> Indices:
+    def positions(self, table_scores: Floats) -> Integers:
         """Each score's place among the grades; 1 is the best."""
         positions = np.ones(len(table_scores), dtype=np.intp)
         for grade in self.settings.grades:

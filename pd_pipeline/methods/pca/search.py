@@ -7,7 +7,7 @@ from math import comb
 
 import numpy as np
 
-from pd_pipeline.methods.pca.imputation import Floats
+from pd_pipeline.core.arrays import Floats
 from pd_pipeline.methods.pca.settings import PcaSettings
 
 Subset = tuple[int, ...]

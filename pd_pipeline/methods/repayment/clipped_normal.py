@@ -8,11 +8,10 @@ start = Φ⁻¹(P(μ = 0)) and width = 1 / σ. So E_μ is the mean of S over [st
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize.elementwise import find_root
 from scipy.special import ndtr, ndtri
 
-Floats = NDArray[np.float64]
+from pd_pipeline.core.arrays import Floats, Mask
 
 # Probabilities that differ by less than this are equal but for rounding.
 _ROUNDING = 1e-12
@@ -49,7 +48,7 @@ class ClippedNormal:
     mean: Floats
     deviation: Floats
     variance: Floats
-    is_binary: NDArray[np.bool_]
+    is_binary: Mask
 
     def loss_quantile(self, level: float) -> Floats:
         """The smallest share that the loss 1 − μ stays within with this probability."""

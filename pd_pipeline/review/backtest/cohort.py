@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pd_pipeline.core.arrays import Floats
 from pd_pipeline.core.statistics import calibration
 from pd_pipeline.core.statistics.delong import accuracy_ratio_interval, delong_p_value
-from pd_pipeline.core.statistics.power import Floats, accuracy_ratio, caught_shares, kolmogorov_smirnov
+from pd_pipeline.core.statistics.power import accuracy_ratio, caught_shares, kolmogorov_smirnov
 from pd_pipeline.review.backtest.lights import high_is_good, low_is_good
 from pd_pipeline.review.backtest.settings import BacktestSettings
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from pd_pipeline.core.statistics.power import Floats
+from pd_pipeline.core.arrays import Floats
 
 
 def _between(low: float, high: float, steepness: float, pd: Floats) -> Floats:

@@ -10,12 +10,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pd_pipeline.core.arrays import Floats, Integers, Mask
 from pd_pipeline.core.statistics.calibration import conditional_pd
-from pd_pipeline.core.statistics.power import Floats
-
-Integers = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
@@ -28,7 +25,7 @@ class Loans:
     months_left: Integers
     horizon_months: Integers
     interest_rate: Floats
-    amortises: NDArray[np.bool_]
+    amortises: Mask
 
 
 class Losses(NamedTuple):

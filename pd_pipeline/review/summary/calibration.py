@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv, expit, logit, ndtri
 
+from pd_pipeline.core.arrays import Floats
 from pd_pipeline.core.statistics.calibration import equal_groups, inside, pluto_tasche
-from pd_pipeline.core.statistics.power import Floats
 from pd_pipeline.review.summary.settings import SummarySettings
 
 # The indices reach exactly 0 and 1, which would otherwise lie so far out on the logit scale as to decide the slope.
