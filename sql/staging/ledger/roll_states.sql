@@ -1,6 +1,5 @@
 -- One row per month and facility, from the month before those in hand, with its state at the month's end.
 -- A loan that reports no balance is not open between paid instalments. Here it counts as current all the same.
--- materialized: view
 with recent as (
     select * from facility_months
     union all
