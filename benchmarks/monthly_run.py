@@ -1,7 +1,7 @@
 """The whole run, side by side with release 4fa7131: cold, with one more month, and with nothing changed.
 
     python benchmarks/monthly_run.py                        # ledgers of 1 and 10 million instalments
-    python benchmarks/monthly_run.py --millions 10 --expected-loss --repeats 1
+    python benchmarks/monthly_run.py --millions 10 --expected-loss --balances --repeats 1
     python benchmarks/monthly_run.py --millions --project path/to/privatbank
 
 Every figure is of a command of its own, imports included, and is the median of the repeats. The two releases take
@@ -47,9 +47,12 @@ copy (
         case when luck >= 2 then due_date + if(luck < 62, 28 + luck * 3 // 2, luck % 7 - 3)::int end as paid_date,
         round(amount, 2) as amount_due,
         case when luck >= 2 then round(amount, 2) end as amount_paid
+        {balance}
     from drawn
 ) to $path
 """
+# Every loan runs for five years, so all of them are open at each month's end.
+BALANCE = ", round(amount * (59 - $month), 2) as amount_outstanding"
 
 
 @dataclass(frozen=True)
@@ -101,23 +104,24 @@ def lay_out(commit: str, folder: Path) -> Path:
     return folder
 
 
-def write_month(project: Path, month: int, facilities: int) -> None:
+def write_month(project: Path, month: int, facilities: int, balances: bool = False) -> None:
     path = project / "inbox" / "payments" / f"{2021 + month // 12}-{month % 12 + 1:02d}.csv"
     path.parent.mkdir(parents=True, exist_ok=True)
-    duckdb.execute(LEDGER, {"month": month, "facilities": facilities, "path": str(path)})
+    query = LEDGER.format(balance=BALANCE if balances else "")
+    duckdb.execute(query, {"month": month, "facilities": facilities, "path": str(path)})
 
 
 def run_ledger(code: Path, project: Path, millions: float, options: argparse.Namespace) -> dict[str, Cost]:
     facilities = round(millions * 27_800)
     for month in range(MONTHS):
-        write_month(project, month, facilities)
+        write_month(project, month, facilities, options.balances)
     capital = f"[capital]\nenabled = {str(options.expected_loss).lower()}\n"
     if code.name == "now" and not options.expected_loss:  # The release has no provisions to switch off.
         capital += "[provisions]\nenabled = false\n"
     (project / "pd.toml").write_text(f'methods = ["behaviour"]\n{capital}')
     costs = {COLD: measure(code, project, "--from", "2021-01", "--to", "2023-12")}
     if not options.cold_only:
-        write_month(project, MONTHS, facilities)
+        write_month(project, MONTHS, facilities, options.balances)
         for work in ("one more month", "nothing changed"):
             costs[work] = measure(code, project, "--from", "2021-01", "--to", "2024-01")
     return costs
@@ -167,6 +171,7 @@ def main() -> None:
     parser.add_argument("--millions", type=float, nargs="*", default=[1, 10], help="the ledgers' sizes")
     parser.add_argument("--project", type=Path, nargs="*", default=[], help="projects to run as they are")
     parser.add_argument("--expected-loss", action="store_true", help="also compute expected loss and what builds on it")
+    parser.add_argument("--balances", action="store_true", help="give each instalment its loan's balance")
     parser.add_argument("--release", default="4fa7131")
     parser.add_argument("--cold-only", action="store_true")
     parser.add_argument("--repeats", type=int, default=3)
