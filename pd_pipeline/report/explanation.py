@@ -5,7 +5,7 @@ from datetime import date
 
 from pd_pipeline.core.database import Connection, read_sql
 from pd_pipeline.core.errors import InputError
-from pd_pipeline.core.explanation import MOST_ROWS, OWN, Block, Case, Line
+from pd_pipeline.core.explanation import MOST_ROWS, OWN, Block, Case, Line, listed
 from pd_pipeline.core.month_view import MonthView, published_month
 from pd_pipeline.core.months import describe_months, label
 from pd_pipeline.core.stage import Method
@@ -62,6 +62,9 @@ def _final_pd(view: MonthView) -> Iterator[Block]:
     answer = f"Final PD {percent(now['pd'])}, grade {now['grade']}"
     if now["in_default"]:
         yield "Final PD 100%: in default" + (f" since {now['default_date']}." if now["default_date"] else ".")
+        if now["days_past_due"] == 0:
+            yield "Nothing is past due, but a default lasts until its cured_date or the end of its probation."
+        yield from listed(view.step("explain/default_events"))
     elif now["pd"] is None:
         yield f"No final PD: {now['reason']}."
     elif now["method"] == "override":

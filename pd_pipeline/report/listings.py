@@ -109,7 +109,7 @@ def obligors(view: MonthView, most: int) -> list[Listing]:
                     _PROVISION,
                 ),
             ),
-            "A customer that is no longer late stays in default until its probation ends.",
+            "A customer that is no longer late stays in default until its cure date, or until its probation ends.",
         ),
         Listing(
             "Overrides in force",

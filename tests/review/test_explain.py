@@ -54,3 +54,15 @@ def test_an_unknown_id_suggests_near_ones(demo, typed):
 
 def test_a_month_that_is_not_published_is_refused(demo):
     assert "2018-02 to 2020-01" in cli("explain", demo, "bank-0012", "--month", "2011-01", expect=2).stderr
+
+
+def test_a_default_without_arrears_names_the_restructuring_that_prolongs_it(demo):
+    (row,) = query(
+        demo,
+        "from facility_status join customer_status using (month, entity_id) where month = '2020-01-01' "
+        "and customer_status.days_past_due = 0 and restructured_date > default_date order by entity_id limit 1",
+    ).itertuples()
+    text = cli("explain", demo, row.entity_id).stdout
+    assert "Nothing is past due" in text
+    file, line = re.search(r"restructured .* (inbox/facility_events/\S+) +(\d+)", text).groups()
+    assert {row.entity_id, "restructured"} <= set((demo / file).read_text().splitlines()[int(line) - 1].split(","))
