@@ -11,7 +11,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 endif
 
 # Two processes with several BLAS threads each only get in each other's way.
-PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --dist loadgroup --no-loadscope-reorder
 
 .PHONY: install demo test test-all lint generate
 
@@ -21,11 +21,12 @@ demo: .venv/.installed
 	$(BIN)/pd-pipeline demo demo
 
 test: .venv/.installed-dev
-	$(PYTEST) -m "not slow"
+	$(PYTEST) --numprocesses 2 -m "not slow"
 
 # The quick tests, and then those with servers, browsers, kills, installs and large data.
+# These often wait for a server, so a third process keeps two cores busy.
 test-all: test
-	$(PYTEST) -m slow
+	$(PYTEST) --numprocesses 3 -m slow
 
 lint: .venv/.installed-dev .venv/.installed-celery
 	$(BIN)/ruff check .

@@ -57,20 +57,30 @@ def test_the_wheel_holds_every_file_under_one_top_level_name(source, wheel):
     }
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_the_demo_runs_when_installed_from(origin, source, wheel, demo, tmp_path):
-    """The new environment borrows this one's libraries, but not its link to the checkout.
-
-    It is left the demo's earlier months, which it uses only if its code and files are the same, and computes the last.
-    """
-    shutil.copytree(demo, tmp_path / "demo", ignore=shutil.ignore_patterns("2020-01*", "publication.json", "*.duckdb"))
-    venv.create(tmp_path / "env")
-    python = tmp_path / "env/bin/python"
+def install(package, folder):
+    """Into a new environment, which borrows this one's libraries but not its link to the checkout."""
+    venv.create(folder / "env")
+    python = folder / "env/bin/python"
     packages = Path(run(python, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))").strip())
     (packages / "libraries.pth").write_text(sysconfig.get_path("purelib"))
-    package = wheel if origin == "wheel" else f"git+{source.as_uri()}"
-    run(python, *PIP[1:], "install", *ALONE, "--ignore-installed", package, cwd=tmp_path)
-    assert str(packages) in run(python, "-c", "import pd_pipeline.sql as sql; print(sql.__file__)", cwd=tmp_path)
+    run(python, *PIP[1:], "install", *ALONE, "--ignore-installed", package, cwd=folder)
+    assert str(packages) in run(python, "-c", "import pd_pipeline.sql as sql; print(sql.__file__)", cwd=folder)
+    return packages
+
+
+def test_an_install_from_git_has_the_wheels_files_and_command(source, wheel, tmp_path):
+    packages = install(f"git+{source.as_uri()}", tmp_path)
+    packed = zipfile.ZipFile(wheel)
+    for name in packed.namelist():
+        if ".dist-info/" not in name:
+            assert (packages / name).read_bytes() == packed.read(name), name
+    assert "demo" in run(tmp_path / "env/bin/pd-pipeline", "--help", cwd=tmp_path)
+
+
+def test_the_demo_runs_when_installed_from_the_wheel(wheel, demo, tmp_path):
+    """It is left the demo's earlier months, which it uses only if its code and files are the same."""
+    shutil.copytree(demo, tmp_path / "demo", ignore=shutil.ignore_patterns("2020-01*", "publication.json", "*.duckdb"))
+    install(wheel, tmp_path)
     assert "synthetic" in run(tmp_path / "env/bin/pd-pipeline", "demo", cwd=tmp_path)
     assert_same(contents(tmp_path / "demo", "month >= '2019-12-01'"), contents(demo, "month >= '2019-12-01'"))
     assert (tmp_path / "demo/reports/2020-01.html").exists()
