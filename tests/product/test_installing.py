@@ -49,10 +49,14 @@ def wheel(source, tmp_path_factory):
     return next(folder.glob("*.whl"))
 
 
+def files_in(wheel):
+    with zipfile.ZipFile(wheel) as packed:
+        return {name: packed.read(name) for name in packed.namelist() if ".dist-info/" not in name}
+
+
 def test_the_wheel_holds_every_file_under_one_top_level_name(source, wheel):
-    packed = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
     tracked = run("git", "ls-files", "pd_pipeline", "assets", "sql", "expectations", cwd=source).splitlines()
-    assert packed == {
+    assert set(files_in(wheel)) == {
         f"pd_pipeline/{name.removeprefix('pd_pipeline/')}" for name in tracked if "__pycache__" not in name
     }
 
@@ -70,10 +74,8 @@ def install(package, folder):
 
 def test_an_install_from_git_has_the_wheels_files_and_command(source, wheel, tmp_path):
     packages = install(f"git+{source.as_uri()}", tmp_path)
-    packed = zipfile.ZipFile(wheel)
-    for name in packed.namelist():
-        if ".dist-info/" not in name:
-            assert (packages / name).read_bytes() == packed.read(name), name
+    for name, content in files_in(wheel).items():
+        assert (packages / name).read_bytes() == content, name
     assert "demo" in run(tmp_path / "env/bin/pd-pipeline", "--help", cwd=tmp_path)
 
 
