@@ -14,7 +14,7 @@ import dagster as dg
 
 from pd_pipeline import __version__
 from pd_pipeline.engine.plan import Plan
-from pd_pipeline.feeds.problems import describe
+from pd_pipeline.feeds.checks.problems import describe
 from pd_pipeline.feeds.records import Check
 
 SUITE = "great_expectations_suite"

@@ -7,8 +7,8 @@ import dagster as dg
 
 from pd_pipeline.engine import inputs
 from pd_pipeline.engine.alerts import report_failure
-from pd_pipeline.feeds.problems import describe
-from pd_pipeline.feeds.tables import Feed
+from pd_pipeline.feeds.checks.problems import describe
+from pd_pipeline.feeds.tables.feed import Feed
 
 from .events import FEED_VERSION, feed_key, outcome, suite_spec
 from .metadata import feed_metadata, table_schema

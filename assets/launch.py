@@ -8,9 +8,9 @@ from pathlib import Path
 
 import dagster as dg
 
+from pd_pipeline.core.checks.suites import own_suite_files
 from pd_pipeline.core.errors import InputError, RunError
 from pd_pipeline.core.months import month_spans
-from pd_pipeline.core.validation.suites import own_suite_files
 from pd_pipeline.engine.failures import explain_full_disk
 from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.plan import Plan

@@ -20,9 +20,9 @@ from pd_pipeline.core.project import Project
 from pd_pipeline.core.settings.feeds import FeedSettings
 from pd_pipeline.engine.projects import open_project
 from pd_pipeline.feeds import inbox
+from pd_pipeline.feeds.formats.sources import SourceFinder
 from pd_pipeline.feeds.loader import load_feed
-from pd_pipeline.feeds.sources import SourceFinder
-from pd_pipeline.feeds.tables import PAYMENTS
+from pd_pipeline.feeds.tables.loans import PAYMENTS
 
 FORMS = {
     "clean.csv": "copy ledger to $path",

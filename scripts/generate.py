@@ -7,12 +7,13 @@ from itertools import groupby
 from pathlib import Path
 
 from pd_pipeline.cli.templates import common_entries
+from pd_pipeline.core.checks.rules import suite_of
 from pd_pipeline.core.schema import Column, Table
 from pd_pipeline.core.settings.reference import entries
-from pd_pipeline.core.validation.declared import suite_of
 from pd_pipeline.engine.projects import ProjectSettings
 from pd_pipeline.engine.stages import STAGES
-from pd_pipeline.feeds.tables import FEEDS, SOURCE_COLUMNS
+from pd_pipeline.feeds.tables import FEEDS
+from pd_pipeline.feeds.tables.feed import SOURCE_COLUMNS
 from pd_pipeline.store.audit_tables import AUDIT_TABLES
 
 ROOT = Path(__file__).parents[1]
@@ -114,7 +115,7 @@ def generated_files() -> dict[Path, str]:
     files = {ROOT / "docs/data-dictionary.md": data_dictionary(), ROOT / "docs/settings.md": settings_reference()}
     groups = {
         "feeds": list(FEEDS.values()),
-        "results": [table for stage in STAGES.values() for table in stage.stored_tables],
+        "results": [table for stage in STAGES.values() for table in stage.stored_tables if table.rules],
     }
     for group, tables in groups.items():
         for table in tables:
@@ -127,4 +128,5 @@ if __name__ == "__main__":
     for path in set(ROOT.glob("expectations/*/*.json")) - set(wanted):
         path.unlink()
     for path, text in wanted.items():
+        path.parent.mkdir(exist_ok=True)
         path.write_text(text, encoding="utf-8")

@@ -21,7 +21,9 @@ from pd_pipeline.core.schema import Table
 from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.engine.projects import parse_settings
 from pd_pipeline.engine.stages import STAGES, owner_of, upstream_of
-from pd_pipeline.feeds.tables import FEEDS, SOURCE_COLUMNS
+from pd_pipeline.feeds.tables import FEEDS
+from pd_pipeline.feeds.tables.feed import SOURCE_COLUMNS
+from pd_pipeline.feeds.views import attach_list_versions
 
 
 def months_of(text):
@@ -100,6 +102,7 @@ def input_database(feeds):
             db.execute(f"insert into input.{name} by name from given")
             db.unregister("given")
     db.execute("create view input.statement_versions as from input.statements")
+    attach_list_versions(db)
     return db
 
 

@@ -43,8 +43,8 @@ def _first_columns(names: "Sequence[str]", rows: "Sequence[Sequence[object]]") -
 
 
 def _show(project: "Project", file: str) -> None:
-    from pd_pipeline.feeds.preview import previews
-    from pd_pipeline.feeds.problems import describe, stop_the_run
+    from pd_pipeline.feeds.advice.preview import previews
+    from pd_pipeline.feeds.checks.problems import describe, stop_the_run
 
     checks: list[Check] = []
     for preview in previews(project, file):
@@ -68,7 +68,7 @@ def check(project: "Project", file: str | None) -> None:
     """Read and validate the inbox; publish nothing."""
     from pd_pipeline.engine.inputs import Inputs
     from pd_pipeline.engine.plan import Plan
-    from pd_pipeline.feeds.problems import PASSED_OVER
+    from pd_pipeline.feeds.checks.problems import PASSED_OVER
     from pd_pipeline.methods.registry import METHODS
     from pd_pipeline.store.store import Store
 

@@ -11,6 +11,7 @@ from pd_pipeline.core.steps import FunctionStep, Step, sql_step
 
 # A step that uses one of these is about a single month.
 MONTH_PARAMETERS = frozenset({"month", "month_end"})
+_VERSIONS_OF = {"statement_versions": "statements", "entity_versions": "entities", "facility_versions": "facilities"}
 
 
 def sql_files(folder: str) -> list[str]:
@@ -64,7 +65,7 @@ class Graph:
 
     @property
     def feeds(self) -> list[str]:
-        return sorted({name.replace("statement_versions", "statements") for name in self._in_schema("input")})
+        return sorted({_VERSIONS_OF.get(name, name) for name in self._in_schema("input")})
 
     @property
     def results(self) -> list[str]:

@@ -1,7 +1,7 @@
 """How a table is declared. Types, comments, result suites and the data dictionary all derive from this."""
 
-from dataclasses import dataclass
-from typing import Literal, cast
+from dataclasses import dataclass, field
+from typing import Any, Literal, cast
 
 SqlType = Literal["varchar", "date", "timestamp", "boolean", "integer", "bigint", "double"]
 
@@ -21,12 +21,16 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """A table, with one row per distinct `key`. A key column may be NULL unless it is `required`."""
+    """A table, with one row per distinct `key`. A key column may be NULL unless it is `required`.
+
+    `rules` are expectations that its rows must meet; `core/checks/rules.py` has the words for them.
+    """
 
     name: str
     comment: str
     key: tuple[str, ...]
     columns: tuple[Column, ...]
+    rules: tuple[dict[str, Any], ...] = field(default=(), compare=False, repr=False, kw_only=True)
 
     @property
     def names(self) -> list[str]:

@@ -12,9 +12,9 @@ from pydantic import TypeAdapter
 from pd_pipeline.core.database import Connection
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.fingerprint import code_version, fingerprint
-from pd_pipeline.feeds.cross_checks import cross_checks, stray_files
+from pd_pipeline.feeds.checks.cross_checks import cross_checks, stray_files
+from pd_pipeline.feeds.checks.problems import describe
 from pd_pipeline.feeds.loader import load_feed
-from pd_pipeline.feeds.problems import describe
 from pd_pipeline.feeds.records import Check, FeedLoad
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.feeds.views import attach_inputs

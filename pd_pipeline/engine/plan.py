@@ -6,10 +6,10 @@ from datetime import date
 from functools import cached_property
 from pathlib import Path
 
+from pd_pipeline.core.checks.suites import own_suite_files, own_suites
 from pd_pipeline.core.errors import InputError, suggestion
 from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.core.months import add_months, describe_months, label, month_range
-from pd_pipeline.core.validation.suites import own_suite_files, own_suites
 from pd_pipeline.engine.arrivals import Habit
 from pd_pipeline.engine.dependencies import Dependencies
 from pd_pipeline.engine.inputs import Inputs

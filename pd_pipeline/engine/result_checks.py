@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
+from pd_pipeline.core.checks.rules import suite_of
+from pd_pipeline.core.checks.screen import breaking
+from pd_pipeline.core.checks.suites import Suite, own_suites
 from pd_pipeline.core.database import Connection, identifier
 from pd_pipeline.core.errors import InputError, RunError
 from pd_pipeline.core.months import describe_months, label
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.schema import Table
-from pd_pipeline.core.validation.declared import suite_of
-from pd_pipeline.core.validation.screen import breaking
-from pd_pipeline.core.validation.suites import Suite, own_suites
-from pd_pipeline.feeds.problems import EXAMPLES, describe, shown
+from pd_pipeline.feeds.checks.problems import EXAMPLES, describe, shown
 from pd_pipeline.feeds.records import Check
 from pd_pipeline.store.records import MonthResult, stored_rows
 

@@ -5,15 +5,15 @@ from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.stage import Stage
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.ledger.stage import STAGE as LEDGER
+from pd_pipeline.loss.capital.stage import STAGE as CAPITAL
+from pd_pipeline.loss.provisions.stage import STAGE as PROVISIONS
 from pd_pipeline.methods.registry import METHODS
-from pd_pipeline.review.backtest.stage import STAGE as BACKTEST
-from pd_pipeline.review.capital.stage import STAGE as CAPITAL
-from pd_pipeline.review.obligors.stage import STAGE as OBLIGORS
-from pd_pipeline.review.provisions.stage import STAGE as PROVISIONS
-from pd_pipeline.review.summary.stage import STAGE as SUMMARY
-from pd_pipeline.review.watchlist.stage import STAGE as WATCHLIST
+from pd_pipeline.pd.obligors.stage import STAGE as OBLIGORS
+from pd_pipeline.pd.summary.stage import STAGE as SUMMARY
 from pd_pipeline.store.audit_tables import AUDIT_TABLES
 from pd_pipeline.store.models import CustomModel, read_models
+from pd_pipeline.validation.backtest.stage import STAGE as BACKTEST
+from pd_pipeline.validation.watchlist.stage import STAGE as WATCHLIST
 
 STAGES: dict[str, Stage] = {
     stage.name: stage

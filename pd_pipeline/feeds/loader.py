@@ -5,18 +5,21 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from pd_pipeline.core.atomic import write_text
+from pd_pipeline.core.checks.suites import suites_for
 from pd_pipeline.core.database import scalar
 from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.core.project import Project
-from pd_pipeline.core.validation.suites import suites_for
 from pd_pipeline.feeds import inbox
-from pd_pipeline.feeds.feed_settings import checked_settings, unused_settings
+from pd_pipeline.feeds.checks.feed_settings import checked_settings, unused_settings
+from pd_pipeline.feeds.checks.plausibility import mixed_types, scaled_twice, thin_months, unknown_grades, unknown_lag
+from pd_pipeline.feeds.checks.problems import error, stop_the_run, warning
 from pd_pipeline.feeds.inbox import InboxFile
-from pd_pipeline.feeds.plausibility import mixed_types, scaled_twice, thin_months, unknown_grades, unknown_lag
-from pd_pipeline.feeds.problems import error, stop_the_run, warning
 from pd_pipeline.feeds.records import Check, FeedLoad, FeedPart, FileRecord
 from pd_pipeline.feeds.stored_files import BEING_WRITTEN, StoredFiles
-from pd_pipeline.feeds.tables import FACILITIES, FEEDS, PAYMENTS, Feed
+from pd_pipeline.feeds.tables import FEEDS
+from pd_pipeline.feeds.tables.feed import Feed
+from pd_pipeline.feeds.tables.lists import FACILITIES
+from pd_pipeline.feeds.tables.loans import PAYMENTS
 from pd_pipeline.feeds.versions import overlapping, rows_in_force
 from pd_pipeline.feeds.views import merged_columns, rows_of
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from pd_pipeline.core.database import Connection, identifier, literal
 from pd_pipeline.feeds.records import Profile
-from pd_pipeline.feeds.tables import Feed
+from pd_pipeline.feeds.tables.feed import Feed
 
 
 def profile(db: Connection, feed: Feed, rows: str, further: Mapping[str, str]) -> Profile:

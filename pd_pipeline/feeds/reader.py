@@ -9,25 +9,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from pd_pipeline.core.checks.suites import Suite
 from pd_pipeline.core.database import PARQUET_OPTIONS, Connection, identifier, literal, read_sql, scalar
 from pd_pipeline.core.sandbox import seal
-from pd_pipeline.core.validation.suites import Suite
-from pd_pipeline.feeds import conversions, inbox
-from pd_pipeline.feeds.advice import advice_on_header, advice_on_rows
-from pd_pipeline.feeds.cell_table import CellTable, OpenFile
-from pd_pipeline.feeds.column_types import Typer
-from pd_pipeline.feeds.file_warnings import file_warnings
-from pd_pipeline.feeds.header import HeaderSearch
-from pd_pipeline.feeds.keys import settle_keys
-from pd_pipeline.feeds.limits import FileRefusedError, NoHeaderError
-from pd_pipeline.feeds.margins import set_margins_aside, skip_sum_rows
-from pd_pipeline.feeds.problems import EXAMPLES, as_toml, error, warning
+from pd_pipeline.feeds import inbox
+from pd_pipeline.feeds.advice.proposals import advice_on_header, advice_on_rows
+from pd_pipeline.feeds.checks.file_warnings import file_warnings
+from pd_pipeline.feeds.checks.problems import EXAMPLES, as_toml, error, warning
+from pd_pipeline.feeds.checks.row_checks import check_rows
+from pd_pipeline.feeds.formats.cell_table import CellTable, OpenFile
+from pd_pipeline.feeds.formats.limits import FileRefusedError, NoHeaderError
+from pd_pipeline.feeds.formats.sources import Source
 from pd_pipeline.feeds.profiles import profile
 from pd_pipeline.feeds.records import Check, FileLoad, FileRecord
-from pd_pipeline.feeds.row_checks import check_rows
-from pd_pipeline.feeds.shapes import Reshaper, leave_rows_out
-from pd_pipeline.feeds.sources import Source
-from pd_pipeline.feeds.spellings import without_exact
+from pd_pipeline.feeds.shapes.header import HeaderSearch
+from pd_pipeline.feeds.shapes.keys import settle_keys
+from pd_pipeline.feeds.shapes.margins import set_margins_aside, skip_sum_rows
+from pd_pipeline.feeds.shapes.reshaping import Reshaper, leave_rows_out
+from pd_pipeline.feeds.values import conversions
+from pd_pipeline.feeds.values.column_types import Typer
+from pd_pipeline.feeds.values.spellings import without_exact
 
 _START = """
 create table set_aside (line bigint, outcome varchar, cause varchar);

@@ -7,17 +7,17 @@ from dataclasses import dataclass
 from pydantic import TypeAdapter
 
 from pd_pipeline.core.atomic import commit_folder, scratch
+from pd_pipeline.core.checks.suites import Suite
 from pd_pipeline.core.fingerprint import code_of, fingerprint
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.settings.feeds import FeedSettings
-from pd_pipeline.core.validation.suites import Suite
 from pd_pipeline.feeds import inbox
+from pd_pipeline.feeds.checks.problems import error
+from pd_pipeline.feeds.formats.sources import SourceFinder
 from pd_pipeline.feeds.inbox import InboxFile
-from pd_pipeline.feeds.problems import error
 from pd_pipeline.feeds.reader import read_source
 from pd_pipeline.feeds.records import FileLoad, FileRecord
-from pd_pipeline.feeds.sources import SourceFinder
-from pd_pipeline.feeds.tables import Feed
+from pd_pipeline.feeds.tables.feed import Feed
 
 BEING_WRITTEN = "it is still being written. Run again when it is complete."
 _RECORDS = TypeAdapter(list[FileRecord])

@@ -11,11 +11,13 @@ from pd_pipeline.core.atomic import commit_folder, scratch
 from pd_pipeline.core.database import PARQUET_OPTIONS, Connection, identifier, literal, parquet_scan, read_sql, scalar
 from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.core.project import Project
-from pd_pipeline.feeds.keys import INSTALMENT
-from pd_pipeline.feeds.problems import warning, with_rows
+from pd_pipeline.feeds.checks.problems import warning, with_rows
 from pd_pipeline.feeds.profiles import profile
 from pd_pipeline.feeds.records import Check, FeedPart, FileRecord
-from pd_pipeline.feeds.tables import PAYMENTS, RECEIPTS, STATEMENTS, Feed
+from pd_pipeline.feeds.shapes.keys import INSTALMENT
+from pd_pipeline.feeds.tables.feed import Feed
+from pd_pipeline.feeds.tables.loans import PAYMENTS, RECEIPTS
+from pd_pipeline.feeds.tables.statements import STATEMENTS
 from pd_pipeline.feeds.views import merged_columns, rows_of
 
 # A receipt with an id can be corrected. One without is told from others by its amount.

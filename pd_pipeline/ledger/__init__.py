@@ -1,1 +1,1 @@
-"""The loan book: who owes what at each month's end. Its steps are in sql/staging/ledger."""
+"""The loan book: who owes what at each month's end. Its steps are in sql/ledger."""

@@ -22,7 +22,7 @@ def roll_rates(figure: Figure, view: MonthView, settings: Settings) -> bool:
 
 
 def vintage_curves(figure: Figure, view: MonthView, settings: Settings) -> bool:
-    rows = view.step("staging/ledger/report/vintages")
+    rows = view.step("ledger/report/vintages")
     if not any(row["default_rate"] for row in rows):
         return False
     axes = figure.subplots()

@@ -8,7 +8,7 @@ from pd_pipeline.core.month_view import MonthView
 from pd_pipeline.core.wording import amount, counted
 
 FIGURES = KeyFigures(
-    "staging/ledger/report/key_figures",
+    "ledger/report/key_figures",
     (
         Line("facilities", "open facilities"),
         Line("balance", "balance", amount),

@@ -20,7 +20,6 @@ STAGE = Stage(
     figures=FIGURES,
     attention=attention,
     package=__package__,
-    folder="staging/ledger",
     settings=LedgerSettings,
     tables=TABLES,
     working_tables=WORKING_TABLES,

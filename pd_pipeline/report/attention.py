@@ -10,7 +10,7 @@ from pd_pipeline.core.month_view import MonthView
 from pd_pipeline.core.months import describe_months
 from pd_pipeline.core.wording import amount, counted, percent
 from pd_pipeline.engine.stages import STAGES
-from pd_pipeline.review.sources import LABELS
+from pd_pipeline.pd.sources import LABELS
 
 # An index is no probability, so only its calibrated PD is held to the outcomes here.
 _FAILURES = {

@@ -11,8 +11,8 @@ from pd_pipeline.core.months import describe_months, label
 from pd_pipeline.core.stage import Method
 from pd_pipeline.core.wording import amount, percent
 from pd_pipeline.methods.registry import METHODS
+from pd_pipeline.pd.sources import LABELS
 from pd_pipeline.report.listings import grid, interval, source_name
-from pd_pipeline.review.sources import LABELS
 
 Section = tuple[str, list[Block]]
 # Each (month, id) that can be explained.

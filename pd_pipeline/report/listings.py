@@ -8,7 +8,7 @@ from pd_pipeline.core.explanation import Grid, Line
 from pd_pipeline.core.month_view import MonthView, Row
 from pd_pipeline.core.months import label
 from pd_pipeline.core.wording import amount, number, percent
-from pd_pipeline.review.sources import LABELS
+from pd_pipeline.pd.sources import LABELS
 
 
 class Listing(NamedTuple):

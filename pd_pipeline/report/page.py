@@ -16,10 +16,10 @@ from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.wording import amount, number
 from pd_pipeline.engine.stages import STAGES
 from pd_pipeline.methods.registry import METHODS
+from pd_pipeline.pd.sources import LABELS
 from pd_pipeline.report import listings
 from pd_pipeline.report.attention import findings
 from pd_pipeline.report.results import open_results
-from pd_pipeline.review.sources import LABELS
 from pd_pipeline.store.closings import signed_report
 
 _FIGURE = re.compile(r"[<>+−-]?[\d,.]+(e[+-]\d+)?%?( to .*%)?|\d{4}-\d\d-\d\d|–")

@@ -7,7 +7,8 @@ from pd_pipeline.core.database import Connection, empty_rows, identifier
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.schema import Table
 from pd_pipeline.engine.stages import STAGES
-from pd_pipeline.feeds.tables import FEEDS, SOURCE_COLUMNS
+from pd_pipeline.feeds.tables import FEEDS
+from pd_pipeline.feeds.tables.feed import SOURCE_COLUMNS
 from pd_pipeline.store.audit_tables import AUDIT_TABLES
 from pd_pipeline.store.warehouse import open_warehouse
 

@@ -11,7 +11,8 @@ from pd_pipeline.core.database import Connection, column_types, identifier, lite
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.schema import Column, SqlType, Table
 from pd_pipeline.feeds.records import FeedLoad
-from pd_pipeline.feeds.tables import FEEDS, SOURCE_COLUMNS
+from pd_pipeline.feeds.tables import FEEDS
+from pd_pipeline.feeds.tables.feed import SOURCE_COLUMNS
 from pd_pipeline.feeds.views import input_parts, rows_of
 from pd_pipeline.store.records import Closing, Row, StoredMonth, stored_rows
 

@@ -4,7 +4,7 @@ from feeds.inbox import loaded
 
 from pd_pipeline.core.database import column_types, connect, empty_rows
 from pd_pipeline.core.statements import statements_query
-from pd_pipeline.feeds.tables import STATEMENTS
+from pd_pipeline.feeds.tables.statements import STATEMENTS
 
 
 def test_an_attribute_is_not_hidden_by_the_empty_statement_column_of_its_name():

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from pd_pipeline.core.database import connect
 from pd_pipeline.core.settings.feeds import FileSettings
-from pd_pipeline.feeds.dates import DateColumn
-from pd_pipeline.feeds.numbers import read_spellings
+from pd_pipeline.feeds.values.dates import DateColumn
+from pd_pipeline.feeds.values.numbers import read_spellings
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=300)
 in_batches = settings(seeded, max_examples=25)

@@ -5,7 +5,7 @@ import pytest
 from feeds.inbox import write
 
 from pd_pipeline.engine.projects import open_project
-from pd_pipeline.feeds import text_files
+from pd_pipeline.feeds.formats import text_files
 from pd_pipeline.feeds.loader import load_feed
 
 HEADER = "entity_id,facility_id,due_date,paid_date,amount_due,amount_paid,funded\n"

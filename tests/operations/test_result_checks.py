@@ -5,10 +5,10 @@ from datetime import date, datetime
 import pandas as pd
 import pytest
 
+from pd_pipeline.core.checks.screen import breaking
+from pd_pipeline.core.checks.suites import suites_for
 from pd_pipeline.core.database import connect
 from pd_pipeline.core.schema import ENTITY_ID, MONTH, Column, Table, probability
-from pd_pipeline.core.validation.screen import breaking
-from pd_pipeline.core.validation.suites import suites_for
 from pd_pipeline.engine.computer import _write_table
 from pd_pipeline.engine.projects import open_project
 from pd_pipeline.engine.result_checks import check_results

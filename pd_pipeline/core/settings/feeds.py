@@ -10,23 +10,6 @@ from pydantic import Field, FiniteFloat, ValidationError, ValidationInfo, Valida
 
 from pd_pipeline.core.settings.base import Fraction, Section
 
-FeedName = Literal[
-    "entities",
-    "statements",
-    "defaults",
-    "facilities",
-    "payments",
-    "receipts",
-    "delinquency",
-    "exposures",
-    "facility_events",
-    "loan_book",
-    "portfolio_balances",
-    "market",
-    "overrides",
-]
-
-
 Code = str | int | float
 _Value = TypeVar("_Value")
 

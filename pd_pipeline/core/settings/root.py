@@ -7,7 +7,8 @@ from typing import TypeVar
 from pydantic import Field, field_validator
 
 from pd_pipeline.core.settings.base import Fraction, Section
-from pd_pipeline.core.settings.feeds import FeedName, FeedSettings
+from pd_pipeline.core.settings.feed_names import FeedName
+from pd_pipeline.core.settings.feeds import FeedSettings
 from pd_pipeline.core.settings.notify import NotifySettings
 from pd_pipeline.core.settings.report import ReportSettings
 from pd_pipeline.core.settings.schedule import ScheduleSettings

@@ -7,7 +7,7 @@ from pydantic import Field, field_validator
 
 from pd_pipeline.core.errors import suggestion
 from pd_pipeline.core.settings.base import Section
-from pd_pipeline.core.settings.feeds import FeedName
+from pd_pipeline.core.settings.feed_names import FeedName
 
 
 class ScheduleSettings(Section):

@@ -1,0 +1,1 @@
+"""Helping a user to the settings that read a file."""

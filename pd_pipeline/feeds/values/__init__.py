@@ -1,0 +1,1 @@
+"""Reading what the cells say: numbers, dates, codes and units."""

@@ -1,0 +1,1 @@
+"""From PDs and the loan book to the provision and capital."""

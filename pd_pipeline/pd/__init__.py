@@ -1,0 +1,1 @@
+"""From the methods' results to one PD for each obligor."""

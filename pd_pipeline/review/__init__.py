@@ -1,1 +1,0 @@
-"""What builds on the methods: the summary, the backtest and capital."""

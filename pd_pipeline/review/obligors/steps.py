@@ -1,5 +1,0 @@
-"""The steps to the final PD that are not SQL."""
-
-from pd_pipeline.review.sources import methods
-
-__all__ = ["methods"]

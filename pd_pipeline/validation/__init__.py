@@ -1,0 +1,1 @@
+"""Testing the PDs against what then happened, and what needs a look."""
