@@ -7,6 +7,7 @@ _FACILITY_KEY = ("month", "entity_id", "facility_id")
 _IN_DEFAULT = Column("in_default", "boolean", "The customer is in default, probation included.", required=True)
 _ARREARS = Column("arrears", "double", "The amount past due, less write-offs; NULL if no feed gives it.", minimum=0)
 _BALANCE = Column("balance", "double", "What is owed; a credit balance is 0. NULL if no feed gives it.", minimum=0)
+_STATUS_DATE = Column("status_date", "date", "The day that the status is of. Before the month, it is an older tape's.")
 
 FACILITY_STATUS = Table(
     "facility_status",
@@ -28,6 +29,8 @@ FACILITY_STATUS = Table(
         Column("interest_rate", "double", "As in `facilities`."),
         probability("lgd", "As in `facilities`."),
         Column("restructured_date", "date", "The day of its latest restructuring."),
+        _STATUS_DATE,
+        Column("forborne_until", "date", "It was restructured in default, and is under probation until this day."),
     ),
 )
 CUSTOMER_STATUS = Table(
@@ -46,6 +49,7 @@ CUSTOMER_STATUS = Table(
         _IN_DEFAULT,
         Column("default_date", "date", "As in `defaults`, or the end of the month in which the ledger found it."),
         Column("is_borrower", "boolean", "False if it has only `exposures`, which show no payments.", required=True),
+        _STATUS_DATE,
     ),
 )
 FACILITY_CLOSURES = Table(
@@ -61,7 +65,7 @@ FACILITY_CLOSURES = Table(
             "varchar",
             "Why it left. `lapsed` means that it still had a balance when its rows stopped.",
             required=True,
-            values=("repaid", "written_off", "closed", "lapsed"),
+            values=("repaid", "written_off", "closed", "lapsed", "unexplained"),
         ),
         Column("last_row_date", "date", "Its latest due date or receipt."),
     ),

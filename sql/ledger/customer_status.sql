@@ -28,7 +28,8 @@ select
     totals.start_date,
     default_spells.default_date is not null as in_default,
     default_spells.default_date,
-    coalesce(totals.is_borrower, true) as is_borrower
+    coalesce(totals.is_borrower, true) as is_borrower,
+    last_day(month) as status_date
 from totals
 full join ledger_defaults using (month, entity_id)
 left join default_spells using (month, entity_id)

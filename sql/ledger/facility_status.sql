@@ -15,7 +15,9 @@ select
     facility_months."limit",
     terms.interest_rate,
     terms.lgd,
-    facility_months.restructured_date
+    facility_months.restructured_date,
+    last_day(month) as status_date,
+    null::date as forborne_until
 from facility_months
 left join default_spells using (month, entity_id)
 left join input.facilities as terms using (entity_id, facility_id)

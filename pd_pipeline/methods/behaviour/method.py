@@ -2,12 +2,14 @@
 
 from pd_pipeline.core.graph import sql_files
 from pd_pipeline.core.pds import Pds
-from pd_pipeline.core.stage import ALL_MONTHS, Method
+from pd_pipeline.core.stage import Method
 from pd_pipeline.core.workspace import Workspace
+from pd_pipeline.methods.behaviour.default_tables import COUNTS
 from pd_pipeline.methods.behaviour.explanation import explain
 from pd_pipeline.methods.behaviour.highlights import FIGURES, attention
+from pd_pipeline.methods.behaviour.history import HISTORY_TABLES, looks_back
 from pd_pipeline.methods.behaviour.settings import BehaviourSettings
-from pd_pipeline.methods.behaviour.tables import TABLES, WORKING_TABLES
+from pd_pipeline.methods.behaviour.tables import TABLES
 
 
 def has_inputs(workspace: Workspace) -> bool:
@@ -29,9 +31,9 @@ METHOD = Method(
     pds=Pds("behaviour/behaviour_pds", "behaviour/behaviour_term_structures", grade_word="score", rates_borrowers=True),
     description="Credit updates and events from payment behaviour, customers' scores, and PD per score band.",
     tables=TABLES,
-    working_tables=WORKING_TABLES,
+    working_tables=(*COUNTS, *HISTORY_TABLES),
     borrowed=tuple(sql_files("behaviour/default_model")),
     other_settings=("ledger.default_days_late",),
-    looks_back=lambda settings, table: ALL_MONTHS if table == "customer_status" else (),
+    looks_back=looks_back,
     has_inputs=has_inputs,
 )

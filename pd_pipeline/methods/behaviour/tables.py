@@ -9,9 +9,8 @@ from pd_pipeline.core.schema import (
     Table,
     count,
     probability,
-    working_table,
 )
-from pd_pipeline.methods.behaviour.default_tables import ARREARS_STATE, COUNTS, DEFAULT_TABLES
+from pd_pipeline.methods.behaviour.default_tables import ARREARS_STATE, DEFAULT_TABLES
 
 
 def _rank(name: str, comment: str, required: bool = True) -> Column:
@@ -237,18 +236,4 @@ TABLES = (
     ELEMENT_PD,
     ELEMENT_POWER,
     *DEFAULT_TABLES,
-)
-WORKING_TABLES = (
-    *COUNTS,
-    working_table(
-        "period_moves", "level from_rank to_rank", varchar="level", integer="from_rank to_rank", bigint="n n_after_gap"
-    ),
-    working_table(
-        "cell_counts",
-        "grid cell",
-        varchar="grid",
-        integer="cell",
-        bigint="updates events",
-        double="update_exposure event_exposure",
-    ),
 )
