@@ -1,6 +1,6 @@
 """Which steps a stage has, and what they read. Order, feeds and upstream tables all follow from the names."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from graphlib import TopologicalSorter
 from importlib.resources import files
@@ -21,13 +21,15 @@ def sql_files(folder: str) -> list[str]:
 
 
 class Graph:
-    """A stage may use the steps of `sql/staging/`. One of its own with the same name takes that one's place.
+    """A stage may use the steps of `sql/staging/`.
 
     A name that is no step is a feed (`input.x`); the stage's own stored rows of all earlier months (`earlier.x`) or of
     the month before (`previous.x`); or a table of another stage.
     """
 
-    def __init__(self, paths: Iterable[str], module: ModuleType | None, outputs: Iterable[str]) -> None:
+    def __init__(
+        self, paths: Iterable[str], module: ModuleType | None, outputs: Iterable[str], supplies: Mapping[str, str]
+    ) -> None:
         self.outputs = list(outputs)
         self._known: dict[str, str | FunctionStep] = {}
         for own_paths, own_module in ((sql_files("staging"), statements), (paths, module)):
@@ -36,6 +38,7 @@ class Graph:
                 [one for one in vars(own_module).values() if isinstance(one, FunctionStep)] if own_module else []
             )
             self._known |= {name: function for function in functions for name in function.names}
+        self._known |= {name: _alias(own) for name, own in supplies.items()}
 
     def __getitem__(self, name: str) -> Step:
         known = self._known[name]
@@ -89,6 +92,10 @@ class Graph:
 
     def _in_schema(self, schema: str) -> Iterator[str]:
         return (name.removeprefix(f"{schema}.") for name in self.names if name.startswith(f"{schema}."))
+
+
+def _alias(step: str) -> FunctionStep:
+    return FunctionStep(lambda: f"from {step}", {}, frozenset([step]), is_view=True)
 
 
 def _is_about_one_month(step: Step) -> bool:

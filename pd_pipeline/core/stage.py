@@ -1,7 +1,7 @@
 """The one declaration of a method, or of a stage that the methods build on or that builds on them."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
 from importlib.util import find_spec
@@ -32,7 +32,8 @@ class Stage:
 
     Its steps are the files in `sql/<name>/`, or in `sql/<folder>/`; the files that it has `borrowed` from other
     folders; and the functions in `<package>.steps`. Its pictures are `<package>.charts.CHARTS`. Those two modules are
-    imported when they are needed, so that a declaration stays cheap.
+    imported when they are needed, so that a declaration stays cheap. Where a shared step reads a name that differs
+    from stage to stage, `supplies` says which of its own steps that is.
 
     Each of `tables` is published, and has a step of its name. `working_tables` are stored but not published. Rows of
     other months than those asked for, and undeclared columns, are left out. `looks_back` says how many months back
@@ -54,6 +55,7 @@ class Stage:
     working_tables: tuple[Table, ...] = ()
     folder: str | None = None
     borrowed: tuple[str, ...] = ()
+    supplies: Mapping[str, str] = field(default_factory=dict)
     looks_back: Callable[[Settings, str], Iterable[int]] = lambda settings, table: ()
     other_settings: tuple[str, ...] = ()
     signed: tuple[str, ...] = ()
@@ -74,7 +76,9 @@ class Stage:
     @cached_property
     def graph(self) -> Graph:
         outputs = [table.name for table in self.stored_tables]
-        return Graph([*self.borrowed, *sql_files(self.folder or self.name)], self._module("steps"), outputs)
+        return Graph(
+            [*self.borrowed, *sql_files(self.folder or self.name)], self._module("steps"), outputs, self.supplies
+        )
 
     @property
     def feeds_read(self) -> list[str]:

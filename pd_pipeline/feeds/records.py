@@ -9,7 +9,7 @@ from pydantic import BaseModel
 class Check(BaseModel):
     """One rule's outcome on one file, or on a whole feed or result table where `file` is None.
 
-    `advice` are lines for pd.toml that should mend it.
+    `rule` says what was checked, in words, and `cause` what is wrong. `advice` are lines for pd.toml that should mend it.
     """
 
     subject: str
@@ -19,6 +19,7 @@ class Check(BaseModel):
     severity: Literal["error", "warning"]
     passed: bool
     failing_rows: int = 0
+    rule: str = ""
     cause: str = ""
     examples: list[str] = []
     advice: list[str] = []

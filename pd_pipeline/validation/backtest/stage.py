@@ -11,7 +11,7 @@ from pd_pipeline.pd.sources import PD_QUERIES, SOURCES, any_method_gives_pds
 from pd_pipeline.validation.backtest.settings import BacktestSettings
 from pd_pipeline.validation.backtest.tables import TABLES
 
-_SHARED_STEPS = ("default_starts", "listed_defaults", "next_defaults", "obstacles", "scores")
+_SHARED_STEPS = ("default_starts", "next_defaults", "obstacles", "scores")
 
 
 def _looks_back(settings: Settings, table: str) -> Iterable[int]:
