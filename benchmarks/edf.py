@@ -83,7 +83,7 @@ def lightgbm(ratios):
 def peers():
     for case in (CAPITAL_1Y, CAPITAL_5Y, CALL_REPORTS):
         db, rows = space_of(case).db, cohorts(space_of(case), case)
-        rows = rows.merge(db.sql("select month, entity_id, statement_id from bank_months").df())
+        rows = rows.merge(db.sql("select month, entity_id, statement_id from firm_months").df())
         history = BankHistory(db.sql("from history order by all").df())
         tried = definitions(db.sql("from ratios order by all").df(), "1y")
         for month, cohort in rows.groupby("month"):

@@ -7,26 +7,36 @@ from pd_pipeline.core.ratios import YEAR_AGO, parse_ratios, with_ratios
 from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.steps import Columns, Query, step
 
-# What a query from `statements_query` reads beside `statement_versions` and `input.entities`.
+# What a query from `statements_query` reads beside `statement_versions` and `input.entity_versions`.
 FURTHER_READS = ("year_ago",)
 # Projects may have these as attributes of `entities`, from before they were standard statement columns.
 _ALSO_ATTRIBUTES = (
     *("loans_construction", "past_due_30_89", "other_real_estate_owned", "cash", "core_deposits"),
     *("uninsured_deposits", "unrealised_losses", "interest_expense", "insured_deposit_share"),
 )
+# These say when a row of the list holds, and nothing about the entity.
+_DATES_OF_A_VERSION = ("valid_from", "holds_from", "holds_until")
 
 
 @step(reads=FURTHER_READS)
-def statements(db: Connection, settings: Settings, statement_versions: Columns, input_entities: Columns) -> Query:
-    """One row per version of a statement, with the entity's attributes and the ratios."""
-    return statements_query(db, settings.ratios, statement_versions, input_entities)
+def statements(
+    db: Connection, settings: Settings, statement_versions: Columns, input_entity_versions: Columns
+) -> Query:
+    """One row per version of a statement, with the ratios and the attributes that held when it became known."""
+    return statements_query(db, settings.ratios, statement_versions, input_entity_versions)
 
 
 @step(reads=FURTHER_READS)
-def entity_values(db: Connection, settings: Settings, statement_versions: Columns, input_entities: Columns) -> Query:
-    """One row per listed entity, with the columns of `statements` as they are without any statement."""
-    blank = "(select entity_id from input.entities union all by name (from statement_versions limit 0))"
-    return statements_query(db, settings.ratios, statement_versions, input_entities, blank)
+def entity_values(
+    db: Connection, settings: Settings, statement_versions: Columns, input_entity_versions: Columns
+) -> Query:
+    """One row per version of a listed entity, with the columns of `statements` as they are without any statement.
+
+    The row holds from `holds_from` to `holds_until`.
+    """
+    versions = "select entity_id, holds_from, holds_until from input.entity_versions"
+    blank = f"({versions} union all by name (from statement_versions limit 0))"
+    return statements_query(db, settings.ratios, statement_versions, input_entity_versions, blank, "holds_from")
 
 
 def statements_query(
@@ -35,8 +45,9 @@ def statements_query(
     columns: Columns,
     attributes: Columns,
     rows: str = "statement_versions",
+    day: str = "known_date",
 ) -> Query:
-    """The statements with these ratios, in their order. A stage that has ratios of its own calls this."""
+    """The statements with these ratios, and the attributes of their `day`. A stage with its own ratios calls this."""
     ratios = parse_ratios(db, expressions)
     used = {name for ratio in ratios for name in ratio.columns}
     earlier = [name for name in columns if name + YEAR_AGO in used and name + YEAR_AGO not in columns]
@@ -47,11 +58,12 @@ def statements_query(
     )
     selected = [
         f"versions.* replace ({from_entities})" if from_entities else "versions.*",
-        *(f"entities.{identifier(name)}" for name in attributes if name not in columns),
+        *(f"entities.{identifier(name)}" for name in attributes if name not in (*columns, *_DATES_OF_A_VERSION)),
         *(f"earlier.{identifier(name)} as {identifier(name + YEAR_AGO)}" for name in earlier),
     ]
     query = f"select {', '.join(selected)} from {rows} as versions"
-    query += " left join input.entities as entities on versions.entity_id = entities.entity_id"
+    query += " left join input.entity_versions as entities on versions.entity_id = entities.entity_id"
+    query += f" and versions.{day} between entities.holds_from and entities.holds_until"
     if earlier:
         query += " left join year_ago on versions.statement_id = year_ago.statement_id"
         query += " left join statement_versions as earlier on year_ago.earlier_id = earlier.statement_id"

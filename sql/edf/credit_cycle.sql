@@ -4,7 +4,7 @@ with present as (
     select
         month,
         entity_id
-    from bank_months
+    from firm_months
     union
     select
         month,

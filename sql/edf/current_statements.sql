@@ -12,6 +12,6 @@ select
         banks.default_date,
         banks.exit_date
     ))::date as current_until
-from statements
+from edf_statements as statements
 inner join banks on statements.entity_id = banks.entity_id
 where banks.first_month is not null and statements.latest_from <= $last_day

@@ -16,7 +16,7 @@ with factors as (
         null as mode,
         scenario,
         factor
-    from scenarios
+    from stress_factors
     where factor is not null
 )
 

@@ -65,5 +65,5 @@ inner join month_models on by_mode.month = month_models.month
 inner join ratios as benchmark on benchmark.role = 'benchmark'
 left join prior_data on by_mode.row_id = prior_data.row_id
 left join ranked on by_mode.row_id = ranked.row_id and by_mode.mode = ranked.mode
-left join statements on fso.statement_id = statements.statement_id
+left join edf_statements as statements on fso.statement_id = statements.statement_id
 left join master_scale as grades on by_mode.edf_1y > grades.lower_pd and by_mode.edf_1y <= grades.upper_pd

@@ -11,7 +11,7 @@ select
     challenger_grades.grade as challenger_grade
 from fso
 inner join challenger_models on fso.month = challenger_models.month and challenger_models.horizon_years = 1
-left join scores on challenger_models.model_id = scores.model_id and fso.statement_id = scores.statement_id
+left join statement_scores as scores on challenger_models.model_id = scores.model_id and fso.statement_id = scores.statement_id
 left join master_scale as grades on fso.edf_1y > grades.lower_pd and fso.edf_1y <= grades.upper_pd
 left join master_scale as challenger_grades
     on scores.edf_1y > challenger_grades.lower_pd and scores.edf_1y <= challenger_grades.upper_pd

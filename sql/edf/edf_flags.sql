@@ -6,24 +6,24 @@ with compared as (
         statement_id,
         date_diff('month', lag(statement_date) over in_turn, statement_date) as months_between,
         lag(known_ratios) over in_turn - known_ratios as ratios_lost
-    from statements
+    from edf_statements
     where latest_from is not null
     window in_turn as (partition by entity_id order by known_date)
 ),
 
 measured as (
     select
-        bank_months.month,
-        bank_months.entity_id,
+        firm_months.month,
+        firm_months.entity_id,
         statements.runnable_deposits / nullif(statements.total_assets, 0) as runnable_funding,
         if(statements.equity > 0, statements.unrealised_losses / statements.equity, null) as securities_losses,
         statements.growth as fast_growth,
-        date_diff('month', least(statements.known_date, statements.statement_date + 120), bank_months.month)
+        date_diff('month', least(statements.known_date, statements.statement_date + 120), firm_months.month)
         - coalesce(nullif(compared.months_between, 0), 12) as stale_statement,
         compared.ratios_lost as thinner_statement
-    from bank_months
-    inner join statements on bank_months.statement_id = statements.statement_id
-    inner join compared on bank_months.statement_id = compared.statement_id
+    from firm_months
+    inner join edf_statements as statements on firm_months.statement_id = statements.statement_id
+    inner join compared on firm_months.statement_id = compared.statement_id
 ),
 
 by_flag as (

@@ -21,7 +21,7 @@ select
     if(area_factors.source = 'market', area_factors.factor, null) as "edf:market cycle",  -- noqa: RF05
     if(area_factors.source = 'system', area_factors.factor, null) as "edf:system cycle",  -- noqa: RF05
     columns('^edf:')
-from statements
+from edf_statements as statements
 inner join banks on statements.entity_id = banks.entity_id
 cross join bundle
 left join current_statements on statements.statement_id = current_statements.statement_id

@@ -102,7 +102,7 @@ select
     end as reason
 from trailing_year
 inner join banks on trailing_year.entity_id = banks.entity_id
-left join statements
+left join edf_statements as statements
     on
         trailing_year.entity_id = statements.entity_id
         and trailing_year.month >= statements.latest_from

@@ -4,13 +4,13 @@ with needs as (
         category,
         month,
         true as is_published
-    from entity_months
+    from months_to_rate
     union all
     select
         previous_category,
         previous_month,
         false as is_published
-    from entity_months
+    from months_to_rate
     where previous_id is not null
 )
 

@@ -3,12 +3,12 @@ select
     month,
     category,
     statement_id
-from entity_months
+from months_to_rate
 where statement_id is not null
 union distinct
 select
     previous_month as month,
     previous_category as category,
     previous_id as statement_id
-from entity_months
+from months_to_rate
 where previous_id is not null

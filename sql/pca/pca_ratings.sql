@@ -1,10 +1,10 @@
 -- One row per month and entity. Paper: section 4, the rating by table 1 and its dynamics.
 -- materialized: view
 select
-    entity_months.month,
-    entity_months.entity_id,
-    entity_months.category,
-    entity_months.statement_date,
+    months_to_rate.month,
+    months_to_rate.entity_id,
+    months_to_rate.category,
+    months_to_rate.statement_date,
     scores.score,
     scores.scale_score,
     grades.rating,
@@ -21,7 +21,7 @@ select
     case
         when scores.position is null
             then coalesce(
-                entity_months.reason,
+                months_to_rate.reason,
                 fits.reason,
                 'the statement lacks ' || nullif(scores.missing, 0) || ' of the formula''s ' || fits.indicators
                 || ' indicators, more than can be filled',
@@ -35,16 +35,16 @@ select
             ), '')
     end as warning,
     if(scores.position is null, null, scores.missing) as imputed_indicators,
-    entity_months.previous_statement_date,
-    entity_months.previous_month,
-    entity_months.default_date
-from entity_months
-inner join fit_months on entity_months.month = fit_months.month and entity_months.category = fit_months.category
+    months_to_rate.previous_statement_date,
+    months_to_rate.previous_month,
+    months_to_rate.default_date
+from months_to_rate
+inner join fit_months on months_to_rate.month = fit_months.month and months_to_rate.category = fit_months.category
 inner join fits on fit_months.fit_id = fits.fit_id
-left join scores on fit_months.fit_id = scores.fit_id and entity_months.statement_id = scores.statement_id
-left join grades on scores.position = grades.position
+left join fit_scores as scores on fit_months.fit_id = scores.fit_id and months_to_rate.statement_id = scores.statement_id
+left join pca_grades as grades on scores.position = grades.position
 left join fit_months as previous_fits
-    on entity_months.previous_month = previous_fits.month and entity_months.previous_category = previous_fits.category
-left join scores as previous_scores
-    on previous_fits.fit_id = previous_scores.fit_id and entity_months.previous_id = previous_scores.statement_id
-left join grades as previous_grades on previous_scores.position = previous_grades.position
+    on months_to_rate.previous_month = previous_fits.month and months_to_rate.previous_category = previous_fits.category
+left join fit_scores as previous_scores
+    on previous_fits.fit_id = previous_scores.fit_id and months_to_rate.previous_id = previous_scores.statement_id
+left join pca_grades as previous_grades on previous_scores.position = previous_grades.position

@@ -15,7 +15,10 @@ with serving as (
         )::date as last_month
     from statements
     inner join indicator_values on statements.statement_id = indicator_values.statement_id
-    left join input.entities as entities on statements.entity_id = entities.entity_id
+    left join input.entity_versions as entities
+        on
+            statements.entity_id = entities.entity_id
+            and statements.known_date between entities.holds_from and entities.holds_until
     where statements.latest_from < statements.latest_until
 ),
 

@@ -1,31 +1,23 @@
 -- One row per month and entity in scope, with its latest known statement, the start of the default that it is in at the
 -- month's end, and a reason where it has left or there is no statement to use. The method says what a default means.
 -- materialized: view
-with in_default as (
-    select
-        scope_months.month,
-        defaults.entity_id,
-        min(defaults.default_date) as default_date
-    from input.defaults as defaults
-    inner join scope_months
-        on
-            defaults.default_date <= scope_months.month_end
-            and coalesce(defaults.cured_date, 'infinity') > scope_months.month_end
-    group by scope_months.month, defaults.entity_id
-),
-
-entity_months as (
+with entity_months as (
     select
         scope_months.month,
         scope_months.month_end,
         scope_entities.entity_id,
         scope_entities.max_age_months,
-        in_default.default_date,
+        listed_defaults.default_date,
         entities.exit_date
     from scope_entities
     inner join scope_months on scope_entities.first_month <= scope_months.month
-    left join in_default on scope_months.month = in_default.month and scope_entities.entity_id = in_default.entity_id
-    left join input.entities as entities on scope_entities.entity_id = entities.entity_id
+    left join listed_defaults
+        on scope_months.month = listed_defaults.month and scope_entities.entity_id = listed_defaults.entity_id
+    left join input.entity_versions as entities
+        on
+            scope_entities.entity_id = entities.entity_id
+            and scope_months.month between entities.holds_from and entities.holds_until
+    where $lower_kinds::varchar[] is null or list_contains($lower_kinds::varchar[], lower(entities.kind))
 ),
 
 latest as (

@@ -1,17 +1,18 @@
 -- One row per entity in a method's scope, with the month from which it is. With `kinds`, those are the entities of
--- these kinds. Without, an entity enters with its first row in `usable_statements`, a step of the method's own.
+-- these kinds. Without, an entity enters with its first row in `usable_statements`, which the method supplies.
 with chosen as (
     select
         entity_id,
-        date '0001-01-01' as first_month
-    from input.entities
-    where list_contains(list_transform($kinds::varchar[], lambda wanted: lower(wanted)), lower(kind))
+        min(holds_from) as first_month
+    from input.entity_versions
+    where list_contains($lower_kinds::varchar[], lower(kind))
+    group by entity_id
     union all
     select
         entity_id,
         date_trunc('month', min(known_date))::date as first_month
     from usable_statements
-    where $kinds::varchar[] is null
+    where $lower_kinds::varchar[] is null
     group by entity_id
 ),
 

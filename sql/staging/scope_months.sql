@@ -1,4 +1,4 @@
--- One row per month that `scope` covers. A method that needs earlier months has a step of its own by this name.
+-- One row per month that `scope` covers. A method that needs earlier months supplies a step of its own for this.
 select
     month,
     month_end

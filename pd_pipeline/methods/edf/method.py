@@ -27,6 +27,7 @@ METHOD: Method = Method(
     pds=Pds("edf/edf_pds", term_structures="edf/edf_term_structures"),
     description="Each bank's expected default frequency, from its statements alone and adjusted for the credit cycle.",
     tables=TABLES,
+    supplies={"statements": "edf_statements", "usable_statements": "entering_statements"},
     other_settings=("summary.trust_no_defaults",),
     has_inputs=has_inputs,
 )

@@ -32,7 +32,7 @@ def score_tables(
         results.append(keys.assign(**scores.results()))
         if settings.details:
             details += [keys.assign(**columns)[scores.is_scored] for columns in scores.details()]
-    return {"scores": pd.concat(results or [due]), "ratio_scores": pd.concat(details or [due[:0]])}
+    return {"statement_scores": pd.concat(results or [due]), "ratio_scores": pd.concat(details or [due[:0]])}
 
 
 class Scores:

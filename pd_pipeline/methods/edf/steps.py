@@ -34,10 +34,12 @@ def regions() -> list[dict[str, str]]:
 
 
 @step(reads=FURTHER_READS, view=True)
-def full_statements(db: Connection, settings: Settings, statement_versions: Columns, input_entities: Columns) -> Query:
+def full_statements(
+    db: Connection, settings: Settings, statement_versions: Columns, input_entity_versions: Columns
+) -> Query:
     """One row per version of a statement, with the entity's attributes, the user's [ratios] and a year's changes."""
     expressions = {column: expression for expression, column in LOOKING_BACK.items()} | settings.ratios
-    return statements_query(db, expressions, statement_versions, input_entities)
+    return statements_query(db, expressions, statement_versions, input_entity_versions)
 
 
 @step(_typed(integer="position", varchar="role name category direction expression"), reads=["input.statements"])
@@ -86,7 +88,7 @@ def models(
 
 @step(
     gives={
-        "scores": _SCORED
+        "statement_scores": _SCORED
         | _typed(double="coverage score_1y score_5y edf_1y edf_5y error_1y error_5y", varchar="reason"),
         "ratio_scores": _SCORED | {column.name: column.type for column in tables.RATIOS.columns[2:]},
     }

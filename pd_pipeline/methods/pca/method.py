@@ -38,6 +38,7 @@ METHOD: Method = Method(
     pds=Pds("pca/pca_pds"),
     description="A principal-component formula per category, and each entity's score and rating by it, per month.",
     tables=TABLES,
+    supplies={"usable_statements": "pca_statements"},
     has_inputs=has_inputs,
     months_per_batch=96,
 )

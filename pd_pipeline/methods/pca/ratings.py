@@ -13,7 +13,7 @@ from pd_pipeline.methods.pca.scale import Scale
 
 _PAIR = {"fit_id": "integer", "statement_id": "bigint"}
 RATINGS = {
-    "scores": _PAIR | {"score": "double", "scale_score": "double", "position": "integer", "missing": "integer"},
+    "fit_scores": _PAIR | {"score": "double", "scale_score": "double", "position": "integer", "missing": "integer"},
     "terms": _PAIR | {"place": "integer", "value": "double", "is_imputed": "boolean", "contribution": "double"},
     "shocked_scores": _PAIR | {"scenario": "varchar", "score": "double", "position": "integer"},
 }
@@ -31,7 +31,7 @@ def rate(samples: Samples, pairs: pd.DataFrame | None) -> dict[str, Any]:
 
 
 def _score(model: Model, scale: Scale, ids: Integers, values: Floats) -> Iterator[tuple[str, dict[str, Any]]]:
-    """A statement that lacks too much keeps its row in `scores`, with no score."""
+    """A statement that lacks too much keeps its row in `fit_scores`, with no score."""
     missing = np.isnan(values[:, model.columns(model.chosen)])
     filled = model.fill(values)
     scores = model.scores(filled)
@@ -39,7 +39,7 @@ def _score(model: Model, scale: Scale, ids: Integers, values: Floats) -> Iterato
     rated = np.isfinite(scores + table_scores) & (missing.mean(axis=1) <= model.settings.max_imputed_share)
     results = {"score": scores, "scale_score": table_scores, "position": scale.positions(table_scores)}
     given = {name: np.where(rated, column, np.nan) for name, column in results.items()}
-    yield "scores", {"statement_id": ids, "missing": missing.sum(axis=1), **given}
+    yield "fit_scores", {"statement_id": ids, "missing": missing.sum(axis=1), **given}
 
     ids, filled, missing = ids[rated], filled[rated], missing[rated]
     terms = {

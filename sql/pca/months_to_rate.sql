@@ -19,7 +19,10 @@ with explained as (
         end as reason
     from scope
     left join reporting_dates on scope.statement_id = reporting_dates.statement_id
-    left join input.entities as entities on scope.entity_id = entities.entity_id
+    left join input.entity_versions as entities
+        on
+            scope.entity_id = entities.entity_id
+            and scope.month between entities.holds_from and entities.holds_until
 )
 
 select

@@ -3,5 +3,5 @@
 select
     entity_id,
     known_date
-from statements
+from edf_statements
 where is_of_a_bank
