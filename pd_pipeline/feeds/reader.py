@@ -26,10 +26,14 @@ from pd_pipeline.feeds.shapes.header import HeaderSearch
 from pd_pipeline.feeds.shapes.keys import settle_keys
 from pd_pipeline.feeds.shapes.margins import set_margins_aside, skip_sum_rows
 from pd_pipeline.feeds.shapes.reshaping import Reshaper, leave_rows_out
+from pd_pipeline.feeds.tables.loans import DELINQUENCY
 from pd_pipeline.feeds.values import conversions
 from pd_pipeline.feeds.values.column_types import Typer
 from pd_pipeline.feeds.values.spellings import without_exact
 
+_NOT_YET_DUE = (
+    "a negative value is read as 0: the loan is not yet due. If it is a code for something else, list it in `codes`"
+)
 _START = """
 create table set_aside (line bigint, outcome varchar, cause varchar);
 create table faults (line bigint, rule varchar, column_name varchar, value varchar, cause varchar);
@@ -146,6 +150,11 @@ class _Reader:
             if typer.is_optional_guess(name) and not (feed.open and columns[name] == "double"):
                 notes += conversions.forgive(db, feed, name)
         skip_sum_rows(db, feed, table, columns)
+        if feed is DELINQUENCY and (found := conversions.days_until_due(db, settings))[0]:
+            check = warning(
+                feed.name, self.load.file, "not_negative", _NOT_YET_DUE, table.header.label("days_past_due")
+            )
+            self.checks.append(check.model_copy(update={"failing_rows": found[0], "examples": found[1]}))
         for column, note in notes + conversions.convert(db, feed, settings, columns):
             self._note(note, column=column)
         return columns

@@ -36,12 +36,14 @@ class StoredFiles:
     def records(self, files: Sequence[InboxFile]) -> list[list[FileRecord]]:
         """For each file a record per table, from the store if it was read before."""
         records = []
-        for number, file in enumerate(files, 1):
-            load = self._load(file)
+        loads = [self._load(file) for file in files]
+        new = [load.file for load in loads if not (self.project.store / load.folder / "records.json").exists()]
+        if new:
+            self.progress(f"{self.feed.name}: reading {new[0] if len(new) == 1 else f'{len(new):,} files'}")
+        for file, load in zip(files, loads, strict=True):
             if (stored := self.project.store / load.folder / "records.json").exists():
                 records.append(_RECORDS.validate_json(stored.read_bytes()))
             else:
-                self.progress(f"{self.feed.name}: reading {file.name} ({number} of {len(files)})")
                 records.append(self._read(file, load))
         return records
 

@@ -14,7 +14,7 @@ from pd_pipeline.core.project import Project
 from pd_pipeline.feeds.checks.problems import warning, with_rows
 from pd_pipeline.feeds.profiles import profile
 from pd_pipeline.feeds.records import Check, FeedPart, FileRecord
-from pd_pipeline.feeds.shapes.keys import INSTALMENT
+from pd_pipeline.feeds.shapes.keys import INSTALMENT, IS_CREDIT
 from pd_pipeline.feeds.tables.feed import Feed
 from pd_pipeline.feeds.tables.loans import PAYMENTS, RECEIPTS
 from pd_pipeline.feeds.tables.statements import STATEMENTS
@@ -102,7 +102,8 @@ class _Restatement:
 
     @property
     def key(self) -> str:
-        return _RECEIPT if self.feed is RECEIPTS else ", ".join(map(identifier, self.feed.key))
+        names = [*map(identifier, self.feed.key), *[IS_CREDIT] * (self.feed is PAYMENTS)]
+        return _RECEIPT if self.feed is RECEIPTS else ", ".join(names)
 
     def settle(self, staged: Path) -> RowsInForce:
         """Files whose rows are untouched stay as they are; what is left of the others becomes one new part."""

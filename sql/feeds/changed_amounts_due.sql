@@ -4,8 +4,9 @@ select
     source_line,
     format('{}, due on {}: {}', facility_id, due_date, amount_due) as detail
 from candidates
-window instalment as (partition by entity_id, facility_id, due_date, extract_date)
+window instalment as (partition by entity_id, facility_id, due_date, extract_date, amount_due < 0)
 qualify
     paid_date is not null
-    and file_number = max(file_number) over (partition by entity_id, facility_id, due_date, extract_date, paid_date)
+    and file_number
+    = max(file_number) over (partition by entity_id, facility_id, due_date, extract_date, amount_due < 0, paid_date)
     and amount_due <> arg_max(amount_due, file_number) over instalment

@@ -22,6 +22,7 @@ outdated_receipts as (
     where
         earlier.file_number < later.file_number
         and earlier.paid_date is not null
+        and least(earlier.amount_due, later.amount_due) >= 0
         and (
             (
                 later.paid_date is null

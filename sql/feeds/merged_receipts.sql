@@ -15,4 +15,4 @@ select
     min(issued_date) as issued_date
 from judged
 where not (disagrees or other_amount_due) and line = first_copy
-group by entity_id, facility_id, due_date, extract_date, paid_date
+group by entity_id, facility_id, due_date, extract_date, is_credit, paid_date

@@ -173,7 +173,7 @@ MENDED = {
     ),
     "status-codes": (
         True,
-        'codes = { days_past_due = { "-1" = 0, C = "...", RA = "...", XX = "..." } }',
+        'codes = { days_past_due = { C = "...", RA = "...", XX = "..." } }',
         'arrears_in_months = true\ncodes.days_past_due = { RA = "default", XX = "", C = "closed", -1 = 0 }',
         "delinquency: entity_id || month(as_of_date), days_past_due, event",
         [

@@ -225,7 +225,7 @@ def advice_on_rows(db: Connection, search: HeaderSearch, table: CellTable) -> Se
             advice["missing"] = {column: example}
         elif column == "days_past_due" and 0 < len(found := db.execute(codes).fetchall()) <= _MOST_CODES:
             if all(len(code) <= 3 or count > 2 for (code,) in found):
-                advice["codes"] = {column: {code: 0 if code.startswith("-") else "..." for (code,) in found}}
+                advice["codes"] = {column: {code: "..." for (code,) in found}}
         elif cause == "a value is required" and column in header.positions and not settings.reshapes:
             is_usual = column == "default_date" or count > max(2, rows / 5)
             theirs = header.cells[header.positions[column]].strip() or column

@@ -48,12 +48,28 @@ def as_toml(feed: str, settings: Mapping[str, object]) -> list[str]:
     return [f"[feeds.{feed}]", *(f"{key} = {to_toml(value)}" for key, value in settings.items())] if settings else []
 
 
+def _once_for_a_feed(checks: Iterable[Check]) -> list[Check]:
+    """A warning that many files of a feed have is told once, with the first file's examples."""
+    alike: dict[object, list[Check]] = {}
+    for number, check in enumerate(check for check in checks if not check.passed):
+        is_shared = check.severity == "warning" and check.file and check.name not in PASSED_OVER
+        alike.setdefault((check.subject, check.column, check.cause) if is_shared else number, []).append(check)
+    merged = []
+    for first, *others in alike.values():
+        if len(others) < 2:
+            merged += [first, *others]
+        else:
+            rows = sum(check.failing_rows for check in (first, *others))
+            files = f"{first.file}, and {len(others):,} more files"
+            merged.append(first.model_copy(update={"file": files, "failing_rows": rows}))
+    return merged
+
+
 def describe(checks: Iterable[Check]) -> str:
     """The failed checks by file, errors last, so that they stay on the screen. Empty if none failed."""
     groups: dict[str, list[Check]] = {}
-    for check in checks:
-        if not check.passed:
-            groups.setdefault(check.file or check.subject, []).append(check)
+    for check in _once_for_a_feed(checks):
+        groups.setdefault(check.file or check.subject, []).append(check)
     lines = []
     for place, failed in sorted(groups.items(), key=lambda item: any(c.severity == "error" for c in item[1])):
         lines.append(place)

@@ -31,7 +31,7 @@ def _form(column: Column, inner: str, point_is_decimal: bool) -> str:
         "varchar": "|".join(column.values) or f"{_EDGE}(?:{inner}{_EDGE})?",
         "date": r"\d{4}-\d\d-\d\d",
         "boolean": "true|false|True|False|TRUE|FALSE",
-        "integer": r"0|-?[1-9]\d{0,8}",
+        "integer": "0|" + "-?" * (column.minimum != 0) + r"[1-9]\d{0,8}",
         "double": "-?" * (column.minimum != 0)
         + r"\d{1,15}(?:"
         + (r"\.\d{1,30}" if point_is_decimal else _CLEAR_DECIMALS)

@@ -6,7 +6,9 @@ from pd_pipeline.feeds.formats.cell_table import OTHER_CELLS
 from pd_pipeline.feeds.tables.feed import Feed
 from pd_pipeline.feeds.tables.loans import PAYMENTS, RECEIPTS
 
-INSTALMENT = "entity_id, facility_id, due_date, extract_date"
+# A credit note is a row of its own, also on the due date of an invoice.
+IS_CREDIT = "amount_due < 0"
+INSTALMENT = f"entity_id, facility_id, due_date, extract_date, {IS_CREDIT}"
 
 
 def settle_keys(db: Connection, feed: Feed, settings: FileSettings, columns: list[str]) -> str:

@@ -19,7 +19,7 @@ PAYMENTS = Feed(
         FACILITY_ID,
         Column("due_date", "date", "The day on which the instalment falls due.", required=True),
         Column("paid_date", "date", "The day of the receipt; empty if unpaid."),
-        money("amount_due", "The whole instalment, repeated on each receipt.", required=True, minimum=0),
+        money("amount_due", "The whole instalment, repeated on each receipt. Below 0 a credit note.", required=True),
         money("amount_paid", "The receipt, or below 0 a reversal. Without a paid date it counts when due."),
         *_FACILITY_DETAILS,
         Column("issued_date", "date", "The day on which the invoice was issued or the instalment agreed."),

@@ -52,6 +52,19 @@ def convert(db: Connection, feed: Feed, settings: FileSettings, columns: dict[st
     return [(unscaled[0], f"it is left unscaled{others}. If it is an amount, make `thousands` a list of columns.")]
 
 
+def days_until_due(db: Connection, settings: FileSettings) -> tuple[int, list[str]]:
+    """Many systems count the days to the next due date as negative days past due. Such a loan is not late.
+
+    Return how many rows are set to 0, and the first of them.
+    """
+    early = "days_past_due > 0" if settings.multiply.get("days_past_due", 1) < 0 else "days_past_due < 0"
+    count, examples = db.execute(
+        f"select count(*), arg_min(place(line) || ': ' || days_past_due, line, 2) from typed where {early}"
+    ).fetchall()[0]
+    db.execute(f"update typed set days_past_due = 0 where {early}")
+    return count, examples
+
+
 def shared_missing_codes(db: Connection, settings: FileSettings, header: Header) -> list[Note]:
     """A number in the list `missing` that empties cells of several columns is likely a real value in some."""
     notes, types = [], column_types(db, "body") if settings.missing else {}
