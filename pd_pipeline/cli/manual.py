@@ -8,10 +8,9 @@ import click
 from pd_pipeline.core.errors import InputError, suggestion
 from pd_pipeline.core.schema import Table
 from pd_pipeline.core.settings.reference import entries
+from pd_pipeline.engine.catalogue import RANKS, catalogue
 from pd_pipeline.engine.projects import ProjectSettings
-from pd_pipeline.engine.stages import STAGES
 from pd_pipeline.feeds.tables import FEEDS
-from pd_pipeline.store.audit_tables import AUDIT_TABLES
 
 
 def _entry(name: str, text: str) -> str:
@@ -35,23 +34,35 @@ def _settings(name: str | None) -> Iterator[str]:
         yield _entry(f"{one.section}.{one.key}".lstrip(".") + f" = {one.default}" * bool(one.default), one.description)
 
 
+def _ranks(only: str | None) -> Iterator[str]:
+    """Unless one rank is asked for, only the answers are described, so that they stay on the first screen."""
+    for rank, text in RANKS.items():
+        own = [entry for entry in catalogue() if entry.rank == rank]
+        if rank == (only or "answers"):
+            yield from (f"{rank.upper()}. {text}", *(_entry(entry.name, entry.table.comment) for entry in own), "")
+        elif not only:
+            names = ", ".join(entry.name for entry in own)
+            yield from (_entry(f"{rank.upper()}. {text}", f"{names}. More: pd-pipeline help tables {rank}"), "")
+
+
 @click.command("help")
 @click.argument("topic", type=click.Choice(["settings", "feeds", "tables"]))
 @click.argument("name", required=False)
 def manual(topic: str, name: str | None) -> None:
     """Describe the settings, the feeds or the result tables.
 
-    NAME narrows it to one section, key, feed or table, as in: pd-pipeline help feeds payments
+    NAME narrows it to one section, key, feed, rank or table, as in: pd-pipeline help feeds payments
     """
-    results = {table.name: table for stage in STAGES.values() for table in stage.tables}
-    tables = dict[str, Table](FEEDS) if topic == "feeds" else results | {f"audit.{t.name}": t for t in AUDIT_TABLES}
+    tables = dict[str, Table](FEEDS) if topic == "feeds" else {entry.name: entry.table for entry in catalogue()}
+    further = f"For the columns of one: pd-pipeline help {topic} NAME"
     if topic == "settings":
         lines = list(_settings(name))
+    elif topic == "tables" and (name is None or name in RANKS):
+        lines = [*_ranks(name), further]
     elif name is None:
-        lines = [_entry(own, table.comment) for own, table in tables.items()]
-        lines.append(f"\nFor the columns of one: pd-pipeline help {topic} NAME")
-    elif name in tables:
-        lines = list(_columns(tables[name]))
+        lines = [*(_entry(own, table.comment) for own, table in tables.items()), "", further]
+    elif table := tables.get(name) or tables.get(f"answers.{name}"):
+        lines = list(_columns(table))
     else:
         raise InputError(f"None of the {topic} is named {name!r}.{suggestion(name, tables)}")
     click.echo("\n".join(lines))

@@ -3,8 +3,10 @@
 import csv
 import json
 import math
+import textwrap
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import accumulate
 from typing import Any, TextIO
 
 from pd_pipeline.core.wording import printable
@@ -13,6 +15,7 @@ Rows = Iterable[Sequence[Any]]
 
 # A spreadsheet runs a cell that starts with one of these as a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_SHORTEST_TEXT = 24
 
 
 def _is_number(value: object) -> bool:
@@ -41,6 +44,27 @@ def render_table(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
         "colalign": sides if rows else None,
     }
     return tabulate(cells, [_cell(name) for name in names], **options)
+
+
+def fitted_table(names: Sequence[str], rows: Sequence[Sequence[Any]], width: int) -> str:
+    """A table no wider than `width`. Long text is cut first, then the last columns go, and a note says which."""
+    for longest in (None, 60, 40, _SHORTEST_TEXT):
+        cells = [[_cut(value, longest) for value in row] for row in rows]
+        # The library pads a heading by two, and puts two spaces between columns.
+        widths = [max([len(_cell(name)) + 2, *(len(_cell(row[i])) for row in cells)]) for i, name in enumerate(names)]
+        shown = max(1, sum(total - 2 <= width for total in accumulate(own + 2 for own in widths)))
+        if shown >= len(names):
+            break
+    table = render_table(names[:shown], [row[:shown] for row in cells])
+    if shown >= len(names):
+        return table
+    note = f"Not shown: {', '.join(map(_cell, names[shown:]))}. Select fewer columns, or give --format csv."
+    return f"{table}\n{textwrap.fill(note, width)}"
+
+
+def _cut(value: object, longest: int | None) -> object:
+    is_long = longest and isinstance(value, str | list | dict) and len(_cell(value)) > longest
+    return _cell(value)[: longest - 3] + "..." if longest and is_long else value
 
 
 def _defuse(value: object) -> object:

@@ -1,5 +1,7 @@
 """The commands that read the warehouse."""
 
+import io
+import shutil
 import sys
 from datetime import date
 from textwrap import indent
@@ -8,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from pd_pipeline.cli.group import month_option, project_argument
-from pd_pipeline.cli.output import render_table, write_csv, write_json
+from pd_pipeline.cli.output import fitted_table, render_table, write_csv, write_json
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.wording import printable
 
@@ -23,7 +25,8 @@ if TYPE_CHECKING:
 def sql(project: "Project", query: str, form: str) -> None:
     """Query the warehouse, read-only.
 
-    A table rounds numbers for reading; CSV and JSON keep every digit. Of several SELECTs, the last is shown.
+    Start with: from answers.obligors. A table rounds numbers and fits the terminal. CSV and JSON keep every digit
+    and column, in UTF-8. Of several SELECTs, the last is shown.
     """
     import duckdb
 
@@ -38,8 +41,11 @@ def sql(project: "Project", query: str, form: str) -> None:
             names = [column[0] for column in result.description or ()]
             rows = (row for batch in iter(lambda: result.fetchmany(10_000), []) for row in batch)
             if form == "table":
-                click.echo(render_table(names, list(rows)))
+                # A file or a pipe has no width, and gets the whole table unless COLUMNS is set.
+                click.echo(fitted_table(names, list(rows), shutil.get_terminal_size((sys.maxsize, 0)).columns))
             else:
+                if isinstance(sys.stdout, io.TextIOWrapper):  # Windows would write a code page that lacks letters.
+                    sys.stdout.reconfigure(encoding="utf-8", newline="\n")
                 (write_csv if form == "csv" else write_json)(names, rows, sys.stdout)
         except duckdb.Error as error:
             raise InputError(str(error)) from None

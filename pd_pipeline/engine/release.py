@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from pd_pipeline.answers.views import create_answers
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.months import describe_months
 from pd_pipeline.engine.computer import Computer
@@ -96,6 +97,7 @@ def _contents(computer: Computer, last: Publication, run_months: list[date]) -> 
         incomplete={month: ", ".join(feeds) for month, feeds in lacking.items() if feeds},
         closings=closings,
         models=plan.models,
+        create_answers=create_answers,
     )
 
 

@@ -1,5 +1,6 @@
 """Every stage, in an order in which each comes after those that it builds on."""
 
+from pd_pipeline.answers.tables import ANSWERS
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.stage import Stage
@@ -43,6 +44,7 @@ def project_models(project: Project) -> list[CustomModel]:
     results = [table.name for stage in STAGES.values() for table in stage.tables]
     published = [
         *results,
+        *(f"answers.{table.name}" for table in ANSWERS),
         *(f"closed.{name}" for name in results),
         *(f"input.{feed}" for feed in FEEDS),
         *(f"audit.{table.name}" for table in AUDIT_TABLES),

@@ -1,10 +1,11 @@
 """What a warehouse is to hold."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
+from pd_pipeline.core.database import Connection
 from pd_pipeline.core.schema import Table
 from pd_pipeline.feeds.records import Check, FeedLoad
 from pd_pipeline.feeds.views import input_parts
@@ -30,6 +31,7 @@ class Contents:
     incomplete: Mapping[date, str]
     closings: Sequence[Closing]
     models: Sequence[CustomModel]
+    create_answers: Callable[[Connection], None]
 
     @cached_property
     def closed(self) -> dict[date, Closing]:

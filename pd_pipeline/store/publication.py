@@ -100,6 +100,7 @@ def publish(store: Store, contents: Contents, last: Publication, run: Run) -> No
             }
             write_audit(draft, contents, history)
             fill_differences(draft, store, contents)
+            contents.create_answers(draft.db)
             build_models(draft.db, contents.models)
         _put_in_place(store, path, new, history)
 
