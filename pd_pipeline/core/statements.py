@@ -13,6 +13,8 @@ FURTHER_READS = ("year_ago",)
 _ALSO_ATTRIBUTES = (
     *("loans_construction", "past_due_30_89", "other_real_estate_owned", "cash", "core_deposits"),
     *("uninsured_deposits", "unrealised_losses", "interest_expense", "insured_deposit_share"),
+    *("sales", "cost_of_sales", "ebit", "ebitda", "depreciation", "current_assets", "current_liabilities"),
+    *("inventory", "receivables", "long_term_debt", "retained_earnings", "market_value"),
 )
 # These say when a row of the list holds, and nothing about the entity.
 _DATES_OF_A_VERSION = ("valid_from", "holds_from", "holds_until")

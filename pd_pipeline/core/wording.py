@@ -1,5 +1,6 @@
 """Numbers and names as a reader wants them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 
@@ -41,3 +42,14 @@ def counted(count: int, singular: str, plural: str | None = None) -> str:
 def printable(text: str) -> str:
     """Text from a file must not be able to move the terminal's cursor."""
     return "".join(character if character.isprintable() else repr(character)[1:-1] for character in text)
+
+
+def rounded_parts(parts: Sequence[float], total: int) -> list[int]:
+    """Whole numbers that add up to `total`. Where plain rounding misses it, the parts nearest a half give way."""
+    whole = [round(part) for part in parts]
+    missing = total - sum(whole)
+    step = 1 if missing > 0 else -1
+    nearest = sorted(range(len(parts)), key=lambda at: (parts[at] == 0, step * (whole[at] - parts[at])))
+    for at in nearest[: abs(missing)]:
+        whole[at] += step
+    return whole

@@ -55,19 +55,36 @@ _USUAL_NAMES = {
     "operating_cash_flow": "(net)?cash.*operating.*",
     "investing_cash_flow": "(net)?cash.*investing.* investingcashflows?",
     "financing_cash_flow": "(net)?cash.*financing.* financingcashflows?",
+    "sales": "(net|total)?(sales?|turnover) (net|operating|sales)revenues? revt",
+    "cost_of_sales": "cogs costof(goodssold|goods|revenues?)",
+    "ebit": "operating(profit|income|result)(loss)? oiadp",
+    "ebitda": "oibdp",
+    "depreciation": "depreciation(and)?amorti[sz]ation",
+    "current_assets": "totalcurrentassets assetscurrent",
+    "current_liabilities": "totalcurrentliabilities liabilitiescurrent shorttermliabilities lct",
+    "inventory": "(total)?inventor(y|ies)(net)? stocks? invt",
+    "receivables": "(total|trade|accounts?|net)receivables?(net)? (trade)?debtors rect",
+    "long_term_debt": "(total)?(longterm|noncurrent)(debt|borrowings|loans) dltt",
+    "retained_earnings": "retained(profits?|earnings.*) accumulated(profits?|deficit)",
+    "market_value": "marketcap(itali[sz]ation)? mktcap mkvalt",
 }
 # One column may be both of these.
 _MAY_SHARE = {"entity_id", "facility_id"}
+# Revenue is a bank's total income, but the sales of a firm that reports any of these.
+_OF_A_COMPANY = "(total)?current(assets|liabilities)|ebit(da)?|cogs|costof.*|inventor(y|ies)"
 
 
 def guess_by_name(feed: Feed, names: Sequence[str]) -> dict[str, str]:
     """Our column = the file's, for those of ours that the file does not have under our name."""
     keys = {match_key(name): name.strip() for name in reversed(names) if name.strip()}
     taken = {match_key(name): name for name in feed.names if match_key(name) in keys}
+    usual = _USUAL_NAMES
+    if any(re.fullmatch(_OF_A_COMPANY, key) for key in keys):
+        usual = usual | {"total_income": "", "sales": f"{usual['sales']} {usual['total_income']}"}
     guesses = {}
     for ours in (name for name in feed.names if name not in taken.values() and name != "extract_date"):
         free = [key for key in reversed(keys) if key not in taken or {ours, taken[key]} == _MAY_SHARE]
-        found = [key for form in _USUAL_NAMES.get(ours, "").split() for key in free if re.fullmatch(form, key)]
+        found = [key for form in usual.get(ours, "").split() for key in free if re.fullmatch(form, key)]
         if found := found or get_close_matches(match_key(ours), free, 1, 0.85):
             guesses[ours], taken[found[0]] = keys[found[0]], ours
     return guesses

@@ -39,6 +39,20 @@ _NEWER_AMOUNTS = {
     "unrealised_losses": "The cost of securities less their market value; a gain is negative.",
     "interest_expense": "Interest expense over the period.",
 }
+COMPANY_AMOUNTS = {
+    "sales": "A company's sales over the period.",
+    "cost_of_sales": "The cost of the goods and services sold over the period.",
+    "ebit": "Earnings before interest and tax over the period.",
+    "ebitda": "Earnings before interest, tax, depreciation and amortisation over the period.",
+    "depreciation": "Depreciation and amortisation over the period.",
+    "current_assets": "Cash, and assets that turn into cash within a year.",
+    "current_liabilities": "Liabilities that fall due within a year.",
+    "inventory": "Stocks of goods and materials.",
+    "receivables": "What customers owe.",
+    "long_term_debt": "Loans and bonds that fall due after a year.",
+    "retained_earnings": "The profits and losses of all years so far, less dividends.",
+    "market_value": "The market value of a listed company's shares at the statement's date.",
+}
 _STATEMENT_RATIOS = {
     "capital_adequacy_ratio": "Capital adequacy ratio, a fraction.",
     "liquidity_coverage_ratio": "Liquidity coverage ratio, a fraction.",
@@ -58,12 +72,12 @@ STATEMENTS = Feed(
         Column("total_assets", "double", "Total assets.", minimum=0),
         *(
             Column(name, "double", text)
-            for name, text in (_STATEMENT_AMOUNTS | _NEWER_AMOUNTS | _STATEMENT_RATIOS).items()
+            for name, text in (_STATEMENT_AMOUNTS | _NEWER_AMOUNTS | COMPANY_AMOUNTS | _STATEMENT_RATIOS).items()
         ),
     ),
     dates=("statement_date", "published_date"),
     open=True,
-    newer=(*_NEWER_AMOUNTS, "insured_deposit_share"),
+    newer=(*_NEWER_AMOUNTS, *COMPANY_AMOUNTS, "insured_deposit_share"),
     ratios=(*_STATEMENT_RATIOS,),
     rules=(
         not_below("published_date", "statement_date", "before the statement's own date"),
@@ -90,7 +104,7 @@ DEFAULTS = Feed(
 )
 MARKET = Feed(
     "market",
-    "Daily market values of listed banks, or their distances to default.",
+    "Daily market values of listed banks and companies, or their distances to default.",
     key=("entity_id", "date"),
     columns=(
         ENTITY_ID,
