@@ -13,6 +13,7 @@ from pd_pipeline.core.settings.reference import entries
 from pd_pipeline.engine.catalogue import RANKS, catalogue
 from pd_pipeline.engine.projects import ProjectSettings
 from pd_pipeline.engine.stages import STAGES
+from pd_pipeline.feeds.dating import LISTS
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.feeds.tables.feed import SOURCE_COLUMNS
 
@@ -76,7 +77,7 @@ def data_dictionary() -> str:
         sections.setdefault((entry.rank, entry.source), []).append((entry.name, entry.table))
     sections["feeds", "input"] = [
         (f"input.{feed.name}", replace(feed, columns=feed.columns + SOURCE_COLUMNS)) for feed in FEEDS.values()
-    ]
+    ] + [(f"input.{one.versions}", one.table) for one in LISTS]
     contents = [
         [rank, source, ", ".join(f"[{table.name}](#{name.replace('.', '')})" for name, table in tables)]
         for (rank, source), tables in sections.items()

@@ -21,9 +21,9 @@ from pd_pipeline.core.schema import Table
 from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.engine.projects import parse_settings
 from pd_pipeline.engine.stages import STAGES, owner_of, upstream_of
+from pd_pipeline.feeds.dating import DATED_FEEDS, LISTS, dated_rows, dating_queries
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.feeds.tables.feed import SOURCE_COLUMNS
-from pd_pipeline.feeds.views import attach_list_versions
 
 
 def months_of(text):
@@ -102,7 +102,10 @@ def input_database(feeds):
             db.execute(f"insert into input.{name} by name from given")
             db.unregister("given")
     db.execute("create view input.statement_versions as from input.statements")
-    attach_list_versions(db)
+    rows = [dated_rows(feed, f"from input.{feed.name}") for feed in DATED_FEEDS if feed.name in {*feeds, "payments"}]
+    listed = {one.feed.name: one.changes(db, f"from input.{one.feed.name}") for one in LISTS}
+    for name, rule in dating_queries(rows, listed):
+        db.execute(f"create table input.{name} as {rule}")
     return db
 
 

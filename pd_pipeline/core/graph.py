@@ -11,7 +11,13 @@ from pd_pipeline.core.steps import FunctionStep, Step, sql_step
 
 # A step that uses one of these is about a single month.
 MONTH_PARAMETERS = frozenset({"month", "month_end"})
-_VERSIONS_OF = {"statement_versions": "statements", "entity_versions": "entities", "facility_versions": "facilities"}
+# The feed behind each further table of the schema `input`.
+_VERSIONS_OF = {
+    "statement_versions": "statements",
+    "entity_versions": "entities",
+    "facility_versions": "facilities",
+    "schedule_starts": "payments",
+}
 
 
 def sql_files(folder: str) -> list[str]:

@@ -53,3 +53,8 @@ def rounded_parts(parts: Sequence[float], total: int) -> list[int]:
     for at in nearest[: abs(missing)]:
         whole[at] += step
     return whole
+
+
+def folded(name: str) -> str:
+    """A type or kind as it is compared: "Term loan", "term_loan" and "TermLoan" are one."""
+    return name.lower().replace(" ", "").replace("_", "").replace("-", "")

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property
 from pathlib import Path
 
 from pydantic import TypeAdapter
@@ -16,8 +17,8 @@ from pd_pipeline.feeds.checks.cross_checks import cross_checks, stray_files
 from pd_pipeline.feeds.checks.problems import describe
 from pd_pipeline.feeds.loader import load_feed
 from pd_pipeline.feeds.records import Check, FeedLoad
+from pd_pipeline.feeds.stored_dating import Dating, attach_inputs, dating_of
 from pd_pipeline.feeds.tables import FEEDS
-from pd_pipeline.feeds.views import attach_inputs
 from pd_pipeline.store.store import Store
 
 Progress = Callable[[str], None]
@@ -80,7 +81,16 @@ class Inputs:
         if not self.warnings_path.exists():
             with self.connect() as db:
                 self.store.write(self.warnings_path, _CHECKS.dump_json(cross_checks(db, self.loads)).decode())
-        return [*_CHECKS.validate_json(self.warnings_path.read_bytes()), *stray_files(self.store.project)]
+        stored = _CHECKS.validate_json(self.warnings_path.read_bytes())
+        return [*stored, *self.dating.checks, *stray_files(self.store.project)]
+
+    @cached_property
+    def dating(self) -> Dating:
+        return dating_of(self.store.project, self.loads)
+
+    def digests(self, feed: str) -> dict[str, str]:
+        """A hash of what a feed makes known in each month."""
+        return self.dating.digests.get(feed, self.loads[feed].digests)
 
     @property
     def fingerprint(self) -> str:

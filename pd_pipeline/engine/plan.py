@@ -190,10 +190,11 @@ class Plan:
     def _chains(self) -> dict[str, tuple[list[str], list[str]]]:
         """Per feed, the months in which rows become known, and a running hash before the first and after each."""
         chains = {}
-        for feed, loaded in self.inputs.loads.items():
-            labels, hashes = sorted(loaded.digests), [fingerprint(self.survey.columns[feed])]
+        for feed in self.inputs.loads:
+            digests = self.inputs.digests(feed)
+            labels, hashes = sorted(digests), [fingerprint(self.survey.columns[feed])]
             for month in labels:
-                hashes.append(fingerprint(hashes[-1], month, loaded.digests[month]))
+                hashes.append(fingerprint(hashes[-1], month, digests[month]))
             chains[feed] = labels, hashes
         return chains
 

@@ -12,6 +12,7 @@ from pd_pipeline.engine.inputs import Inputs, Progress
 from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.result_checks import ResultsRefusedError
 from pd_pipeline.engine.stages import STAGES
+from pd_pipeline.feeds.stored_dating import dating_folder
 from pd_pipeline.store.contents import Contents
 from pd_pipeline.store.differences import what_changed
 from pd_pipeline.store.history import Run
@@ -122,6 +123,7 @@ def tidy(store: Store) -> None:
         keep = {
             plan.survey_path,
             inputs.warnings_path,
+            dating_folder(store.project, inputs.loads),
             *(store.root / path for load in inputs.loads.values() for path in load.paths),
         }
         keep |= {store.result_folder(stage, m, plan.fingerprint(stage, m)) for stage in plan.stages for m in stored}

@@ -4,6 +4,7 @@ from pd_pipeline.answers.tables import ANSWERS
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.stage import Stage
+from pd_pipeline.feeds.dating import LISTS
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.ledger.stage import STAGE as LEDGER
 from pd_pipeline.loss.capital.stage import STAGE as CAPITAL
@@ -47,6 +48,7 @@ def project_models(project: Project) -> list[CustomModel]:
         *(f"answers.{table.name}" for table in ANSWERS),
         *(f"closed.{name}" for name in results),
         *(f"input.{feed}" for feed in FEEDS),
+        *(f"input.{one.versions}" for one in LISTS),
         *(f"audit.{table.name}" for table in AUDIT_TABLES),
     ]
     return read_models(project, published)

@@ -6,7 +6,6 @@ from typing import Any
 
 from pd_pipeline.core.atomic import write_text
 from pd_pipeline.core.checks.suites import suites_for
-from pd_pipeline.core.database import scalar
 from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.core.project import Project
 from pd_pipeline.feeds import inbox
@@ -18,10 +17,8 @@ from pd_pipeline.feeds.records import Check, FeedLoad, FeedPart, FileRecord
 from pd_pipeline.feeds.stored_files import BEING_WRITTEN, StoredFiles
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.feeds.tables.feed import Feed
-from pd_pipeline.feeds.tables.lists import FACILITIES
-from pd_pipeline.feeds.tables.loans import PAYMENTS
 from pd_pipeline.feeds.versions import overlapping, rows_in_force
-from pd_pipeline.feeds.views import merged_columns, rows_of
+from pd_pipeline.feeds.views import merged_columns
 
 
 def _stops(feed: Feed, records: Sequence[FileRecord]) -> list[Check]:
@@ -98,9 +95,6 @@ def load_feed(project: Project, name: str, progress: Callable[[str], None]) -> F
         *scaled_twice(project.settings, feed, settings),
     ]
     grades = unknown_grades(project, feed, parts)
-    digests = {month: fingerprint(total) for month, total in months.items()}
-    if feed is PAYMENTS and digests:
-        digests = _known_earlier(project, digests, settings.snapshots)
     return FeedLoad(
         feed=name,
         fingerprint=fingerprint([(part.folder, part.tokens) for part in parts]),
@@ -110,21 +104,10 @@ def load_feed(project: Project, name: str, progress: Callable[[str], None]) -> F
         parts=parts,
         columns=merged_columns(parts),
         paths=[hashes, *in_force.folders, *(record.load.folder for record in records)],
-        digests=digests,
+        digests={month: fingerprint(total) for month, total in months.items()},
         first_date=min((first for first, _ in spans), default=None),
         last_date=last_date,
     )
-
-
-def _known_earlier(project: Project, digests: dict[str, str], are_snapshots: bool) -> dict[str, str]:
-    """Add what bears on every month: the first snapshot, or instalments that are known from a facility's start."""
-    if are_snapshots:
-        return {"": digests[min(digests)], **digests}
-    if not (facilities := load_feed(project, FACILITIES.name, lambda message: None).parts):
-        return digests
-    with project.connect() as db:
-        starts = scalar(db, f"select count(start_date) from ({rows_of(project, FACILITIES, facilities, {})})")
-    return {"": fingerprint(digests), **digests} if starts else digests
 
 
 def _months(parts: Sequence[FeedPart]) -> dict[str, tuple[int, int]]:

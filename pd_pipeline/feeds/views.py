@@ -43,7 +43,7 @@ def rows_of(
     return " union all ".join(queries) or empty_rows(Table(feed.name, "", feed.key, feed.columns + SOURCE_COLUMNS))
 
 
-def attach_inputs(db: Connection, project: Project, loads: Mapping[str, FeedLoad]) -> None:
+def attach_feeds(db: Connection, project: Project, loads: Mapping[str, FeedLoad]) -> None:
     """Make a view per feed, and `input.statement_versions`, which adds the versions in force before a restatement."""
     db.execute("create schema if not exists input")
     for name, load in loads.items():
@@ -52,20 +52,6 @@ def attach_inputs(db: Connection, project: Project, loads: Mapping[str, FeedLoad
     versions = [part for part in load.parts if part.has_versions]
     earlier = f" union all {rows_of(project, STATEMENTS, versions, load.columns, 'versions')}" if versions else ""
     db.execute(f"create view input.statement_versions as from input.statements{earlier}")
-    attach_list_versions(db)
-
-
-def attach_list_versions(db: Connection) -> None:
-    """Make a view of each list's rows, with the whole months in which they hold."""
-    lists = {"entity": ("entities", "entity_id"), "facility": ("facilities", "entity_id, facility_id")}
-    for name, (feed, key) in lists.items():
-        db.execute(
-            f"""create view input.{name}_versions as
-            select coalesce(date_trunc('month', valid_from)::date, date '0001-01-01') as holds_from,
-                lead(holds_from, 1, date '9999-12-01') over (partition by {key} order by valid_from nulls first) - 1
-                    as holds_until, *
-            from input.{feed} qualify holds_from < holds_until"""
-        )
 
 
 def input_parts(load: FeedLoad) -> dict[str, str]:

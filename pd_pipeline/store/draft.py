@@ -7,9 +7,10 @@ from datetime import date
 from pathlib import Path
 from typing import cast
 
-from pd_pipeline.core.database import Connection, column_types, identifier, literal
+from pd_pipeline.core.database import Connection, column_types, identifier, literal, parquet_scan
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.schema import Column, SqlType, Table
+from pd_pipeline.feeds.dating import LISTS
 from pd_pipeline.feeds.records import FeedLoad
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.feeds.tables.feed import SOURCE_COLUMNS
@@ -27,15 +28,20 @@ _VERSION = Column("version", "integer", "Which closing of the month this is, fro
 
 def input_tables(db: Connection) -> list[Table]:
     """The feeds as the views in `db` have them, with the further columns that the user's files bring."""
-    tables: list[Table] = []
-    for feed in FEEDS.values():
-        declared = {column.name: column for column in feed.columns + SOURCE_COLUMNS}
-        columns = tuple(
-            declared.get(name) or Column(name, cast(SqlType, kind), "A further column of the feed's files.")
-            for name, kind in column_types(db, f"input.{feed.name}").items()
-        )
-        tables.append(replace(feed, columns=columns))
-    return tables
+    return [_as_in(db, replace(feed, columns=feed.columns + SOURCE_COLUMNS)) for feed in FEEDS.values()]
+
+
+def version_tables(db: Connection) -> list[Table]:
+    return [_as_in(db, one.table) for one in LISTS]
+
+
+def _as_in(db: Connection, table: Table) -> Table:
+    declared = {column.name: column for column in table.columns}
+    columns = tuple(
+        declared.get(name) or Column(name, cast(SqlType, kind), "A further column of the feed's files.")
+        for name, kind in column_types(db, f"input.{table.name}").items()
+    )
+    return replace(table, columns=columns)
 
 
 def _stored_type(table: Table, column: Column) -> str:
@@ -89,6 +95,10 @@ class Draft:
         if missing := [part for part in load.parts if part.tokens.keys() - set(standing)]:
             rows = rows_of(self.project, FEEDS[table.name], missing, load.columns)
             self.db.execute(f"insert into {name} select * from ({rows}) {others}")
+
+    def fill_versions(self, table: Table, folder: Path) -> None:
+        rows = parquet_scan([folder / f"{table.name}.parquet"])
+        self.db.execute(f"insert into {self.create('input', table)} from {rows}")
 
     def fill_results(self, table: Table, wanted: Mapping[date, StoredMonth], held: Mapping[date, str] | None) -> None:
         """Bring a table to these months. `held` has the fingerprint of each month that it has, if there is a table."""

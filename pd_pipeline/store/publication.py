@@ -15,13 +15,13 @@ from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.core.month_view import published_months
 from pd_pipeline.core.months import label
 from pd_pipeline.core.schema import Table
-from pd_pipeline.feeds.views import attach_inputs
+from pd_pipeline.feeds.stored_dating import attach_inputs, dating_folder
 from pd_pipeline.store.audit import amend_audit, listed_closings, write_audit
 from pd_pipeline.store.audit_tables import AUDIT_TABLES, HISTORY_TABLES, RESTATEMENTS, RUNS
 from pd_pipeline.store.closings import all_closings
 from pd_pipeline.store.contents import Contents
 from pd_pipeline.store.differences import fill_differences, restatements
-from pd_pipeline.store.draft import Draft, input_tables
+from pd_pipeline.store.draft import Draft, input_tables, version_tables
 from pd_pipeline.store.history import Run, read_history, restore_history, runs_with, save_history
 from pd_pipeline.store.models import build_models
 from pd_pipeline.store.records import Closing, Publication, Row
@@ -78,7 +78,7 @@ def publish(store: Store, contents: Contents, last: Publication, run: Run) -> No
     project = store.project
     with project.connect() as db:
         attach_inputs(db, project, contents.loads)
-        feeds = input_tables(db)
+        feeds, lists = input_tables(db), version_tables(db)
         changes = [{"run_id": run.id, **row} for row in restatements(db, store, contents, last)]
     new = contents.publication(layout=fingerprint(feeds, contents.tables, AUDIT_TABLES))
     files = {file.file: file.sha256 for load in contents.loads.values() for file in load.files}
@@ -89,6 +89,8 @@ def publish(store: Store, contents: Contents, last: Publication, run: Run) -> No
         with Draft.open(project, path) as draft:
             for feed in feeds:
                 draft.fill_input(feed, contents.loads[feed.name], last.parts[feed.name] if copied else None)
+            for table in lists:
+                draft.fill_versions(table, dating_folder(project, contents.loads))
             for stage, tables in contents.tables.items():
                 for table in tables:
                     held = _held(last, stage, contents.closings) if copied else None

@@ -3,6 +3,7 @@
     format.json                             the format version
     feeds/<feed>/<fingerprint>/             a validated file
     loads/<feed>.json                       the feed as last loaded
+    dating/<fingerprint>/                   from which month the lists' rows hold
     results/<stage>/<month>-<fingerprint>/  a stage's tables for a month
     differences/<fingerprint>/              what would now differ in a closed month
     plans/                                  which stages run, and what they depend on
@@ -88,7 +89,7 @@ class Store:
     def sweep(self, keep: set[Path]) -> None:
         """Remove temporary files and every loaded file and result not in `keep`. Call this only when idle."""
         self.project.staging.mkdir(exist_ok=True)
-        for pattern in ("feeds/*/*", "results/*/*", "plans/*"):
+        for pattern in ("feeds/*/*", "results/*/*", "plans/*", "dating/*"):
             for path in set(self.root.glob(pattern)) - keep:
                 self.discard(path)
         for path in self.project.staging.iterdir():

@@ -15,16 +15,25 @@ with borrowers as (
     group by entity_id
 ),
 
+listed as (
+    select
+        entity_id,
+        min(holds_from) as listed_month,
+        arg_min_null(kind, holds_from) as kind
+    from input.entity_versions
+    where $lower_kinds::varchar[] is null or list_contains($lower_kinds::varchar[], folded(kind))
+    group by entity_id
+),
+
 everyone as (
     select
         entity_id,
         borrowers.* exclude (entity_id),
-        entities.entity_id is not null as is_listed,
-        lower(entities.kind) as kind,
-        lower(trim(entities.sector)) as sector
+        listed.listed_month,
+        folded(listed.kind) as kind
     from borrowers
-    full join input.entities as entities using (entity_id)
-    where $lower_kinds::varchar[] is null or list_contains($lower_kinds::varchar[], lower(entities.kind))
+    full join listed using (entity_id)
+    where $lower_kinds::varchar[] is null or listed.listed_month is not null
 ),
 
 starts as (
@@ -38,16 +47,18 @@ starts as (
 
 select
     entity_id,
-    sector,
     first_month,
     start_date,
     last_month,
     active_month_before,
     late_month_before,
     case
-        when not is_listed then first_month
-        when $lower_kinds::varchar[] is null and kind is not null and any_kind_month = book_month then kind_month
-        else book_month
+        when listed_month is null then first_month
+        when $lower_kinds::varchar[] is null and first_month <= listed_month then first_month
+        when book_month is null then null
+        when $lower_kinds::varchar[] is null and kind is not null and any_kind_month = book_month
+            then if(kind_month is null, null, greatest(kind_month, listed_month))
+        else greatest(book_month, listed_month)
     end as from_month
 from starts
 where from_month is not null

@@ -24,6 +24,7 @@ needed as (
 select
     month,
     entity_id,
+    histories.month is null as is_new,
     histories.* exclude (month, entity_id, scorecard, statement_date)  -- noqa: AM04, RF02
 from needed
 left join histories using (month, entity_id)

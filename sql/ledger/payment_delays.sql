@@ -44,7 +44,7 @@ amounts as (
 
 select
     $month as month,
-    lower(entities.kind) as kind,
+    folded(entities.kind) as kind,
     amounts.facility_type,
     amounts.due_date,
     amounts.paid_date,

@@ -9,15 +9,18 @@ with listed_caps as (
 debtors as (
     select
         customer_status.month,
-        entity_id,
+        customer_status.entity_id,
         customer_status.days_past_due as days_late,
         customer_status.balance as exposure
     from customer_status
-    left join input.entities as entities using (entity_id)
+    left join input.entity_versions as entities
+        on
+            customer_status.entity_id = entities.entity_id
+            and customer_status.month between entities.holds_from and entities.holds_until
     where
         customer_status.is_borrower
         and customer_status.facilities > 0
-        and ($lower_kinds::varchar[] is null or list_contains($lower_kinds::varchar[], lower(entities.kind)))
+        and ($lower_kinds::varchar[] is null or list_contains($lower_kinds::varchar[], folded(entities.kind)))
         and ($assumed_debtor_class::integer is not null or exists (select 1 from given_classes))
 ),
 
@@ -51,7 +54,7 @@ found as (
     left join caps using (days_late)
     left join stated using (month, entity_id)
     left join given_classes as attributes
-        on debtors.entity_id = attributes.entity_id and attributes.statement_date is null
+        on debtors.entity_id = attributes.entity_id and debtors.month between attributes.holds_from and attributes.holds_until
 ),
 
 checked as (

@@ -12,9 +12,12 @@ with by_facility as (
     where
         (arrears > 0 or has_write_off)
         and (last_due_date is not null or snapshot_feed is null)
-        and ($lower_kinds::varchar[] is null or entity_id in (
-            select entities.entity_id from input.entities as entities
-            where list_contains($lower_kinds::varchar[], lower(entities.kind))
+        and ($lower_kinds::varchar[] is null or exists (
+            select 1 from input.entity_versions as entities
+            where
+                entities.entity_id = facility_months.entity_id
+                and facility_months.month between entities.holds_from and entities.holds_until
+                and list_contains($lower_kinds::varchar[], folded(entities.kind))
         ))
     group by month, facility_type
 ),

@@ -22,7 +22,10 @@ with current_banks as (
         end as market_assets
     from scope
     left join cash_flows on case when scope.reason is null then scope.statement_id end = cash_flows.statement_id
-    left join entity_governance on scope.entity_id = entity_governance.entity_id
+    left join entity_governance
+        on
+            scope.entity_id = entity_governance.entity_id
+            and scope.month between entity_governance.holds_from and entity_governance.holds_until
 ),
 
 markets as (

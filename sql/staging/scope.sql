@@ -17,7 +17,7 @@ with entity_months as (
         on
             scope_entities.entity_id = entities.entity_id
             and scope_months.month between entities.holds_from and entities.holds_until
-    where $lower_kinds::varchar[] is null or list_contains($lower_kinds::varchar[], lower(entities.kind))
+    where $lower_kinds::varchar[] is null or list_contains($lower_kinds::varchar[], folded(entities.kind))
 ),
 
 latest as (

@@ -5,7 +5,7 @@ with chosen as (
         entity_id,
         min(holds_from) as first_month
     from input.entity_versions
-    where list_contains($lower_kinds::varchar[], lower(kind))
+    where list_contains($lower_kinds::varchar[], folded(kind))
     group by entity_id
     union all
     select

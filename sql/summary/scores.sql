@@ -4,8 +4,10 @@
 with exits as (
     select
         entity_id,
-        exit_date
-    from input.entities
+        exit_date,
+        holds_from,
+        holds_until
+    from input.entity_versions
     where exit_date is not null
 ),
 
@@ -19,7 +21,8 @@ standing as (
     from method_pds
     left join customer_status using (month, entity_id)
     left join listed_defaults using (month, entity_id)
-    left join exits using (entity_id)
+    left join exits
+        on method_pds.entity_id = exits.entity_id and method_pds.month between exits.holds_from and exits.holds_until
 )
 
 select

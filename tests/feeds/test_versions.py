@@ -73,21 +73,14 @@ def test_a_cumulative_file_restates_unpaid_and_paid_rows_alike(tmp_path):
 
 def test_snapshots_all_stay_and_a_later_one_leaves_earlier_months_alone(tmp_path):
     settings, rows = "[feeds.payments]\nsnapshots = true", "A,1,2024-01-15,,100,\nA,1,2024-09-15,,100,\n"
-    first = loaded(tmp_path, {"payments/2024-02.csv": PAYMENTS + rows}, settings).inputs.loads["payments"]
+    first = loaded(tmp_path, {"payments/2024-02.csv": PAYMENTS + rows}, settings).inputs.digests("payments")
     inbox = loaded(tmp_path, {"payments/loans_20240415.csv": PAYMENTS + rows}, settings)
     both = inbox.inputs.loads["payments"]
     assert inbox.column("payments", "extract_date") == [date(2024, 2, 29)] * 2 + [date(2024, 4, 15)] * 2
     assert (both.first_date, both.last_date) == (date(2024, 1, 15), date(2024, 4, 15))
-    assert both.digests == first.digests | {"2024-04": both.digests["2024-04"]}
-    assert "" in both.digests
+    digests = inbox.inputs.digests("payments")
+    assert digests == first | {"2024-04": digests["2024-04"]} and "" in digests
     assert "needs its extract date" in loaded(tmp_path, {"payments/last.csv": PAYMENTS + rows}, settings).refusal
-
-
-def test_instalments_known_from_a_facilitys_start_bear_on_every_month(tmp_path):
-    files = {"payments/a.csv": f"{PAYMENTS}A,1,2024-09-15,,100,\n"}
-    assert list(loaded(tmp_path, files).inputs.loads["payments"].digests) == ["2024-09"]
-    files = {"facilities/a.csv": "entity_id,facility_id,start_date\nA,1,2024-01-02\n"}
-    assert list(loaded(tmp_path, files).inputs.loads["payments"].digests) == ["", "2024-09"]
 
 
 @pytest.mark.parametrize(

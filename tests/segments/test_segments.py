@@ -85,7 +85,7 @@ def test_a_bank_that_cannot_be_classed_keeps_its_row_unless_it_has_defaulted():
         [bank("gap", 1, 1, None), bank("old", 1, on="2022-01-31"), bank("failed", 1), bank("broker", 1)],
         settings='[segments]\nkinds = ["bank"]',
         entities="entity_id,kind\ngap,bank\nold,bank\nsilent,bank\ngone,bank\nfailed,bank\nbroker,broker",
-        defaults="entity_id,default_date\ngone,2023-01-01\nfailed,2024-01-31\nsilent,2024-02-01",
+        defaults="entity_id,default_date\ngone,2023-01-01\nfailed,2024-01-31",
     )
     assert result.reason.dropna().to_dict() == {
         "gap": "the statement lacks financing_cash_flow",

@@ -4,6 +4,8 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from pd_pipeline.core.wording import folded
+
 Fraction = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -19,4 +21,4 @@ class MethodSection(Section):
 
     @property
     def lower_kinds(self) -> list[str] | None:
-        return None if self.kinds is None else [kind.lower() for kind in self.kinds]
+        return None if self.kinds is None else [folded(kind) for kind in self.kinds]

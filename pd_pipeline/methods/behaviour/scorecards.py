@@ -15,12 +15,12 @@ Form = Literal["number", "category", "day"]
 HISTORY_ELEMENTS = {"days_late": "days_past_due"} | {column.name: column.name for column in HISTORY}
 # Columns of `statements` that say where a row came from or when it holds, and nothing about the customer.
 _BOOKKEEPING = {"statement_id", "superseded_date", "latest_from", "latest_until"}
-_BOOKKEEPING |= {"source_file", "source_line", "other_sources"}
+_BOOKKEEPING |= {"source_file", "source_line", "other_sources", "holds_from", "holds_until"}
 _NO_PLACEMENT = "{'cell': null::integer, 'value': null::double, 'category': null::varchar}"
 
 
 @step(reads=("subjects", "entity_values"), view=True)
-def subject_values(statements: Columns) -> Query:
+def subject_values(statements: Columns, statement_versions: Columns, input_entity_versions: Columns) -> Query:
     """One row per subject, with every attribute, statement column and ratio, and its payment history."""
     own = {name.lower(): identifier(name) for name in statements if name not in {*_BOOKKEEPING, "entity_id"}}
     values = {name: f"subjects.{column}" for name, column in HISTORY_ELEMENTS.items()}
@@ -28,12 +28,16 @@ def subject_values(statements: Columns) -> Query:
         name: f"if(subjects.statement_id is null, entity_values.{column}, statements.{column})"
         for name, column in own.items()
     }
+    # An attribute is the one that holds in the month, whatever it was when the statement came.
+    attributes = {name.lower() for name in input_entity_versions} - {name.lower() for name in statement_versions}
+    values |= {name: f"entity_values.{column}" for name, column in own.items() if name in attributes}
     selected = ", ".join(f"{value} as {identifier(name)}" for name, value in values.items())
     return Query(
         'select subjects.month as "scored month", subjects.scorecard as "scored by", subjects.entity_id,'
         f" {selected} from subjects"
         " left join statements on subjects.statement_id = statements.statement_id"
         " left join entity_values on subjects.entity_id = entity_values.entity_id"
+        " and subjects.listed_month between entity_values.holds_from and entity_values.holds_until"
     )
 
 

@@ -10,13 +10,16 @@ from pd_pipeline.methods.repayment.tables import REPAYMENT_DISTRIBUTION, REPAYME
 
 
 @step()
-def given_classes(statements: Columns, input_entities: Columns) -> Query:
-    """One row per statement, and per listed entity, that has a `debtor_class`."""
-    stated, listed = ("debtor_class" if "debtor_class" in own else "null" for own in (statements, input_entities))
+def given_classes(statements: Columns, input_entity_versions: Columns) -> Query:
+    """One row per statement, and per version of a listed entity, that has a `debtor_class`."""
+    stated, listed = (
+        "debtor_class" if "debtor_class" in own else "null" for own in (statements, input_entity_versions)
+    )
     return Query(
         f"select entity_id, statement_date, latest_from, latest_until, {stated}::varchar as given from statements"
         " where given is not null union all by name"
-        f" select entity_id, {listed}::varchar as given from input.entities where given is not null"
+        f" select entity_id, holds_from, holds_until, {listed}::varchar as given from input.entity_versions"
+        " where given is not null"
     )
 
 

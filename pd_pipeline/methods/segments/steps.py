@@ -20,9 +20,9 @@ def statement_governance(statements: Columns) -> Query:
 
 
 @step(view=True)
-def entity_governance(input_entities: Columns) -> Query:
-    """One row per listed entity, with its `governance` if the user has such a column."""
-    return _with_analyst_view("input.entities", input_entities)
+def entity_governance(input_entity_versions: Columns) -> Query:
+    """One row per version of a listed entity, with its `governance` if the user has such a column."""
+    return _with_analyst_view("input.entity_versions", input_entity_versions)
 
 
 @step(view=True)

@@ -9,6 +9,7 @@ select
     month,
     entity_id,
     sampled.outcome,
+    customer_scores.month is null as is_new,
     customer_scores.* exclude (month, entity_id, scorecard, statement_date)  -- noqa: AM04, RF02
 from sampled
 left join customer_scores using (month, entity_id)
