@@ -35,3 +35,18 @@ def test_files_that_use_the_names_for_something_else_still_load(tmp_path):
     for said in ("kept as cash_in_file", "line 2: 'phone_call' is not allowed", "Until then the column is not read"):
         assert said in inbox.problems
     assert "line 2: 'Y'" in loaded(tmp_path, {}, "[feeds.delinquency]\ncolumns = { arrears = 'arrears' }").refusal
+
+
+def test_loans_keep_only_the_further_columns_that_are_listed(tmp_path):
+    files = {
+        "facilities/f.csv": "entity_id,facility_id,FICO Score,Investor,status\nada,L1,710,1,paid\n",
+        "delinquency/d.csv": "entity_id,facility_id,as_of_date,days_past_due,score,status\nada,L1,2024-01-31,0,5,ok\n",
+    }
+    settings = "[feeds.facilities]\nfurther_columns = ['fico', 'investor']\ncolumns = { fico = 'FICO Score' }\n"
+    inbox = loaded(tmp_path, files, settings + "[feeds.delinquency]\nfurther_columns = ['score', 'fico']")
+    assert inbox.rows("facilities", "fico, investor") == [(710, 1)]
+    assert inbox.column("delinquency", "score") == [5]
+    assert [list(inbox.inputs.loads[feed].columns) for feed in ("facilities", "delinquency")] == [
+        ["fico", "investor"],
+        ["score"],
+    ]

@@ -81,14 +81,19 @@ class FileSettings(Section):
     """The encoding of text files that are not Unicode, such as `cp1250` or `gbk`, where it cannot be told."""
     text_columns: list[str] = []
     """Further columns of `entities` or `statements` to keep as text though they look like numbers."""
-    further_columns: bool = True
-    """False to read only the standard columns of `entities` or `statements`, and those that `columns` names."""
+    further_columns: bool | list[str] = True
+    """False to read only the standard columns of `entities` or `statements`, and those that `columns` names. A list
+    keeps just these further columns, also of `facilities` and `delinquency`, which keep `behaviour.attributes` too."""
     max_rejected_share: Fraction = 0.0
     """Above this share of rejected rows in a file the run stops."""
 
     @property
     def reshapes(self) -> bool:
         return bool(self.query or self.items_in_rows or self.periods_in_columns)
+
+    @property
+    def listed_columns(self) -> list[str]:
+        return self.further_columns if isinstance(self.further_columns, list) else []
 
     def missing_in(self, column: str) -> list[str]:
         spellings = self.missing if isinstance(self.missing, list) else as_list(self.missing.get(column, []))

@@ -13,6 +13,8 @@ from pd_pipeline.feeds.tables.feed import Feed
 
 _BY_OUR_NAMES = ("columns", "constants", "from_file_name", "from_title", "thousands", "multiply", "codes", "missing")
 # The settings that make sense only for a feed with this column.
+# These keep only the further columns that are asked for. A column such as `status` changes with every list.
+_WITH_ATTRIBUTES = ("facilities", "delinquency")
 _NEEDS = {
     "snapshots": "extract_date",
     "add_up_parts": "amount_due",
@@ -32,11 +34,13 @@ def _our_names(section: FileSettings) -> dict[str, list[str]]:
     return {key: list(names) for key, names in named.items() if not isinstance(names, bool)}
 
 
-def _check(feed: Feed, section: FileSettings) -> None:
+def _check(feed: Feed, section: FileSettings, listed: Sequence[str]) -> None:
     place = f"pd.toml, feeds.{feed.name}"
     for key, names in _our_names(section).items():
         for name in names:
-            if name not in feed.names and (not feed.open or name != plain_name(name)):
+            if name not in (*feed.names, *listed, *section.listed_columns) and (
+                not feed.open or name != plain_name(name)
+            ):
                 hint = suggestion(name, feed.names) or f" Its columns are {', '.join(feed.names)}."
                 hint = f" Write it as {plain_name(name)}." if feed.open else hint
                 raise InputError(f"{place}.{key}: the feed has no column {name!r}.{hint}")
@@ -71,8 +75,14 @@ def unused_settings(feed: Feed, settings: FeedSettings, records: Sequence[FileRe
 
 def checked_settings(project: Project, feed: Feed) -> FeedSettings:
     settings = next((own for key, own in project.settings.feeds.items() if key == feed.name), FeedSettings())
+    if feed.name in _WITH_ATTRIBUTES:
+        attributes = getattr(getattr(project.settings, "behaviour", None), "attributes", ())
+        listed = [*settings.listed_columns, *map(plain_name, attributes)]
+        settings = settings.model_copy(update={"further_columns": listed})
+    elif settings.listed_columns and not feed.open:
+        raise InputError(f"pd.toml, feeds.{feed.name}.further_columns: this feed keeps no further column.")
     for section in (settings, *settings.files.values()):
-        _check(feed, section)
+        _check(feed, section, settings.listed_columns)
         if "snapshots" in section.model_fields_set and section.snapshots != settings.snapshots:
             raise InputError(f"pd.toml, feeds.{feed.name}.files: `snapshots` holds for a whole feed. Set it there.")
     return settings

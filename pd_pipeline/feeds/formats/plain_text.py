@@ -19,6 +19,7 @@ from pd_pipeline.feeds.values.spellings import MISSING_TEXT
 
 # The settings that leave the cells as they are.
 _HARMLESS = {"columns", "header", "members", "sheet", "encoding", "decimal", "add_up_parts", "max_rejected_share"}
+_HARMLESS |= {"further_columns"}
 _CHUNK = 1 << 22
 _EDGE = "[0-9A-Za-z]"
 _MISSING = [text for text in MISSING_TEXT if text[:1].isalnum()]

@@ -199,8 +199,10 @@ class HeaderSearch:
                 if not self.feed.open:
                     raise FileRefusedError(missing[name], line, name)
         used = set(positions.values())
-        for place, cell in enumerate(cells if self.feed.open and self.settings.further_columns else ()):
-            if place not in used and (name := plain_name(cell)):
+        keeps_all = self.feed.open and self.settings.further_columns is True
+        listed = {match_key(name): plain_name(name) for name in self.settings.listed_columns if name not in positions}
+        for place, cell in enumerate(cells):
+            if place not in used and (name := plain_name(cell) if keeps_all else listed.get(match_key(cell), "")):
                 while name in positions or name in missing or name in _RESERVED or name in self.feed.names:
                     name += "_in_file"
                 positions[name] = place
