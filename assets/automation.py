@@ -19,10 +19,11 @@ from pd_pipeline.store.history import Run
 from pd_pipeline.store.publication import last_publication
 from pd_pipeline.store.store import Store
 
+from .events import months_not_green
 from .jobs import KILLED_TAG, LOAD_JOB, MONTHLY_JOB, PROJECT_TAG
-from .partitions import range_tags
+from .partitions import range_of, range_tags
 from .resources import ProjectResource
-from .runs import live_runs, mark_outdated
+from .runs import find_runs, live_runs, mark_outdated
 
 _SCHEDULE = "month_end"
 _TRIES_AFTER_A_KILL = 2
@@ -40,6 +41,16 @@ def _waiting(store: Store, months: Sequence[date]) -> tuple[list[date], str]:
     return late, f"{plan.why_waiting(late)} The sensor runs it when the file comes." if late else ""
 
 
+def _months_scheduled(context: dg.ScheduleEvaluationContext, folder: str) -> list[date]:
+    """The months of the schedule's latest runs, but for those that failed."""
+    try:
+        runs = find_runs(context.instance, 24, tags={"dagster/schedule_name": _SCHEDULE})
+    except dg.DagsterInvariantViolationError:  # A program may try the schedule without an instance.
+        return []
+    own = [run for run in runs if run.tags.get(PROJECT_TAG, folder) == folder and not run.is_failure_or_canceled]
+    return [month for run in own for month in range_of(run)]
+
+
 def month_end_schedule(project: ProjectResource, settings: ScheduleSettings, job: Any) -> dg.ScheduleDefinition:
     @dg.schedule(
         name=_SCHEDULE,
@@ -52,10 +63,7 @@ def month_end_schedule(project: ProjectResource, settings: ScheduleSettings, job
     def month_end(context: dg.ScheduleEvaluationContext) -> _Requests:
         ended = add_months(context.scheduled_execution_time.date(), -1)
         # After downtime Dagster fires only the latest missed tick, so that one makes up for the others.
-        earlier = dg.RunsFilter(tags={"dagster/schedule_name": _SCHEDULE})
-        runs = context.instance.get_runs(earlier, limit=24) if context.instance_ref else []
-        own = [run for run in runs if run.tags.get(PROJECT_TAG, project.folder) == project.folder]
-        done = [date.fromisoformat(run.tags["dagster/partition"]) for run in own]
+        done = _months_scheduled(context, project.folder)
         months = month_range(min(add_months(max(done), 1), ended) if done else ended, ended)
         late, why = _waiting(project.open_store(), months)
         if late:
@@ -108,17 +116,18 @@ def _requests(
 ) -> _Requests:
     inputs, last = Inputs.last(store), last_publication(store)
     if not inputs or inputs.blocked:
-        report_overdue(
-            store, last, why := "The inbox has problems: see the last run of load_inbox, or pd-pipeline check."
-        )
+        report_overdue(store, last, why := "The inbox has problems: see the last run of load_inbox.")
         return dg.SkipReason(why)
     plan = Plan(inputs)
-    months = affected_months(plan, last)
+    # A published month can be red for a fault that is gone, such as a bad file. A run from the store clears that.
+    shown = [month for month in plan.kept_months(last) if partitions.has_partition_key(str(month))]
+    red = [month for month, failed in months_not_green(context.instance, partitions, shown).items() if failed]
+    months = sorted({*affected_months(plan, last), *red})
     offered = [month for month in months if partitions.has_partition_key(str(month))]
     if len(offered) < len(months):
         context.log.warning("The data now starts before the first partition. Reload the definitions to run it.")
     # A run that failed is not asked for again until something else changes. One that was killed is, a few times.
-    killed = context.instance.get_runs_count(dg.RunsFilter(tags={KILLED_TAG: folder_signature(store.project)}))
+    killed = len(find_runs(context.instance, tags={KILLED_TAG: folder_signature(store.project)}))
     if offered:
         return [
             dg.RunRequest(

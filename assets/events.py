@@ -1,12 +1,11 @@
 """What Dagster is told about each month, so that its colours say what our fingerprints say.
 
-A run covers many months, and Dagster's own results would give them all one data version and one outcome. So each month
-gets events of its own. A month is unsynced exactly when `fingerprint/<stage>` has changed for it since it ran. That
-asset is observed whenever inputs, settings or code give the month another fingerprint.
+A run covers many months, and Dagster's own results would give them all one data version. So each month gets a
+materialisation of its own. A month is unsynced exactly when `fingerprint/<stage>` has changed for it since it ran.
+That asset is observed whenever inputs, settings or code give the month another fingerprint.
 """
 
-import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from typing import Any
 
@@ -14,10 +13,7 @@ import dagster as dg
 
 from pd_pipeline import __version__
 from pd_pipeline.engine.plan import Plan
-from pd_pipeline.feeds.checks.problems import describe
-from pd_pipeline.feeds.records import Check
 
-SUITE = "great_expectations_suite"
 WAREHOUSE = dg.AssetKey("warehouse")
 # A feed has no months, so a version of its own would make every month unsynced at any new row. It keeps the one that
 # Dagster assumes for an asset without a version, and its rows count through the stages' fingerprints.
@@ -86,41 +82,9 @@ def materialisation(
     return dg.AssetMaterialization(key, partition=str(month), metadata=metadata, tags={**tags, _DATA_VERSION: version})
 
 
-def suite_spec(asset: dg.AssetKey, partitions: dg.MonthlyPartitionsDefinition | None = None) -> dg.AssetCheckSpec:
-    return dg.AssetCheckSpec(
-        SUITE,
-        asset=asset,
-        blocking=True,
-        partitions_def=partitions,
-        description="The packaged suite and the project's own. What has an error is not published; a warning is.",
-    )
-
-
-def outcome(checks: Sequence[Check], blocked: bool) -> dict[str, Any]:
-    failed = [check for check in checks if not check.passed]
-    return {
-        "passed": not failed and not blocked,
-        "severity": dg.AssetCheckSeverity.ERROR if blocked or not failed else dg.AssetCheckSeverity.WARN,
-        "description": describe(failed) if failed else None,
-        "metadata": {"checks": len(checks), "failed": len(failed)},
-    }
-
-
-def evaluation(
-    asset: dg.AssetKey, month: date, checks: Sequence[Check], blocked: bool, record: dg.EventLogRecord | None
-) -> dg.AssetCheckEvaluation:
-    """One month's outcome, tied to that month's materialisation. A failed month is held back by the warehouse."""
-    # Dagster takes this argument but does not export its class, so it is built from its stored form.
-    target: Any = record and dg.deserialize_value(
-        json.dumps(
-            {
-                "__class__": "AssetCheckEvaluationTargetMaterializationData",
-                "storage_id": record.storage_id,
-                "run_id": record.run_id,
-                "timestamp": record.timestamp,
-            }
-        )
-    )
-    return dg.AssetCheckEvaluation(
-        asset, SUITE, partition=str(month), target_materialization_data=target, **outcome(checks, blocked)
-    )
+def months_not_green(instance: dg.DagsterInstance, partitions: Any, months: Iterable[date]) -> dict[date, bool]:
+    """The months that the warehouse's asset does not show as published. True if a run has failed on them."""
+    keys = {str(month): month for month in months}
+    found = instance.get_status_by_partition(WAREHOUSE, list(keys), partitions) or {}
+    states = {month: getattr(found.get(key), "value", None) for key, month in keys.items()}
+    return {month: state == "FAILED" for month, state in states.items() if state != "MATERIALIZED"}

@@ -23,6 +23,7 @@ from .months import fingerprint_spec, monthly_assets, stage_specs
 from .partitions import monthly_partitions
 from .readers import model_asset, report
 from .resources import ProjectResource
+from .tables import table_assets
 
 
 class Shape(BaseModel):
@@ -66,6 +67,7 @@ def build_definitions(project: Project, earliest: date | None = None, shape: Sha
             monthly_assets(shape.stages, partitions, dg.BackfillPolicy.multi_run(settings.schedule.months_per_run)),
             *(fingerprint_spec(name, partitions) for name in shape.stages),
             *(spec for stage in idle for spec in stage_specs(stage, shape.stages, partitions)),
+            *table_assets(shape.stages),
             *(model_asset(name, *about) for name, about in shape.models.items()),
             *([report] if settings.report.enabled else []),
         ],

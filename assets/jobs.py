@@ -10,6 +10,7 @@ from pd_pipeline.core.project import BROKER_VARIABLE, Project
 
 REDELIVERY_VARIABLE = "PD_PIPELINE_REDELIVER_SECONDS"
 LOAD_JOB, MONTHLY_JOB = "load_inbox", "monthly"
+QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 # The tags of a run: its project's folder; that the command started it, and for which months; that it may publish an
 # incomplete month; and that it was killed.
@@ -18,6 +19,9 @@ COMMAND_TAG = "pd-pipeline/command"
 MONTHS_TAG = "pd-pipeline/months"
 INCOMPLETE_TAG = "pd-pipeline/allow-incomplete"
 KILLED_TAG = "pd-pipeline/killed"
+# Dagster's UI lists a run under a job only if the run names the job's code location.
+LOCATION = "pd_pipeline.assets.definitions"
+LOCATION_TAGS = {".dagster/repository": f"__repository__@{LOCATION}"}
 
 
 def load_job(project: Project) -> Any:
@@ -27,7 +31,9 @@ def load_job(project: Project) -> Any:
 
 def monthly_job(project: Project) -> Any:
     text = "Loads the inbox, computes the months and publishes them."
-    return dg.define_asset_job(MONTHLY_JOB, description=text, run_tags={PROJECT_TAG: str(project.root)})
+    # The checks of the tables that have no step are reported by the warehouse's.
+    steps = dg.AssetSelection.all().materializable()
+    return dg.define_asset_job(MONTHLY_JOB, steps, description=text, run_tags={PROJECT_TAG: str(project.root)})
 
 
 def on_workers() -> bool:

@@ -30,6 +30,10 @@ def table_schema(table: Table) -> dg.TableSchema:
     return dg.TableSchema([dg.TableColumn(column.name, column.type, column.comment) for column in table.columns])
 
 
+def table_metadata(name: str, table: Table) -> Metadata:
+    return {"dagster/column_schema": table_schema(table), "dagster/table_name": name, "key": ", ".join(table.key)}
+
+
 def stage_description(stage: Stage) -> str:
     tables = "\n".join(f"- `{table.name}`: one row per {', '.join(table.key)}" for table in stage.tables)
     return f"{stage.description}\n\n{tables}"

@@ -10,9 +10,10 @@ from typing import Any
 import dagster as dg
 
 from pd_pipeline.core.fingerprint import fingerprint
-from pd_pipeline.core.stage import Method, Stage
+from pd_pipeline.core.months import describe_months
+from pd_pipeline.core.stage import Stage
+from pd_pipeline.engine.catalogue import rank_of
 from pd_pipeline.engine.computer import Computer
-from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.release import held_back, incomplete_error, release, tidy
 from pd_pipeline.engine.result_checks import ResultsRefusedError
@@ -21,11 +22,15 @@ from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.store.publication import last_publication
 
 from . import events
-from .events import SUITE, WAREHOUSE, feed_key, fingerprint_key
-from .metadata import month_metadata, stage_description, stage_preview, table_schema, warehouse_metadata
+from .checks import SUITE, outcome, suite_spec
+from .events import WAREHOUSE, feed_key, fingerprint_key
+from .metadata import month_metadata, stage_description, stage_preview, table_metadata, warehouse_metadata
 from .resources import ProjectResource
+from .tables import NOT_RUN, report_tables
 
 _DONE = "done"
+_ONLY_COMPUTED = "Green means computed and checked. Queries see a month once the asset `warehouse` has it too."
+_NOT_PUBLISHED = "computed, but this run does not publish. Materialize `warehouse` for queries to see it."
 _WAREHOUSE_TEXT = (
     "`warehouse.duckdb`: the validated feeds, every result and the audit trail. A partition is a month that it holds. "
     "It is built beside the old file and swapped in."
@@ -34,23 +39,28 @@ _WAREHOUSE_TEXT = (
 
 def stage_specs(stage: Stage, running: Sequence[str], partitions: dg.MonthlyPartitionsDefinition) -> list[dg.AssetSpec]:
     """The stage's asset, and then those of its tables. A table that has the stage's name shares its asset."""
-    group = "methods" if isinstance(stage, Method) else stage.package.split(".")[1]
-    shared: dict[str, Any] = {"group_name": group, "kinds": {"duckdb"}}
     own = stage.table(stage.name) if stage.name in (table.name for table in stage.tables) else None
     texts = {stage.name: stage_description(stage)} | {name: stage.table(name).comment for name in stage.assets}
     specs = []
     for name, text in texts.items():
         table = own if name == stage.name else stage.table(name)
         if stage.name not in running:
-            deps, text = [], f"Not run: the inbox has no data for it, or the settings leave it out.\n\n{text}"
+            deps, text = [], f"{NOT_RUN}\n\n{text}"
         elif name == stage.name:
             upstream = [dg.AssetKey(other) for other in upstream_of(stage) if other in running]
             deps = [*map(feed_key, stage.feeds_read), *upstream, fingerprint_key(stage.name)]
         else:
             deps = [dg.AssetKey(stage.name), fingerprint_key(stage.name)]
-        metadata = {"dagster/column_schema": table_schema(table), "dagster/table_name": name} if table else {}
         specs.append(
-            dg.AssetSpec(name, deps=deps, description=text, metadata=metadata, partitions_def=partitions, **shared)
+            dg.AssetSpec(
+                name,
+                deps=deps,
+                description=f"{text}\n\n{_ONLY_COMPUTED}" if deps else text,
+                metadata=table_metadata(name, table) if table else {},
+                partitions_def=partitions,
+                group_name=rank_of(stage, name) if table else "stages",
+                kinds={"duckdb"},
+            )
         )
     return specs
 
@@ -80,10 +90,10 @@ def _stage_op(stage: Stage, specs: Sequence[dg.AssetSpec]) -> dg.OpDefinition:
     def compute(context: dg.OpExecutionContext, project: ProjectResource) -> Iterator[Any]:
         # A stage's tables are computed together, so selecting one of its assets gives them all.
         selected = specs if any(spec.key in context.selected_asset_keys for spec in specs) else []
-        is_checked = dg.AssetCheckKey(specs[0].key, SUITE) in context.selected_asset_check_keys
-        if selected or is_checked:
+        checked = [spec.key for spec in specs if dg.AssetCheckKey(spec.key, SUITE) in context.selected_asset_check_keys]
+        if selected or checked:
             with project.step(context) as step:
-                plan = Plan(Inputs.valid(step.store, step.progress))
+                plan = Plan(step.inputs())
                 computer = Computer(plan, step.run.id, step.progress)
                 waiting = held_back(plan, step.run, last_publication(step.store))
                 months = [month for month in step.run.months if month not in waiting]
@@ -91,14 +101,17 @@ def _stage_op(stage: Stage, specs: Sequence[dg.AssetSpec]) -> dg.OpDefinition:
                     computer.attempt(stage.name, months)
                 finally:
                     if stage.name in plan.stages:
-                        yield from _report(context, computer, stage, selected, months, is_checked)
+                        yield from _report(context, computer, stage, selected, months)
+                    yield from _checks(computer, stage, checked, months)
                 # The warehouse fails for these itself, once it has published the other months.
                 if WAREHOUSE not in context.selected_asset_keys and (computer.refused or waiting):
                     raise ResultsRefusedError(computer.refused) if computer.refused else incomplete_error(plan, waiting)
         if _DONE in context.selected_output_names:
             yield dg.Output(None, _DONE)
 
-    definition: dg.OpDefinition = _op(stage.name, specs, f"{stage.name}_{SUITE}", _DONE)(compute)
+    definition: dg.OpDefinition = _op(stage.name, specs, *(f"{spec.key.path[0]}_{SUITE}" for spec in specs), _DONE)(
+        compute
+    )
     return definition
 
 
@@ -108,45 +121,58 @@ def _report(
     stage: Stage,
     specs: Sequence[dg.AssetSpec],
     months: Sequence[date],
-    is_checked: bool,
 ) -> Iterator[Any]:
-    """A materialisation for each month that is computed, and then each month's check."""
+    """A materialisation for each month that is computed."""
     instance, key = context.instance, dg.AssetKey(stage.name)
     observed = {fingerprint_key(stage.name): events.observe(instance, computer.plan, stage.name)}
     results = computer.passed(stage.name, months)
+    is_published = WAREHOUSE in context.selected_asset_keys
+    if specs and results and not is_published:
+        context.log.warning(f"{stage.name} is {_NOT_PUBLISHED}")
     for spec in specs:
         tags = events.provenance(_parents(spec), observed)
         for result in results:
             metadata = month_metadata(stage, spec.key.path[0], result, computer.run_id)
+            metadata |= {} if is_published else {"warehouse": _NOT_PUBLISHED}
             if result is results[-1] and spec.key == key:
                 metadata |= stage_preview(computer, stage, result.month)
             yield events.materialisation(spec.key, result.month, result.fingerprint, tags, metadata)
-    if is_checked:
-        latest = events.latest_by_month(instance.fetch_materializations, key)
-        for result in results:
-            yield events.evaluation(key, result.month, result.checks, False, latest.get(str(result.month)))
-        for month in months:
-            if failed := computer.refused.get((stage.name, month)):
-                yield events.evaluation(key, month, failed, True, latest.get(str(month)))
+
+
+def _checks(
+    computer: Computer, stage: Stage, keys: Sequence[dg.AssetKey], months: Sequence[date]
+) -> Iterator[dg.AssetCheckResult]:
+    """One outcome for all the run's months. The stage's own asset stands for each of its tables."""
+    passed = [check for result in computer.passed(stage.name, months) for check in result.checks]
+    refused = {month: failed for (name, month), failed in computer.refused.items() if name == stage.name}
+    about = {"months": describe_months(list(months)) or "none"}
+    about |= {"months refused": describe_months(sorted(refused))} if refused else {}
+    for key in keys:
+        tables = [table.name for table in stage.tables] if key.path[0] == stage.name else key.path
+        errors = [check for failed in refused.values() for check in failed if check.subject in tables]
+        held = [check for check in passed if check.subject in tables]
+        yield dg.AssetCheckResult(asset_key=key, check_name=SUITE, **outcome([*held, *errors], bool(errors), **about))
 
 
 def _forget_idle_stages(instance: dg.DagsterInstance, plan: Plan) -> None:
     """The warehouse has no rows of a stage that has lost its inputs, so its months must not stay green."""
     idle = [stage for stage in STAGES.values() if stage.name not in plan.stages]
-    keys = [dg.AssetKey(name) for stage in idle for name in (stage.name, *stage.assets)]
-    entries = [record.asset_entry for record in instance.get_asset_records(keys)] if keys else []
-    instance.wipe_assets([entry.asset_key for entry in entries if entry.last_materialization_record])
+    names = {name for stage in idle for name in (stage.name, *(table.name for table in stage.tables))}
+    if shown := [key for key in instance.get_asset_keys() if key.to_user_string() in names]:
+        instance.wipe_assets(shown)
 
 
 def _warehouse_op(spec: dg.AssetSpec) -> dg.OpDefinition:
     def publish(context: dg.OpExecutionContext, project: ProjectResource) -> Iterator[Any]:
         with project.step(context) as step:
+            step.inputs()
             released = release(step.store, step.run, step.progress)
             plan, months = released.plan, released.months
             observed = {
                 fingerprint_key(stage): events.observe(context.instance, plan, stage, months) for stage in plan.stages
             }
             _forget_idle_stages(context.instance, plan)
+            report_tables(context.instance, step.store, list(plan.stages))
             tags, metadata = (
                 events.provenance(_parents(spec), observed),
                 warehouse_metadata(step.store, released.contents),
@@ -185,7 +211,7 @@ def monthly_assets(
         descriptions_by_output_name={name: spec.description or "" for name, spec in specs.items()},
         metadata_by_output_name={name: spec.metadata for name, spec in specs.items()},
         tags_by_output_name={name: spec.tags for name, spec in specs.items()},
-        check_specs=[events.suite_spec(dg.AssetKey(name), partitions) for name in running],
+        check_specs=[suite_spec(spec.key, "each month of the run") for name in running for spec in by_op[name]],
         partitions_def=partitions,
         backfill_policy=policy,
         can_subset=True,

@@ -11,16 +11,16 @@ import dagster as dg
 
 from pd_pipeline.engine.alerts import report_failure
 from pd_pipeline.engine.failures import explain_failure
-from pd_pipeline.engine.inputs import Progress
+from pd_pipeline.engine.inputs import Inputs, Progress, last_load, load
 from pd_pipeline.engine.projects import open_project
+from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.store.history import Run, now
 from pd_pipeline.store.store import Store
 
+from .failures import plain_failure, show_stack_traces
 from .jobs import INCOMPLETE_TAG, LOAD_JOB, on_workers
 from .partitions import range_of
 from .runs import mark_outdated, run_lock
-
-EXIT_CODE = "exit_code"
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,13 @@ class RunningStep:
     store: Store
     run: Run
     progress: Progress
+
+    def inputs(self) -> Inputs:
+        """The feeds as last loaded. One that failed then is read again, since its bad file may be gone."""
+        for feed in FEEDS:
+            if (loaded := last_load(self.store, feed)) and loaded.blocked:
+                load(self.store, feed, self.progress)
+        return Inputs.valid(self.store, self.progress)
 
 
 class ProjectResource(dg.ConfigurableResource["ProjectResource"]):
@@ -45,7 +52,10 @@ class ProjectResource(dg.ConfigurableResource["ProjectResource"]):
             return
         store, name = self.open_store(), run_lock(context.run)
         with nullcontext() if on_workers() or store.locks.is_alive(name) else store.locks.alive(name):
-            yield self
+            try:
+                yield self
+            finally:
+                show_stack_traces()
             if context.run.job_name == LOAD_JOB and not on_workers():
                 mark_outdated(context.instance, store)
 
@@ -57,6 +67,7 @@ class ProjectResource(dg.ConfigurableResource["ProjectResource"]):
             context.log.info(message)
             logging.getLogger("pd_pipeline").info(message)
 
+        show_stack_traces()
         record = context.instance.get_run_record_by_id(context.run.run_id)
         started = datetime.fromtimestamp(record.start_time, UTC) if record and record.start_time else now()
         allowed = context.run.tags.get(INCOMPLETE_TAG) == "true"
@@ -69,5 +80,5 @@ class ProjectResource(dg.ConfigurableResource["ProjectResource"]):
             known = explain_failure(error)
             report_failure(store, run, known[0] if known else repr(error))
             if known:
-                raise dg.Failure(known[0], metadata={EXIT_CODE: known[1]}, allow_retries=False) from None
+                raise plain_failure(*known) from None
             raise

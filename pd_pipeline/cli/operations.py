@@ -1,8 +1,5 @@
 """The commands that keep a project going: ui, status, close and reopen."""
 
-import os
-import signal
-import socket
 import sys
 from datetime import date
 from importlib import import_module
@@ -12,13 +9,11 @@ import click
 from pd_pipeline.cli.group import log, month_option, project_argument
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.months import label
-from pd_pipeline.core.project import PROJECT_VARIABLE, Project
+from pd_pipeline.core.project import Project
 from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.sign_off import close_month, reopen_month
 from pd_pipeline.engine.status import project_status
 from pd_pipeline.store.store import Store
-
-_LOOPBACK = "127.0.0.1"
 
 
 def _not_blank(context: click.Context, parameter: click.Parameter, text: str) -> str:
@@ -32,23 +27,14 @@ def _not_blank(context: click.Context, parameter: click.Parameter, text: str) ->
 @click.option("--port", type=click.IntRange(1, 65535), default=3000, show_default=True, help="The port on loopback.")
 def ui(project: Project, port: int) -> None:
     """Start Dagster's UI, schedule and sensors."""
-    with socket.socket() as probe:
-        if probe.connect_ex((_LOOPBACK, port)) == 0:
-            raise InputError(f"Port {port} is in use. Choose another with --port.")
+    servers = import_module("pd_pipeline.assets.servers")
+    if servers.is_listening(port):
+        raise InputError(f"Port {port} is in use. Choose another with --port.")
     store = Store.open(project)
     with store.in_use():
         Inputs.read(store, log.info)  # The partitions start where the data does.
-    runs = import_module("pd_pipeline.assets.runs")
-    with runs.open_instance(store) as instance:
-        runs.mark_outdated(instance, store)
-    home = runs.dagster_home(store)
-    variables = {"DAGSTER_HOME": str(home), PROJECT_VARIABLE: str(project.root), "DAGSTER_DISABLE_TELEMETRY": "1"}
-    command = ["dev", "--host", _LOOPBACK, "--port", str(port), "--module-name", "pd_pipeline.assets.definitions"]
-    log.info(f"Dagster's UI is starting at http://{_LOOPBACK}:{port}. Stop it with Ctrl-C.")
-    # A script's background jobs ignore this signal, and Dagster needs it to act on `kill`.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    os.chdir(store.root)
-    os.execve(sys.executable, [sys.executable, "-m", "dagster", *command], os.environ | variables)
+    log.info(f"Dagster's UI is starting at http://{servers.LOOPBACK}:{port}. Stop it with Ctrl-C.")
+    servers.serve(store, port)
 
 
 @click.command()

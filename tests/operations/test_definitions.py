@@ -1,7 +1,9 @@
 """What Dagster shows, asked through the GraphQL that its UI uses, and what the schedule and sensors request."""
 
+import inspect
 import json
 import os
+import re
 import runpy
 import subprocess
 import sys
@@ -14,6 +16,7 @@ import pytest
 
 from pd_pipeline.assets.graph import build_definitions
 from pd_pipeline.assets.jobs import PROJECT_TAG, celery_options
+from pd_pipeline.engine.catalogue import catalogue
 from pd_pipeline.engine.projects import open_project
 from pd_pipeline.feeds.tables import FEEDS
 
@@ -38,12 +41,31 @@ def test_the_graph_runs_from_checked_feeds_through_the_methods_to_the_warehouse(
     assert feeds | stages <= graph.get(dg.AssetKey("warehouse")).parent_keys
     for key in feeds | stages:
         (check,) = graph.get(key).check_keys
-        assert graph.get(check).blocking
+        assert graph.get(check).blocking == (key in feeds)
         assert graph.get(key).description
     for table in ("segment_ranks", "transition_counts", "pca_formulas", "e_mu", "edf"):
         node = graph.get(dg.AssetKey(table))
         assert node.is_partitioned
-        assert node.metadata["dagster/column_schema"].columns[0].name == "month"
+        assert node.check_keys
+
+
+def test_every_published_table_is_an_asset_with_its_columns_in_the_group_of_its_rank(tmp_path):
+    graph = definitions_of(write_project(tmp_path)).resolve_asset_graph()
+    for entry in catalogue():
+        node = graph.get(dg.AssetKey(entry.name.split(".")))
+        assert [column.name for column in node.metadata["dagster/column_schema"].columns] == list(entry.table.names)
+        assert node.group_name == entry.rank
+        assert node.check_keys or entry.source in ("answers", "audit")
+    assert dg.AssetKey("ecl") in graph.get(dg.AssetKey(["answers", "provision"])).parent_keys
+
+
+def test_only_public_methods_of_the_instance_are_called():
+    from dagster._annotations import is_public
+
+    code = "".join(path.read_text(encoding="utf-8") for path in (Path(__file__).parents[2] / "assets").glob("*.py"))
+    used = set(re.findall(r"\b(?:instance|DagsterInstance)\.([a-z_]+)", code))
+    assert "get_run_records" in used
+    assert [name for name in used if not is_public(inspect.getattr_static(dg.DagsterInstance, name))] == []
 
 
 def test_a_method_without_inputs_is_shown_but_cannot_turn_green(tiny):
@@ -76,16 +98,47 @@ def test_a_bad_file_fails_its_feeds_check_and_no_method_runs(tiny):
     assert failed.asset_key == dg.AssetKey(["input", "portfolio_balances"])
     assert "2024-04.csv" in failed.description
     assert {event.asset_key.path[0] for event in result.get_asset_materialization_events()} == {"input"}
+    (error,) = [event.step_failure_data.error for event in result.get_step_failure_events()]
+    assert all(part in error.message for part in ("2024-04.csv", "line 2", "not a number"))
+    assert not error.stack
+    assert not hasattr(sys, "tracebacklimit")
 
 
-def test_data_versions_are_the_fingerprints_and_checks_are_tied_to_their_months(tiny):
+def test_once_a_bad_file_is_removed_no_run_blames_it_and_no_month_stays_red(tiny):
+    (tiny / "inbox/loan_book").mkdir()
+    (tiny / "inbox/loan_book/bad.csv").write_text("portfolio_id,as_of_date,debtor_class,exposure\nretail,May,1,9\n")
+    job, e_mu = definitions_of(tiny).resolve_job_def("monthly"), dg.AssetKey("e_mu")
+    with instance_of(tiny) as instance:
+        assert not job.execute_in_process(instance=instance, partition_key="2024-02-01", raise_on_error=False).success
+        (tiny / "inbox/loan_book/bad.csv").unlink()
+        alone = job.execute_in_process(instance=instance, partition_key="2024-01-01", asset_selection=[e_mu])
+        for event in alone.get_asset_materialization_events():
+            assert "does not publish" in event.materialization.metadata["warehouse"].value
+        assert sensed(tiny, instance) == ["2024-02-01"]
+        cli("run", tiny)
+        for key in (e_mu, dg.AssetKey("warehouse")):
+            status = instance.get_status_by_partition(key, ["2024-02-01"], job.partitions_def)
+            assert status["2024-02-01"].value == "MATERIALIZED"
+        assert instance.get_latest_materialization_event(dg.AssetKey(["input", "loan_book"]))
+
+
+def test_the_ui_advises_a_tag_where_the_command_advises_a_flag(tiny):
+    job = definitions_of(tiny).resolve_job_def("monthly")
+    (failure,) = job.execute_in_process(partition_key="2024-05-01", raise_on_error=False).get_step_failure_events()
+    assert "the tag pd-pipeline/allow-incomplete" in failure.step_failure_data.error.message
+    assert "--" not in failure.step_failure_data.error.message
+
+
+def test_data_versions_are_the_fingerprints_and_a_passed_check_says_what_it_checked(tiny):
     with instance_of(tiny) as instance:
         records = instance.fetch_materializations(dg.AssetKey("e_mu"), limit=9, ascending=True).records
-        key = dg.AssetCheckKey(dg.AssetKey("repayment"), "great_expectations_suite")
-        checks = instance.event_log_storage.get_asset_check_partition_info([key])
+        keys = [dg.AssetCheckKey(dg.AssetKey(name), "great_expectations_suite") for name in ("e_mu", "class_losses")]
+        e_mu, other = (instance.get_latest_asset_check_evaluation_record(key).evaluation for key in keys)
     versions = [[record.asset_materialization.tags["dagster/data_version"]] for record in records]
     assert versions == rows(tiny, "select fingerprint from audit.months order by month")
-    assert [(check.latest_execution_status.value, check.is_current) for check in checks] == [("SUCCEEDED", True)] * 4
+    assert (e_mu.passed, other.passed, e_mu.metadata["months"].value) == (True, True, "2024-01 to 2024-04")
+    assert e_mu.target_materialization_data.storage_id == records[-1].storage_id
+    assert "These rules hold:\n- `e_mu`" in e_mu.description
 
 
 def test_a_month_that_fails_its_checks_holds_up_no_other_and_its_run_is_kept(tiny):
