@@ -17,7 +17,7 @@ from pd_pipeline.core.steps import FunctionStep, SqlStep, arguments_of
 from pd_pipeline.engine.stages import upstream_of
 
 # The top-level keys that can change a result.
-_SHARED_KEYS = ("statement_lag_days", "statement_max_age_months", "ratios", "master_scale")
+_SHARED_KEYS = ("statement_lag_days", "statement_max_age_months", "ratios", "master_scale", "reporting_currency")
 
 
 class Dependencies(BaseModel):

@@ -45,7 +45,8 @@ def _rules(table: Table) -> Iterator[tuple[str, str, str, str]]:
     """The name, column, cause and SQL condition of each fault that the table's declaration rules out."""
     for expectation in suite_of(table)["expectations"]:
         if condition := breaking(expectation):
-            yield expectation["type"], expectation["kwargs"]["column"], expectation["meta"]["cause"], condition
+            column = expectation["kwargs"].get("column") or expectation["kwargs"]["column_A"]
+            yield expectation["type"], column, expectation["meta"]["cause"], condition
     for column in table.columns:
         if column.type == "double":
             yield "finite", column.name, "not a finite number", f"not isfinite({identifier(column.name)})"

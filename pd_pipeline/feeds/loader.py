@@ -10,8 +10,9 @@ from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.core.project import Project
 from pd_pipeline.feeds import inbox
 from pd_pipeline.feeds.checks.feed_settings import checked_settings, unused_settings
-from pd_pipeline.feeds.checks.plausibility import mixed_types, scaled_twice, thin_months, unknown_grades, unknown_lag
+from pd_pipeline.feeds.checks.plausibility import mixed_types, scaled_twice, thin_months, unknown_lag
 from pd_pipeline.feeds.checks.problems import error, stop_the_run, warning
+from pd_pipeline.feeds.checks.provision_feeds import refusals
 from pd_pipeline.feeds.inbox import InboxFile
 from pd_pipeline.feeds.records import Check, FeedLoad, FeedPart, FileRecord
 from pd_pipeline.feeds.stored_files import BEING_WRITTEN, StoredFiles
@@ -94,13 +95,13 @@ def load_feed(project: Project, name: str, progress: Callable[[str], None]) -> F
         *unused_settings(feed, settings, records),
         *scaled_twice(project.settings, feed, settings),
     ]
-    grades = unknown_grades(project, feed, parts)
+    refused = refusals(project, feed, parts)
     return FeedLoad(
         feed=name,
         fingerprint=fingerprint([(part.folder, part.tokens) for part in parts]),
-        blocked=bool(grades) or stop_the_run(checks),
+        blocked=bool(refused) or stop_the_run(checks),
         files=[record.load for record in records],
-        checks=[*checks, *grades],
+        checks=[*checks, *refused],
         parts=parts,
         columns=merged_columns(parts),
         paths=[hashes, *in_force.folders, *(record.load.folder for record in records)],

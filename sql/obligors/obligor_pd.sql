@@ -15,6 +15,8 @@ with sources as (
         model.basis,
         model.curve,
         model.backtest_use,
+        model.statement_pd,
+        model.arrears_pd,
         overrides.pd as override_pd,
         overrides.grade as override_grade,
         overrides.reason as override_reason,
@@ -45,5 +47,7 @@ select
     override_author,
     override_until,
     is_exposed and not in_default as at_risk,
-    backtest_use
+    backtest_use,
+    statement_pd,
+    arrears_pd
 from sources

@@ -1,5 +1,6 @@
--- One row per month and entity whose latest override holds on the month's last day. Without an until_date it expires
--- after `override_months`. A grade stands for the geometric mean of its bounds, and the best grade for half its bound.
+-- One row per month and entity whose latest override of the PD holds on the month's last day. Without an until_date
+-- it expires after `override_months`. A grade stands for the geometric mean of its bounds, and the best grade for half
+-- its bound.
 with latest as (
     select
         months.month,
@@ -12,7 +13,10 @@ with latest as (
         coalesce(overrides.until_date, (overrides.from_date + to_months($override_months))::date - 1) as until_date
     from input.overrides as overrides
     inner join months on overrides.from_date <= months.month_end
-    qualify overrides.from_date = max(overrides.from_date) over (partition by months.month, overrides.entity_id)
+    where overrides.pd is not null or overrides.grade is not null
+    qualify row_number() over (
+        partition by months.month, overrides.entity_id order by overrides.from_date desc, overrides.facility_id asc
+    ) = 1
 )
 
 select

@@ -21,6 +21,8 @@ SUMMARY = """
     2024-01,a little late,behaviour,0.2,0.1,0.3,CCC,30,true,
     2024-01,late and weak,edf,0.4,0.3,0.5,CC,60,true,
     2024-01,late and weak,behaviour,0.2,0.1,0.3,CCC,60,true,
+    2024-01,prompt,edf,0.01,0.005,0.02,BB,0,true,
+    2024-01,prompt,behaviour,0.03,0.02,0.04,B+,0,true,
     2024-01,new,pca,,,,,,true,no cohort has had a full year yet
     2024-01,failed,edf,,,,,,false,in default
 """
@@ -39,13 +41,14 @@ def test_each_obligor_gets_one_pd_from_the_first_source_that_has_one():
     assert dict(zip(rated.index, zip(rated.method, rated.pd, rated.grade, strict=True), strict=True)) == {
         "bank": ("edf", 0.999, "C"),
         "broker": ("pca", 0.03, "B+"),
-        "late": ("behaviour", 0.2, "CCC"),
-        "a little late": ("edf", 0.01, "BB"),
-        "late and weak": ("edf", 0.4, "CC"),
+        "late": ("behaviour", pytest.approx(1 - 0.99 * 0.8), "CCC"),
+        "a little late": ("behaviour", pytest.approx(1 - 0.99 * (1 - 0.2 + 0.03)), "CCC"),
+        "late and weak": ("edf", pytest.approx(1 - 0.6 * 0.8), "C"),
+        "prompt": ("edf", 0.01, "BB"),
         "failed": ("default", 1, "default"),
         "in arrears": ("default", 1, "default"),
     }
-    assert rows.loc["late", ["pd_lower", "pd_upper"]].tolist() == [0.1, 0.3]
+    assert rows.loc["late", ["pd_lower", "pd_upper"]].tolist() == pytest.approx([1 - 0.995 * 0.9, 1 - 0.98 * 0.7])
     assert rows.reason.dropna().to_dict() == {
         "new": "no cohort has had a full year yet",
         "unscored": "no method scores it",

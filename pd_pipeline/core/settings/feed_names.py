@@ -16,4 +16,8 @@ FeedName = Literal[
     "portfolio_balances",
     "market",
     "overrides",
+    "overlays",
+    "collateral",
+    "economy",
+    "exchange_rates",
 ]

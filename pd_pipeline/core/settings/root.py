@@ -44,6 +44,8 @@ class Settings(Section):
 
     methods: list[str] | None = None
     """The methods to run. Default: each one whose inputs are there."""
+    reporting_currency: str | None = None
+    """The currency of every published amount, such as "EUR". Without it, nothing is converted."""
     statement_lag_days: int = Field(default=0, ge=0, le=3660)
     """A statement without a `published_date` is known this many days after its date."""
     statement_max_age_months: int = Field(default=18, ge=0, le=1200)

@@ -6,17 +6,14 @@ from datetime import date
 from itertools import pairwise
 
 from pd_pipeline.core.months import add_months, label, parse_month
-from pd_pipeline.core.project import Project
 from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.settings.feeds import FeedSettings
-from pd_pipeline.feeds.checks.problems import EXAMPLES, error, warning, with_rows
-from pd_pipeline.feeds.records import Check, FeedPart, FileRecord
+from pd_pipeline.feeds.checks.problems import EXAMPLES, warning
+from pd_pipeline.feeds.records import Check, FileRecord
 from pd_pipeline.feeds.tables.feed import Feed
 from pd_pipeline.feeds.tables.loans import FACILITY_EVENTS
-from pd_pipeline.feeds.tables.provision import OVERRIDES
 from pd_pipeline.feeds.tables.statements import STATEMENTS
 from pd_pipeline.feeds.versions import overlapping
-from pd_pipeline.feeds.views import rows_of
 
 _THIN = 0.5
 _ENOUGH_ROWS = 10
@@ -84,17 +81,3 @@ def scaled_twice(settings: Settings, feed: Feed, own: FeedSettings) -> list[Chec
         for name in feed.newer
         if scaled and name in feed.amounts and re.search(rf"\b{name}\b", text) and re.search(r"1_?000\b|1e3", text)
     ]
-
-
-def unknown_grades(project: Project, feed: Feed, parts: Sequence[FeedPart]) -> list[Check]:
-    """The errors in overrides that only the master scale shows."""
-    if feed is not OVERRIDES or not parts:
-        return []
-    grades = list(project.settings.master_scale)
-    cause = f"an override must give either a pd or a grade, and the grades are {', '.join(grades)}"
-    rows = f"""select source_file, source_line, format('pd {{}}, grade {{}}', coalesce(pd::varchar, 'empty'),
-            coalesce(grade, 'empty')) as detail
-        from ({rows_of(project, feed, parts, {})}) where (pd is null) = (grade is null) or grade not in $grades"""
-    with project.connect() as db:
-        check = with_rows(db, error(feed.name, None, "pd_or_grade", cause), rows, {"grades": grades})
-    return [] if check.passed else [check]

@@ -1,5 +1,6 @@
 """The final PD as a stage. Its settings are in [summary]."""
 
+from pd_pipeline.core.checks.rules import not_below
 from pd_pipeline.core.explanation import Line
 from pd_pipeline.core.highlights import KeyFigures
 from pd_pipeline.core.schema import ENTITY_ID, MONTH, Column, Table, probability
@@ -35,6 +36,12 @@ OBLIGOR_PD = Table(
         Column("override_until", "date", "The last day on which it holds."),
         Column("at_risk", "boolean", "The entity can default, and so is in the month's cohort."),
         BACKTEST_USE,
+        probability("statement_pd", "For a late payer that its statements rate: the PD by them alone."),
+        probability("arrears_pd", "What its arrears add: model_pd is 1 − (1 − statement_pd) × (1 − arrears_pd)."),
+    ),
+    rules=(
+        not_below("pd", "pd_lower", "the PD is below its interval"),
+        not_below("pd_upper", "pd", "the PD is above its interval"),
     ),
 )
 
@@ -52,7 +59,6 @@ STAGE = Stage(
     tables=(OBLIGOR_PD,),
     has_inputs=_has_inputs,
     assets=("obligor_pd",),
-    borrowed=("summary/listed_defaults",),
     other_settings=("summary.precedence", "summary.arrears_prevail_days", "summary.override_months"),
     figures=KeyFigures(
         "obligors/report/key_figures",
