@@ -20,7 +20,7 @@ from pd_pipeline.store.publication import last_publication
 from pd_pipeline.store.store import Store
 
 from .events import months_not_green
-from .jobs import KILLED_TAG, LOAD_JOB, MONTHLY_JOB, PROJECT_TAG
+from .jobs import KILLED_TAG, LOAD_JOB, MONTHLY_JOB, PROJECT_TAG, PULLING_JOB
 from .partitions import range_of, range_tags
 from .resources import ProjectResource
 from .runs import find_runs, live_runs, mark_outdated
@@ -65,6 +65,8 @@ def month_end_schedule(project: ProjectResource, settings: ScheduleSettings, job
         # After downtime Dagster fires only the latest missed tick, so that one makes up for the others.
         done = _months_scheduled(context, project.folder)
         months = month_range(min(add_months(max(done), 1), ended) if done else ended, ended)
+        if job.name == PULLING_JOB:  # What is late shows only after the pull, and then the run says so.
+            return [dg.RunRequest(run_key=str(ended), tags=range_tags(months[0], ended))]
         late, why = _waiting(project.open_store(), months)
         if late:
             context.log.warning(why)

@@ -13,7 +13,7 @@ from pd_pipeline.store.store import Store
 from .graph import Shape, build_definitions
 
 _HOW_TO_START = (
-    "No project is open. Run `make demo` (or `pd-pipeline demo`) in this folder, and then start Dagster again. "
+    "No project is open. Run `pd-pipeline demo` (or `make demo`) in this folder, and then start Dagster again. "
     f"For a project of your own, set {PROJECT_VARIABLE} to its folder, or run `pd-pipeline ui DIR`."
 )
 

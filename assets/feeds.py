@@ -1,6 +1,6 @@
 """An asset per feed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import dagster as dg
@@ -16,9 +16,10 @@ from .metadata import feed_metadata, table_schema
 from .resources import ProjectResource
 
 
-def feed_asset(feed: Feed) -> dg.AssetsDefinition:
+def feed_asset(feed: Feed, sources: Sequence[dg.AssetKey]) -> dg.AssetsDefinition:
     @dg.asset(
         key=feed_key(feed.name),
+        deps=sources,
         group_name="feeds",
         kinds={"duckdb", "greatexpectations"},
         description=f"{feed.comment} One row per {', '.join(feed.key)}, from `inbox/{feed.name}/`.",

@@ -18,11 +18,12 @@ from pd_pipeline.store.store import Store
 
 from .automation import inbox_sensor, month_end_schedule, outdated_months
 from .feeds import feed_asset
-from .jobs import executor, load_job, monthly_job
+from .jobs import executor, load_job, monthly_job, pulling_job
 from .months import fingerprint_spec, monthly_assets, stage_specs
 from .partitions import monthly_partitions
 from .readers import model_asset, report
 from .resources import ProjectResource
+from .sources import source_asset, source_key
 from .tables import table_assets
 
 
@@ -44,12 +45,19 @@ class Shape(BaseModel):
 
 
 def feed_definitions(project: Project) -> dg.Definitions:
-    """The feeds alone. They need no partitions, so they can run before the data's months are known."""
+    """The feeds and their sources. They need no partitions, so they can run before the data's months are known."""
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     for category in (dg.BetaWarning, dg.PreviewWarning):
         warnings.filterwarnings("ignore", category=category)
+    sources = project.settings.sources
     return dg.Definitions(
-        assets=[feed_asset(feed) for feed in FEEDS.values()],
+        assets=[
+            *(source_asset(name, source) for name, source in sources.items()),
+            *(
+                feed_asset(feed, [source_key(name) for name in sources if sources[name].feed == feed.name])
+                for feed in FEEDS.values()
+            ),
+        ],
         jobs=[load_job(project)],
         resources={"project": ProjectResource(folder=str(project.root))},
         executor=executor(),
@@ -62,6 +70,7 @@ def build_definitions(project: Project, earliest: date | None = None, shape: Sha
     shape, partitions = shape or Shape.of(store), monthly_partitions(store, earliest)
     idle = [STAGES[name] for name in chosen_stages(settings) if name not in shape.stages]
     load, monthly, folder = load_job(project), monthly_job(project), ProjectResource(folder=str(project.root))
+    scheduled = pulling_job(project) if settings.sources else monthly
     rest = dg.Definitions(
         assets=[
             monthly_assets(shape.stages, partitions, dg.BackfillPolicy.multi_run(settings.schedule.months_per_run)),
@@ -71,8 +80,8 @@ def build_definitions(project: Project, earliest: date | None = None, shape: Sha
             *(model_asset(name, *about) for name, about in shape.models.items()),
             *([report] if settings.report.enabled else []),
         ],
-        jobs=[load, monthly],
-        schedules=[month_end_schedule(folder, settings.schedule, monthly)],
+        jobs=[load, monthly, *([scheduled] if settings.sources else [])],
+        schedules=[month_end_schedule(folder, settings.schedule, scheduled)],
         sensors=[
             inbox_sensor(folder, settings.schedule, partitions, [load, monthly]),
             outdated_months(folder, settings.schedule),

@@ -9,7 +9,7 @@ from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.project import BROKER_VARIABLE, Project
 
 REDELIVERY_VARIABLE = "PD_PIPELINE_REDELIVER_SECONDS"
-LOAD_JOB, MONTHLY_JOB = "load_inbox", "monthly"
+LOAD_JOB, MONTHLY_JOB, PULLING_JOB = "load_inbox", "monthly", "pull_and_run"
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 # The tags of a run: its project's folder; that the command started it, and for which months; that it may publish an
@@ -22,6 +22,8 @@ KILLED_TAG = "pd-pipeline/killed"
 # Dagster's UI lists a run under a job only if the run names the job's code location.
 LOCATION = "pd_pipeline.assets.definitions"
 LOCATION_TAGS = {".dagster/repository": f"__repository__@{LOCATION}"}
+# This leaves out the checks of the tables that have no step, which the warehouse's step reports.
+_STEPS = dg.AssetSelection.all().materializable()
 
 
 def load_job(project: Project) -> Any:
@@ -31,9 +33,13 @@ def load_job(project: Project) -> Any:
 
 def monthly_job(project: Project) -> Any:
     text = "Loads the inbox, computes the months and publishes them."
-    # The checks of the tables that have no step are reported by the warehouse's.
-    steps = dg.AssetSelection.all().materializable()
+    steps = _STEPS - dg.AssetSelection.groups("sources")
     return dg.define_asset_job(MONTHLY_JOB, steps, description=text, run_tags={PROJECT_TAG: str(project.root)})
+
+
+def pulling_job(project: Project) -> Any:
+    text = "Pulls the months from your databases, and then does what the job `monthly` does."
+    return dg.define_asset_job(PULLING_JOB, _STEPS, description=text, run_tags={PROJECT_TAG: str(project.root)})
 
 
 def on_workers() -> bool:

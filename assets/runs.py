@@ -21,7 +21,17 @@ from pd_pipeline.store.store import Store
 
 from .events import WAREHOUSE, observe
 from .failures import plain_failure, show_stack_traces
-from .jobs import COMMAND_TAG, KILLED_TAG, LOAD_JOB, LOCATION_TAGS, MONTHLY_JOB, PROJECT_TAG, QUIET, on_workers
+from .jobs import (
+    COMMAND_TAG,
+    KILLED_TAG,
+    LOAD_JOB,
+    LOCATION_TAGS,
+    MONTHLY_JOB,
+    PROJECT_TAG,
+    PULLING_JOB,
+    QUIET,
+    on_workers,
+)
 from .partitions import monthly_partitions, range_of
 
 _UNFINISHED = [status for status in dg.DagsterRunStatus if status.value not in ("SUCCESS", "FAILURE", "CANCELED")]
@@ -87,7 +97,7 @@ def _mark_killed(instance: dg.DagsterInstance, store: Store, run: dg.DagsterRun)
     def killed():  # type: ignore[no-untyped-def]  # Dagster would take an annotation for its outputs.
         raise plain_failure(_KILLED, 1)
 
-    name = LOAD_JOB if run.job_name == LOAD_JOB else MONTHLY_JOB
+    name = run.job_name if run.job_name in (LOAD_JOB, PULLING_JOB) else MONTHLY_JOB
     if keys:
         step = dg.multi_asset(specs=[dg.AssetSpec(key, partitions_def=months) for key in keys])(killed)
         job = dg.Definitions([step], jobs=[dg.define_asset_job(name)]).resolve_job_def(name)

@@ -46,8 +46,8 @@ def _spec(entry: Entry, running: Sequence[str]) -> dg.AssetSpec:
         deps = [dg.AssetKey(entry.source), WAREHOUSE] if entry.source in running else []
         note = f"Its months are those of the asset `{entry.source}`, which computes it." if deps else NOT_RUN
     else:
-        behind = sorted(tables_behind(entry.table.name)) if entry.rank == "answers" else []
-        deps = [WAREHOUSE, *(table_key(name) for name in behind if name in known or name.startswith("input."))]
+        behind = tables_behind(entry.table.name) if entry.rank == "answers" else set()
+        deps = [WAREHOUSE, *map(table_key, sorted(behind & known))]
         note = "The asset `warehouse` publishes it."
     return dg.AssetSpec(
         table_key(entry.name),

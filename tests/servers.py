@@ -2,12 +2,17 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
+import tempfile
 import time
 import urllib.request
 from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pytest
 
 from support import COMMAND
 
@@ -46,6 +51,24 @@ def running(command, log, **options):
             os.killpg(process.pid, signal.SIGKILL)
         process.wait()
         print(log.read_text()[-2500:])
+
+
+@contextmanager
+def postgresql(folder, password=None):
+    """A new server with the user `pd`. Yields its port. The log is in `folder`."""
+    if not (programs := max(Path("/usr/lib/postgresql").glob("*/bin"), default=None)):
+        pytest.skip("PostgreSQL is not installed")
+    owner, port = {"user": "postgres"} if os.geteuid() == 0 else {}, free_port()
+    with tempfile.TemporaryDirectory() as home:
+        if owner:
+            shutil.chown(home, **owner)
+        Path(home, "password").write_text(password or "unused")
+        login = ["--pwfile=password", f"--auth={'scram-sha-256' if password else 'trust'}", "-U", "pd"]
+        subprocess.run([programs / "initdb", *login, "--no-sync", "-E", "UTF8", "data"], check=True, cwd=home, **owner)
+        server = [programs / "postgres", "-D", "data", "-k", home, "-F", "-h", "127.0.0.1", "-p", port]
+        with running(server, folder / "postgres.log", cwd=home, **owner):
+            wait_for(lambda: "ready to accept" in (folder / "postgres.log").read_text(), "PostgreSQL")
+            yield port
 
 
 @contextmanager

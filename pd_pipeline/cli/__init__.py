@@ -1,12 +1,13 @@
 """The command line. Large libraries are imported only when needed, so that `--help` and `sql` start at once."""
 
-from pd_pipeline.cli import manual, operations, pipeline, projects, results, run
+from pd_pipeline.cli import manual, operations, pipeline, projects, pull, results, run
 from pd_pipeline.cli.group import main
 
 __all__ = ["main"]
 
 for _command in (
     *projects.COMMANDS,
+    pull.pull,
     *pipeline.COMMANDS,
     run.run,
     *operations.COMMANDS,

@@ -3,6 +3,7 @@
 import errno
 import os
 import shutil
+import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -20,12 +21,23 @@ def scratch(parent: Path) -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
+def _sync(handle: int) -> None:
+    """On macOS, fsync leaves the data in the drive's cache. A network drive may refuse the stronger call."""
+    if sys.platform == "darwin":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(handle, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(handle)
+
+
 def flush(path: Path) -> None:
     """Force a file's content, or the names in a folder, to disk. Windows cannot flush a folder."""
     if os.name == "posix" or not path.is_dir():
         handle = os.open(path, os.O_RDONLY if os.name == "posix" else os.O_RDWR)
         try:
-            os.fsync(handle)
+            _sync(handle)
         finally:
             os.close(handle)
 

@@ -24,6 +24,8 @@ def explain_failure(error: BaseException | None) -> tuple[str, int] | None:
             return _full_disk(str(error)), 1
         if isinstance(error, duckdb.OutOfMemoryException):
             return f"{str(error).splitlines()[0]}. {_UNCHANGED} Raise memory_limit in pd.toml and run again.", 1
+        if isinstance(error, OSError) and error.errno in (errno.ENOSYS, errno.ENOLCK):
+            return f"The project's drive cannot lock files ({error.strerror}). Move the project to a local disk.", 1
         if isinstance(error, PermissionError):
             return f"{error.filename}: {error.strerror}. {_UNCHANGED}", 1
         error = error.__cause__ or error.__context__

@@ -15,6 +15,8 @@ UNFINISHED_SUFFIXES = (".part", ".partial", ".filepart", ".crdownload")
 _SYSTEM_FILES = {"thumbs.db", "desktop.ini", "__macosx"}
 # A file must have been left alone this long before its rows are trusted.
 QUIET_SECONDS = 1.0
+# On Windows, ctime is when a file was made, so a copy of the same size and date can replace it unnoticed.
+STAMP_SHOWS_EVERY_CHANGE = os.name == "posix"
 
 
 def is_ignored(relative: Path) -> bool:
@@ -34,7 +36,7 @@ def shown_name(path: Path, root: Path) -> str:
 
 
 def stamp(path: Path) -> list[int]:
-    """Changes whenever the content may have. Unlike the time of modification, ctime cannot be set back."""
+    """Changes whenever the content may have. Unlike the time of modification, POSIX's ctime cannot be set back."""
     status = path.stat()
     return [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
 
@@ -50,16 +52,15 @@ class InboxFile:
     def look_at(cls, path: Path, name: str, seen: tuple[list[int], str] | None) -> "InboxFile":
         """The file as it is now. It is hashed only if its stamp is not the one `seen` with an earlier hash."""
         now = stamp(path)
-        if seen and seen[0] == now:
+        if STAMP_SHOWS_EVERY_CHANGE and seen and seen[0] == now:
             return cls(path, name, now, seen[1])
         with path.open("rb") as handle:
             return cls(path, name, now, hashlib.file_digest(handle, "sha256").hexdigest())
 
     def has_settled(self) -> bool:
         """Whether it is still as it was looked at. A very young file is given a moment in which to grow."""
-        age = time.time() - self.stamp[2] / 1e9
-        if 0 <= age < QUIET_SECONDS:
-            time.sleep(QUIET_SECONDS - age)
+        ages = [time.time() - moment / 1e9 for moment in self.stamp[1:3]]
+        time.sleep(max((QUIET_SECONDS - age for age in ages if 0 <= age < QUIET_SECONDS), default=0))
         return self.path.exists() and stamp(self.path) == self.stamp
 
 
@@ -83,6 +84,6 @@ def is_open_for_writing(path: Path) -> bool:
 
 
 def _is_local(path: Path) -> bool:
-    mounts = [line.split()[1:3] for line in Path("/proc/mounts").read_text(errors="replace").splitlines()]
+    mounts = [line.split()[1:3] for line in Path("/proc/mounts").read_text("utf-8", "replace").splitlines()]
     within = [(len(point), kind) for point, kind in mounts if path.resolve().is_relative_to(point)]
     return not max(within, default=(0, ""))[1].startswith(("nfs", "cifs", "smb", "fuse", "9p"))

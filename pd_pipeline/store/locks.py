@@ -12,6 +12,11 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 
+def _lock(path: Path, is_singleton: bool = False) -> FileLock:
+    """Never a soft lock, which is only a file: a killed run would leave it behind, and every later run would wait."""
+    return FileLock(path, is_singleton=is_singleton, fallback_to_soft=False, preserve_lock_file=True)
+
+
 @dataclass(frozen=True)
 class Locks:
     folder: Path
@@ -19,12 +24,12 @@ class Locks:
     def named(self, name: str) -> FileLock:
         """A lock that one thread at a time can hold, and can take again meanwhile."""
         self.folder.mkdir(parents=True, exist_ok=True)
-        return FileLock(self.folder / name, is_singleton=True)
+        return _lock(self.folder / name, is_singleton=True)
 
     @contextmanager
     def alive(self, name: str) -> Iterator[None]:
         """Show others that this is at work. Its file stays behind only if the process is killed."""
-        lock = FileLock(self.folder / name)
+        lock = _lock(self.folder / name)
         with self.named("gate"):
             lock.acquire()
         try:
@@ -39,7 +44,7 @@ class Locks:
             if not (self.folder / name).exists():
                 return False
             try:
-                with FileLock(self.folder / name).acquire(blocking=False):
+                with _lock(self.folder / name).acquire(blocking=False):
                     return False
             except Timeout:
                 return True

@@ -63,15 +63,22 @@ def swap(project: Project, staged: Path) -> None:
                 *([warehouse] if warehouse.is_file() and not warehouse.is_symlink() else []),
             ]
             held = [path for number, path in enumerate(older) if not _attach(db, path, f"old_{number}")]
-            if held:
+            if held and os.name != "nt":  # Windows itself refuses to replace a file that is open.
                 target = aside / uuid.uuid4().hex / warehouse.name
                 target.parent.mkdir(parents=True)
-                if warehouse in held:  # This second name lets a later run see whether the client has gone.
-                    held.append(target.parent.with_suffix(".held"))
-                    held[-1].hardlink_to(warehouse)
                 copy_permissions(warehouse, staged)
                 replace(staged, target)
-                staged.symlink_to(target.relative_to(project.root))
+                try:
+                    if warehouse in held:  # This second name lets a later run see whether the client has gone.
+                        held.append(target.parent.with_suffix(".held"))
+                        held[-1].hardlink_to(warehouse)
+                    staged.symlink_to(target.relative_to(project.root))
+                except OSError as error:
+                    remove(target.parent)
+                    raise RunError(
+                        f"A client has {warehouse} open for writing, and this drive has no links by which to keep "
+                        f"the new file apart ({error.strerror}). Close the client and run again."
+                    ) from error
                 staged.replace(warehouse)
                 flush(project.root)
                 held.append(target.parent)

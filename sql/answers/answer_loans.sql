@@ -5,15 +5,6 @@ with months as (
         max(status) as month_status
     from audit.months
     group by month
-),
-
-entities as (
-    select
-        entity_id,
-        coalesce(date_trunc('month', valid_from)::date, date '0001-01-01') as holds_from,
-        name
-    from input.entities
-    qualify row_number() over (partition by entity_id, holds_from order by valid_from desc) = 1
 )
 
 select
@@ -46,5 +37,6 @@ left join main.ecl as losses
 left join main.expected_loss as basel
     on loans.month = basel.month and loans.entity_id = basel.entity_id and loans.facility_id = basel.facility_id
 left join main.obligor_pd as obligors on loans.month = obligors.month and loans.entity_id = obligors.entity_id
-asof left join entities on loans.entity_id = entities.entity_id and loans.month >= entities.holds_from
+left join input.entity_versions as entities
+    on loans.entity_id = entities.entity_id and loans.month between entities.holds_from and entities.holds_until
 left join months on loans.month = months.month

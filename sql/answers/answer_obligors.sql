@@ -16,18 +16,6 @@ months as (
         max(status) as month_status
     from audit.months
     group by month
-),
-
-entities as (
-    select
-        entity_id,
-        coalesce(date_trunc('month', valid_from)::date, date '0001-01-01') as holds_from,
-        name,
-        kind,
-        sector,
-        country
-    from input.entities
-    qualify row_number() over (partition by entity_id, holds_from order by valid_from desc) = 1
 )
 
 select
@@ -57,7 +45,8 @@ select
 from main.obligor_pd as obligors
 left join main.obligor_pd as earlier
     on obligors.entity_id = earlier.entity_id and obligors.month = (earlier.month + interval '1 month')::date
-asof left join entities on obligors.entity_id = entities.entity_id and obligors.month >= entities.holds_from
+left join input.entity_versions as entities
+    on obligors.entity_id = entities.entity_id and obligors.month between entities.holds_from and entities.holds_until
 left join main.customer_status as customers
     on obligors.month = customers.month and obligors.entity_id = customers.entity_id
 left join provisions on obligors.month = provisions.month and obligors.entity_id = provisions.entity_id

@@ -4,9 +4,7 @@ import os
 import shutil
 import signal
 import socket
-import subprocess
 import sys
-import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -16,7 +14,7 @@ import pytest
 from pd_pipeline.engine.projects import open_project
 from pd_pipeline.store.store import Store
 
-from servers import free_port, running, wait_for
+from servers import free_port, postgresql, running, wait_for
 from small_project import assert_same, contents, write_balances, write_tiny_project
 from support import COMMAND, cli_process
 
@@ -29,21 +27,11 @@ pytestmark = pytest.mark.skipif(
 @pytest.fixture
 def services(tmp_path, monkeypatch):
     """Start both servers, and set the variables that docs/workers.md names."""
-    programs = max(Path("/usr/lib/postgresql").glob("*/bin"))
-    owner = {"user": "postgres"} if os.geteuid() == 0 else {}
-    postgres, redis = free_port(), free_port()
+    redis = free_port()
     with ExitStack() as stack:
-        data = stack.enter_context(tempfile.TemporaryDirectory())
-        if owner:
-            shutil.chown(data, **owner)
-        subprocess.run(
-            [programs / "initdb", "--auth=trust", "--no-sync", "-U", "pd", data], check=True, cwd=data, **owner
-        )
-        server = [programs / "postgres", "-D", data, "-k", data, "-F", "-h", "127.0.0.1", "-p", postgres]
-        stack.enter_context(running(server, tmp_path / "postgres.log", cwd=data, **owner))
+        postgres = stack.enter_context(postgresql(tmp_path))
         broker = ["redis-server", "--bind", "127.0.0.1", "--port", redis, "--save", ""]
         stack.enter_context(running(broker, tmp_path / "redis.log"))
-        wait_for(lambda: "ready to accept" in (tmp_path / "postgres.log").read_text(), "PostgreSQL")
         wait_for(lambda: socket.create_connection(("127.0.0.1", redis)), "Redis").close()
         (tmp_path / "home").mkdir()
         shutil.copy(Path(__file__).parents[2] / "docs/workers/dagster.yaml", tmp_path / "home")

@@ -12,6 +12,7 @@ from pd_pipeline.core.settings.feeds import FeedSettings
 from pd_pipeline.core.settings.notify import NotifySettings
 from pd_pipeline.core.settings.report import ReportSettings
 from pd_pipeline.core.settings.schedule import ScheduleSettings
+from pd_pipeline.core.settings.sources import SourceSettings
 
 _Section = TypeVar("_Section", bound=Section)
 
@@ -58,6 +59,8 @@ class Settings(Section):
     """Grade = the highest one-year PD it includes, best grade first and the last at 1."""
     feeds: dict[FeedName, FeedSettings] = {}
     """How to read a feed whose names differ or whose forms are ambiguous."""
+    sources: dict[str, SourceSettings] = {}
+    """The queries by which `pull` and the schedule copy a month from your databases into the inbox."""
     report: ReportSettings = ReportSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     notify: NotifySettings = NotifySettings()
@@ -65,6 +68,17 @@ class Settings(Section):
     def section(self, kind: type[_Section]) -> _Section:
         """A stage's own section, by its type."""
         return next(value for _, value in self if type(value) is kind)
+
+    @field_validator("sources", mode="before")
+    @classmethod
+    def _plain_names(cls, sources: object) -> object:
+        if not isinstance(sources, dict) or not all(isinstance(one, dict | Section) for one in sources.values()):
+            raise ValueError("write a section [sources.NAME] for each source, with feed, query and connection_env.")
+        for name in (name for name in sources if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", name)):
+            raise ValueError(
+                f"{name!r} names files, so it must start with a letter and hold only a to z, digits, _ and -."
+            )
+        return sources
 
     @field_validator("memory_limit")
     @classmethod

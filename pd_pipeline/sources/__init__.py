@@ -1,0 +1,1 @@
+"""Copying a month from the user's own databases into the inbox."""
