@@ -1,16 +1,19 @@
 """The EDF out of time, beside optbinning and LightGBM.
 
 Usage: PD_PIPELINE_DATA=<folder of data sets> python benchmarks/edf.py [PART ...]
-The parts are accuracy, peers, cycle, abroad and flags.
+The parts are accuracy, peers, cycle, abroad, companies and flags.
 
 Our figures are read from the stage's `edf` table. At each scoring date the peers learn from the same statements and
 ratios as we do, with the ratios' directions. They need the `benchmarks` extra.
 """
 
+import json
+import runpy
 import sys
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -19,11 +22,23 @@ sys.path[0] = str(Path(__file__).parents[1] / "tests")
 
 from edf import protocol
 from edf.economy import KINDS, quiet_country
-from edf.protocol import CALL_REPORTS, CAPITAL_1Y, CAPITAL_5Y, PANEL_1Y, PANEL_5Y, UKRAINE, Case, cohorts, figures
+from edf.protocol import (
+    CALL_REPORTS,
+    CAPITAL_1Y,
+    CAPITAL_5Y,
+    COMPANIES,
+    PANEL_1Y,
+    PANEL_5Y,
+    UKRAINE,
+    Case,
+    cohorts,
+    figures,
+)
 
 from pd_pipeline.core.months import month_end
 from pd_pipeline.core.statistics.power import accuracy_ratio
-from pd_pipeline.methods.edf.history import BankHistory
+from pd_pipeline.methods.edf.history import FirmHistory
+from pd_pipeline.methods.edf.kinds import BANK, COMPANY, Kind
 from pd_pipeline.methods.edf.ratios import definitions
 
 CASES = (PANEL_1Y, PANEL_5Y, UKRAINE, CAPITAL_1Y, CAPITAL_5Y, CALL_REPORTS)
@@ -84,13 +99,15 @@ def peers():
     for case in (CAPITAL_1Y, CAPITAL_5Y, CALL_REPORTS):
         db, rows = space_of(case).db, cohorts(space_of(case), case)
         rows = rows.merge(db.sql("select month, entity_id, statement_id from firm_months").df())
-        history = BankHistory(db.sql("from history order by all").df())
-        tried = definitions(db.sql("from ratios order by all").df(), "1y")
+        history = FirmHistory(BANK, db.sql("from bank_history order by all").df(), db.sql("from peer_statements").df())
+        values = db.sql("from due_statements").df().set_index("statement_id")
+        tried = definitions(db.sql("from edf_candidates order by all").df(), BANK, "1y")
         for month, cohort in rows.groupby("month"):
             sample = history.sample(tried, case.years, month_end(month.date()))
             ratios = [ratio for ratio in tried if sample.defaults(~np.isnan(sample.values[ratio.name]))]
             training = pd.DataFrame({ratio.name: sample.values[ratio.name] for ratio in ratios})
-            current = pd.DataFrame(history.values(ratios, cohort.statement_id.to_numpy()))
+            current = values.loc[cohort.statement_id, [BANK.column_of(ratio) for ratio in ratios]]
+            current.columns = training.columns
             for peer in (optbinning, lightgbm):
                 fitted = peer(ratios).fit(training, sample.defaulted.astype(int))
                 rows.loc[cohort.index, peer.__name__] = fitted.predict_proba(current)[:, 1]
@@ -134,6 +151,44 @@ def abroad():
     show("Mode fso with the prior", table)
 
 
+def companies():
+    """The companies' own model, and then a prior that has not seen the years on which it is tried."""
+    feeds = protocol.real_feeds(COMPANIES.project)
+    rows = feeds["statements"].assign(statement_date=pd.to_datetime(feeds["statements"].statement_date))
+    columns = {
+        "all columns": list(rows),
+        "no market value": [name for name in rows if name != "market_value"],
+        "assets, liabilities, profit": [
+            "entity_id",
+            "statement_date",
+            "total_assets",
+            "total_liabilities",
+            "net_income",
+        ],
+    }
+    table = {}
+    for name, kept in columns.items():
+        space = protocol.run(COMPANIES.months, COMPANIES.settings, feeds | {"statements": rows[kept]})
+        table[name] = summary(cohorts(space, COMPANIES))
+    show("us_companies, own model", table)
+
+    script = runpy.run_path(str(Path(__file__).parents[1] / "scripts" / "fit_bundled_model.py"))
+    models = protocol.run(["2009-12"], script["SETTINGS"]["company"], feeds).db.sql("from edf_models").df()
+    early = COMPANY.stored_prior() | {"horizons": [json.loads(text) for text in models.model_json]}
+    priors = {BANK: BANK.stored_prior(), COMPANY: early}
+    case, table = replace(COMPANIES, months=protocol.yearly(2010, 2018, "03")), {}
+    later, abroad = rows[rows.statement_date >= "2009"], feeds["entities"].assign(country="ZZ")
+    with patch.object(Kind, "stored_prior", lambda kind: priors[kind]):
+        for name, kept in columns.items():
+            for told, defaults in (("without", []), ("with", feeds["defaults"])):
+                given = {"entities": abroad, "statements": later[kept], "defaults": defaults}
+                space = protocol.run(case.months, "statement_lag_days = 90\nedf.details = false", given)
+                space.db.register("failures", feeds["defaults"])
+                space.db.execute("insert into input.defaults by name from failures")
+                table[f"{name}, {told} own defaults"] = summary(cohorts(space, case))
+    show("us_companies from 2010 as if abroad, from a prior fitted as of 2009", table)
+
+
 def flags():
     space = protocol.run(["2022-12"], PANEL_1Y.settings, protocol.real_feeds(PANEL_1Y.project))
     counts = """
@@ -153,7 +208,7 @@ def flags():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (accuracy, peers, cycle, abroad, flags)}
+    parts = {part.__name__: part for part in (accuracy, peers, cycle, abroad, companies, flags)}
     if set(sys.argv[1:]) - set(parts):
         sys.exit(__doc__)
     for name in sys.argv[1:] or parts:

@@ -11,6 +11,7 @@ from pd_pipeline.core.errors import InputError
 from pd_pipeline.demo.banks import simulate_banks
 from pd_pipeline.demo.borrowers import simulate_borrowers
 from pd_pipeline.demo.brokers import simulate_brokers
+from pd_pipeline.demo.companies import simulate_companies
 from pd_pipeline.demo.economy import MONTH_ENDS, stress
 from pd_pipeline.demo.placements import simulate_placements
 
@@ -25,7 +26,9 @@ def synthetic_files(seed: int = SEED) -> dict[str, pd.DataFrame]:
     frames = {}
     parts = {"banks": simulate_banks, "brokers": simulate_brokers, "firms": simulate_borrowers}
     feeds = {name: simulate(rng, cycle) for name, simulate in parts.items()}
-    for name, own in (feeds | {"placements": simulate_placements(rng, feeds["banks"])}).items():
+    feeds["placements"] = simulate_placements(rng, feeds["banks"])
+    feeds["companies"] = simulate_companies(np.random.default_rng([seed, 1]), cycle)
+    for name, own in feeds.items():
         for feed, frame in own.items():
             if (known := _KNOWN_ON.get(feed)) in frame:
                 frame = frame[frame[known] <= MONTH_ENDS[-1]]

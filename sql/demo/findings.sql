@@ -39,7 +39,7 @@ with findings as (
         5 as place,
         'edf' as method,
         format(
-            '{} banks have a one-year EDF; the median is {:.2f}% and the highest {:.1f}%',
+            '{} banks and companies have a one-year EDF; the median is {:.2f}% and the highest {:.1f}%',
             count(edf_1y), 100 * median(edf_1y), 100 * max(edf_1y)
         ) as finding
     from edf

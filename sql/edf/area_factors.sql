@@ -1,15 +1,7 @@
--- One row per month so far and area, with its credit cycle: that of the markets, else the banking system's, else 0.
--- Paper: 3.2; the system's cycle is ours. A country of N banks has the weight N ÷ (N + 20) against all banks, and those
+-- One row per month so far, kind of firm and area, with its credit cycle: the markets', else the system's, else 0.
+-- Paper: 3.2; the system's cycle is ours. A country of N firms has the weight N ÷ (N + 20) against all firms, and those
 -- have such a weight against a neutral cycle.
-with areas as (
-    select distinct
-        area,
-        country,
-        region
-    from banks
-),
-
-known_months as (
+with known_months as (
     select month from months
     union
     select month from edf_system_factors
@@ -21,6 +13,7 @@ known_months as (
 system_cycle as (
     select
         month,
+        kind,
         place,
         max(banks) / (max(banks) + $half_weight_banks::double) as weight,
         greatest(
@@ -28,11 +21,12 @@ system_cycle as (
         ) as factor
     from edf_system_factors
     where factor is not null
-    group by month, place
+    group by month, kind, place
 )
 
 select
     known_months.month,
+    areas.kind,
     areas.area,
     areas.country,
     areas.region,
@@ -54,6 +48,8 @@ select
     ) as factor
 from known_months
 cross join areas
-left join market_cycle on known_months.month = market_cycle.month and areas.area = market_cycle.area
-left join system_cycle as own on known_months.month = own.month and areas.country = own.place
-left join system_cycle as everyone on known_months.month = everyone.month and everyone.place = 'all'
+left join market_cycle
+    on known_months.month = market_cycle.month and areas.kind = market_cycle.kind and areas.area = market_cycle.area
+left join system_cycle as own on known_months.month = own.month and areas.kind = own.kind and areas.country = own.place
+left join system_cycle as everyone
+    on known_months.month = everyone.month and areas.kind = everyone.kind and everyone.place = 'all'

@@ -1,13 +1,15 @@
--- One row per month and country of a bank known by then. Paper: 3.2.
--- Where its banks are in several regions, the row shows the commonest, and of those the first by name.
+-- One row per month, kind of firm and country of such a firm known by then. Paper: 3.2.
+-- Where its firms are in several regions, the row shows the commonest, and of those the first by name.
 with present as (
     select
         month,
+        kind,
         entity_id
     from firm_months
     union
     select
         month,
+        kind,
         entity_id
     from edf_distances
 ),
@@ -15,16 +17,19 @@ with present as (
 counted as (
     select
         present.month,
-        banks.area,
-        count(*) as banks
+        present.kind,
+        spells.area,
+        count(*) as firms
     from present
-    inner join banks on present.entity_id = banks.entity_id
-    where banks.country is not null
-    group by present.month, banks.area
+    inner join firm_spells as spells
+        on present.entity_id = spells.entity_id and present.month between spells.holds_from and spells.holds_until
+    where spells.country is not null
+    group by present.month, present.kind, spells.area
 )
 
 select
     area_factors.month,
+    area_factors.kind,
     area_factors.country,
     area_factors.region,
     area_factors.distance_to_default,
@@ -36,7 +41,9 @@ select
     area_factors.source as cycle_source,
     null::varchar as reason
 from area_factors
-inner join counted on area_factors.month = counted.month and area_factors.area = counted.area
+inner join counted
+    on area_factors.month = counted.month and area_factors.kind = counted.kind and area_factors.area = counted.area
 qualify row_number() over (
-    partition by area_factors.month, area_factors.country order by counted.banks desc, area_factors.region asc
+    partition by area_factors.month, area_factors.kind, area_factors.country
+    order by counted.firms desc, area_factors.region asc
 ) = 1

@@ -1,17 +1,22 @@
--- One row per statement that is ever the current one of an open bank in scope: in the months from current_from to
--- before current_until. It ends with the next statement, with old age, or with the bank.
+-- One row per statement and span in which it is the current one of an open firm: in the months from current_from to
+-- before current_until. It ends with the next statement, with old age, or with the firm.
 select
-    statements.statement_id,
-    banks.country,
+    used.statement_id,
+    used.kind,
+    used.country,
+    used.is_home,
+    used.known_ratios,
     statements.has_loss,
-    statements.bad_loan_share,
-    greatest(statements.latest_from, banks.first_month) as current_from,
+    if(used.kind = 'bank', statements.bad_loan_share, null) as bad_loan_share,
+    used.from_month as current_from,
     date_trunc('month', least(
+        used.until_month,
         statements.latest_until,
         statements.statement_date + to_months($statement_max_age_months::integer + 1),
-        banks.default_date,
-        banks.exit_date
+        firms.default_date,
+        firms.exit_date
     ))::date as current_until
-from edf_statements as statements
-inner join banks on statements.entity_id = banks.entity_id
-where banks.first_month is not null and statements.latest_from <= $last_day
+from firm_statements as used
+inner join edf_statements as statements on used.statement_id = statements.statement_id
+inner join firms on used.entity_id = firms.entity_id
+where used.is_ever_latest and used.from_month <= $last_day

@@ -1,9 +1,10 @@
--- One row per month, scored bank and factor to apply: none in mode fso, the month's own in mode cca, and each stress
+-- One row per month, scored firm and factor to apply: none in mode fso, the month's own in mode cca, and each stress
 -- scenario's. Paper: 3.2.
 -- materialized: view
 with factors as (
     select
         month,
+        kind,
         area,
         unnest(['fso', 'cca']) as mode,
         null as scenario,
@@ -12,6 +13,7 @@ with factors as (
     union all
     select
         month,
+        kind,
         area,
         null as mode,
         scenario,
@@ -27,12 +29,13 @@ select
     factors.factor,
     fso.edf_1y,
     fso.edf_5y,
+    fso.previous_model_edf_1y,
     fso.error_1y,
     fso.error_5y,
     month_models.gamma_1y,
     month_models.gamma_5y,
     month_models.mean_edf
-from fso
-inner join factors on fso.month = factors.month and fso.area = factors.area
-inner join month_models on fso.month = month_models.month
+from fso_edfs as fso
+inner join factors on fso.month = factors.month and fso.kind = factors.kind and fso.area = factors.area
+inner join month_models on fso.month = month_models.month and fso.kind = month_models.kind
 where fso.edf_1y is not null

@@ -1,5 +1,5 @@
--- One row per month, bank and mode. Paper: 3.
--- The percentile is the share of peers with a lower EDF, ties and the bank itself counting half.
+-- One row per month, firm and mode. Paper: 3.
+-- The percentile is the share of peers with a lower EDF, ties and the firm itself counting half.
 -- materialized: view
 with ranked as (
     select
@@ -8,24 +8,24 @@ with ranked as (
         (
             count(*) over (peers order by by_mode.edf_1y) + rank() over (peers order by by_mode.edf_1y) - 1
         ) / (2 * count(*) over peers) as percentile
-    from by_mode
-    inner join banks on by_mode.entity_id = banks.entity_id
+    from mode_edfs as by_mode
+    inner join fso_edfs as fso on by_mode.row_id = fso.row_id
     where by_mode.edf_1y is not null
     window peers as (
         partition by
             by_mode.month,
             by_mode.mode,
-            case $peers when 'region' then banks.region when 'country' then banks.country end
+            fso.kind,
+            case $peers when 'region' then fso.region when 'country' then fso.country end
     )
 ),
 
 -- The rows whose future is among the data that the prior was fitted on.
 prior_data as (
     select fso.row_id
-    from fso
-    inner join banks on fso.entity_id = banks.entity_id
-    inner join bundle on banks.country = bundle.country and last_day(fso.month) < bundle.fitted_as_of
-    where fso.edf_1y is not null
+    from fso_edfs as fso
+    inner join edf_priors on fso.kind = edf_priors.kind and last_day(fso.month) < edf_priors.fitted_as_of
+    where fso.edf_1y is not null and fso.is_home
 )
 
 select
@@ -53,16 +53,18 @@ select
     prior_data.row_id is not null and month_models.has_prior_1y as seen_by_prior_1y,
     prior_data.row_id is not null
     and if(fso.score_5y is null, month_models.has_prior_1y, month_models.has_prior_5y) as seen_by_prior_5y,
-    statements.benchmark_value,
+    if(fso.statement_id is null, null, fso.benchmark_value) as benchmark_value,
     benchmark.direction as benchmark_direction,
     statements.total_assets,
-    banks.country,
-    banks.region
-from by_mode
-inner join fso on by_mode.row_id = fso.row_id
-inner join banks on by_mode.entity_id = banks.entity_id
-inner join month_models on by_mode.month = month_models.month
-inner join ratios as benchmark on benchmark.role = 'benchmark'
+    fso.country,
+    fso.region,
+    fso.kind,
+    fso.kind_source,
+    by_mode.previous_model_edf_1y
+from mode_edfs as by_mode
+inner join fso_edfs as fso on by_mode.row_id = fso.row_id
+left join month_models on fso.month = month_models.month and fso.kind = month_models.kind
+left join edf_candidates as benchmark on fso.kind = benchmark.kind and benchmark.role = 'benchmark'
 left join prior_data on by_mode.row_id = prior_data.row_id
 left join ranked on by_mode.row_id = ranked.row_id and by_mode.mode = ranked.mode
 left join edf_statements as statements on fso.statement_id = statements.statement_id

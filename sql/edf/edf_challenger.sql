@@ -1,4 +1,4 @@
--- One row per month under a pinned model and bank that it or the newest model scores.
+-- One row per month under a pinned model and firm that it or the newest model scores.
 -- materialized: view
 select
     fso.month,
@@ -9,9 +9,13 @@ select
     challenger_models.model_id as challenger_model_id,
     scores.edf_1y as challenger_pd,
     challenger_grades.grade as challenger_grade
-from fso
-inner join challenger_models on fso.month = challenger_models.month and challenger_models.horizon_years = 1
-left join statement_scores as scores on challenger_models.model_id = scores.model_id and fso.statement_id = scores.statement_id
+from fso_edfs as fso
+inner join compared_models as challenger_models
+    on
+        fso.month = challenger_models.month and fso.kind = challenger_models.kind
+        and challenger_models.horizon_years = 1 and challenger_models.role = 'challenger'
+left join statement_scores as scores
+    on challenger_models.model_id = scores.model_id and fso.statement_id = scores.statement_id
 left join master_scale as grades on fso.edf_1y > grades.lower_pd and fso.edf_1y <= grades.upper_pd
 left join master_scale as challenger_grades
     on scores.edf_1y > challenger_grades.lower_pd and scores.edf_1y <= challenger_grades.upper_pd

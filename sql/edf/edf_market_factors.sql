@@ -1,32 +1,36 @@
--- One row per month and country or region: its mean distance to default, standardised against its own months so far.
+-- One row per month, kind and country or region: its mean distance to default, standardised against its months so far.
 -- Paper: 3.2. A share that hardly trades has a huge distance, so each counts for at most 20 either way.
 -- The sums are decimal, so that their order cannot matter.
 with placed as (
     select
         distances.month,
+        distances.kind,
         unnest(['country', 'region']) as level,
-        unnest([banks.country, banks.region]) as place,
+        unnest([spells.country, spells.region]) as place,
         greatest(least(distances.distance_to_default, 20), -20)::decimal(18, 12) as distance
     from edf_distances as distances
-    inner join banks on distances.entity_id = banks.entity_id
+    inner join firm_spells as spells
+        on distances.entity_id = spells.entity_id and distances.month between spells.holds_from and spells.holds_until
     where distances.distance_to_default is not null
 ),
 
 means as (
     select
         month,
+        kind,
         level,
         place,
         count(*) as listed_banks,
         sum(distance)::double / count(*) as distance_to_default
     from placed
     where place is not null
-    group by month, level, place
+    group by month, kind, level, place
 ),
 
 moments as (
     select
         month,
+        kind,
         level,
         place,
         listed_banks,
@@ -35,12 +39,13 @@ moments as (
         (sum(distance_to_default::decimal(38, 16)) over so_far)::double / count(*) over so_far as history_mean,
         (sum(pow(distance_to_default, 2)::decimal(38, 16)) over so_far)::double / count(*) over so_far as mean_square
     from means
-    window so_far as (partition by level, place order by month)
+    window so_far as (partition by kind, level, place order by month)
 ),
 
 spreads as (
     select
         month,
+        kind,
         level,
         place,
         listed_banks,
@@ -54,6 +59,7 @@ spreads as (
 
 select
     month,
+    kind,
     level,
     place,
     listed_banks,

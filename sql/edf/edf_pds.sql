@@ -1,4 +1,4 @@
--- One row per month and bank: what the method gives to the summary, in the mode that `summary.edf_mode` chooses.
+-- One row per month and firm: what the method gives to the summary, in the mode that `summary.edf_mode` chooses.
 -- A row is not tested if the prior behind it was fitted on its country's later failures.
 -- materialized: view
 with flags as (

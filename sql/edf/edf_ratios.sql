@@ -1,4 +1,4 @@
--- One row per month, scored bank and ratio of the model. Paper: 3.1.
+-- One row per month, scored firm and ratio of the model. Paper: 3.1.
 -- materialized: view
 select
     fso.month,
@@ -8,7 +8,8 @@ select
     ratio_scores.percentile,
     ratio_scores.contribution_1y,
     ratio_scores.contribution_5y,
+    ratio_scores.effect_1y,
     ratio_scores.sensitivity_1y,
     ratio_scores.sensitivity_5y
-from fso
+from fso_edfs as fso
 inner join ratio_scores on fso.model_id = ratio_scores.model_id and fso.statement_id = ratio_scores.statement_id

@@ -1,8 +1,9 @@
--- One row per month so far, place and indicator: its rise in twelve months, standardised against its own months so far.
--- Ours. The rise counts and not the level, since each bank's ratios already hold the level.
+-- One row per month so far, kind, place and indicator: its rise in twelve months, standardised against its own past.
+-- Ours. The rise counts and not the level, since each firm's ratios already hold the level.
 with rises as (
     select
         now.month,
+        now.kind,
         now.place,
         now.indicator,
         now.banks,
@@ -11,7 +12,8 @@ with rises as (
     from system_indicators as now
     left join system_indicators as year_ago
         on
-            now.place = year_ago.place
+            now.kind = year_ago.kind
+            and now.place = year_ago.place
             and now.indicator = year_ago.indicator
             and now.month = year_ago.month + interval 1 year
 ),
@@ -23,11 +25,12 @@ moments as (
         (sum(rise::decimal(38, 16)) over so_far)::double / nullif(count(rise) over so_far, 0) as history_mean,
         (sum(pow(rise, 2)::decimal(38, 16)) over so_far)::double / nullif(count(rise) over so_far, 0) as mean_square
     from rises
-    window so_far as (partition by place, indicator order by month)
+    window so_far as (partition by kind, place, indicator order by month)
 )
 
 select
     month,
+    kind,
     place,
     indicator,
     banks,

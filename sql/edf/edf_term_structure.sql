@@ -1,4 +1,4 @@
--- One row per month, scored bank, mode and year.
+-- One row per month, scored firm, mode and year.
 -- A Weibull curve through the two EDFs: the cumulative hazard at t years is H(1) × t ^ shape.
 -- materialized: view
 with hazards as (
@@ -8,7 +8,7 @@ with hazards as (
         mode,
         -ln(1 - edf_1y) as hazard,
         ln(ln(1 - edf_5y) / ln(1 - edf_1y)) / ln(5) as shape
-    from by_mode
+    from mode_edfs
     where edf_1y is not null and $details
 ),
 

@@ -1,4 +1,4 @@
--- One row per month, bank and year ahead: the Weibull curve through both EDFs, from which lifetime PDs are taken.
+-- One row per month, firm and year ahead: the Weibull curve through both EDFs, from which lifetime PDs are taken.
 -- materialized: view
 select
     edf.month,

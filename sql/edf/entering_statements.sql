@@ -1,7 +1,7 @@
--- One row per statement that brings its entity into scope where `kinds` is not set.
+-- One row per statement that brings its entity into scope where `kinds` is not set. Every statement does, so that an
+-- entity that no model fits keeps a row with the reason.
 -- materialized: view
 select
     entity_id,
     known_date
-from edf_statements
-where is_of_a_bank
+from statement_versions

@@ -1,15 +1,7 @@
--- One row per month with market data and area (a pair of country and region), with the blended factor of its markets.
+-- One row per month with market data, kind of firm and area, with the blended factor of its markets.
 -- Paper: 3.2, "Country and regional adjustment factor".
 -- Where one of the two factors is missing the other has all the weight, except in a country that stands alone.
-with areas as (
-    select distinct
-        area,
-        country,
-        region
-    from banks
-),
-
-standalone as (
+with standalone as (
     select coalesce(regions.country, upper(named.code)) as country
     from unnest($standalone_countries::varchar[]) as named (code)
     left join regions on upper(named.code) = regions.alpha_3
@@ -22,6 +14,7 @@ market_months as (
 weighted as (
     select
         market_months.month,
+        areas.kind,
         areas.area,
         areas.country,
         areas.region,
@@ -38,13 +31,18 @@ weighted as (
     from market_months
     cross join areas
     left join edf_market_factors as own
-        on market_months.month = own.month and own.level = 'country' and areas.country = own.place
+        on
+            market_months.month = own.month and areas.kind = own.kind
+            and own.level = 'country' and areas.country = own.place
     left join edf_market_factors as wider
-        on market_months.month = wider.month and wider.level = 'region' and areas.region = wider.place
+        on
+            market_months.month = wider.month and areas.kind = wider.kind
+            and wider.level = 'region' and areas.region = wider.place
 )
 
 select
     month,
+    kind,
     area,
     country,
     region,

@@ -1,6 +1,6 @@
--- One row per month and listed bank: its last market value in the month, the volatility of its returns over twelve
+-- One row per month and listed firm: its last market value in the month, the volatility of its returns over twelve
 -- months, and the liabilities in its latest known statement. Paper: 3.2.
--- A bank stays for a year after its last quote, with a reason.
+-- A firm stays for a year after its last quote, with a reason.
 -- One that has defaulted counts while it is quoted: dropping it would flatter the cycle in the very months of a crisis.
 -- Variance is Σ return² ÷ years elapsed, so that holidays and gaps need no rule; decimals make the sum exact.
 with quotes as (
@@ -12,7 +12,6 @@ with quotes as (
         date_trunc('month', market.date)::date as month,
         nullif(market.market_cap, 0) as market_cap
     from input.market as market
-    inner join banks on market.entity_id = banks.entity_id
     where market.date <= $last_day
 ),
 
@@ -81,6 +80,7 @@ trailing_year as (
 select
     trailing_year.month,
     trailing_year.entity_id,
+    if(statements.statement_id is null, spells.usual_kind, used.kind) as kind,
     statements.statement_date,
     trailing_year.market_cap,
     statements.liabilities,
@@ -101,10 +101,18 @@ select
             then 'the market value is under a millionth of the liabilities: is it a share price, or in another unit?'
     end as reason
 from trailing_year
-inner join banks on trailing_year.entity_id = banks.entity_id
+inner join firm_spells as spells
+    on trailing_year.entity_id = spells.entity_id and trailing_year.month between spells.holds_from and spells.holds_until
 left join edf_statements as statements
     on
         trailing_year.entity_id = statements.entity_id
         and trailing_year.month >= statements.latest_from
         and trailing_year.month < statements.latest_until
-where trailing_year.month between banks.listed_from and $last_day
+left join firm_statements as used
+    on
+        statements.statement_id = used.statement_id
+        and trailing_year.month >= used.from_month
+        and trailing_year.month < used.until_month
+where
+    trailing_year.month <= $last_day and spells.is_in_scope
+    and if(statements.statement_id is null, spells.usual_kind, used.kind) is not null

@@ -1,15 +1,18 @@
--- One row per month, horizon and model that scores the month: the one in force, and a challenger under a pin.
+-- One row per month, kind, horizon and model that scores the month: the one in force, a challenger under a pin, and last
+-- month's where it was another.
 -- materialized: view
-with both_kinds as (
+with every_role as (
     select * from edf_models
-    union all
-    select * from challenger_models
+    union all by name
+    select * from compared_models
 )
 
 select
     month,
+    kind,
     horizon_years,
     model_id,
-    model_json
-from both_kinds
+    model_json,
+    role is null as is_published
+from every_role
 where model_id is not null and model_json is not null

@@ -1,8 +1,9 @@
--- One row per month so far, place (a country, or 'all') and indicator of the banking system's health. Ours.
+-- One row per month so far, kind of firm, place (a country, or 'all') and indicator of those firms' health. Ours.
 -- `level` is the scale on which changes are compared. A bank's bad loans count for at most a quarter of its loans, and
 -- the sums are decimal, so that their order cannot matter. Half a failure is added, so that none has a logarithm.
 with spells as (
     select
+        kind,
         unnest([country, 'all']) as place,
         current_from,
         least(current_until, $last_day::date + 1) as current_until,
@@ -12,7 +13,7 @@ with spells as (
         count(bad_loan_share) as with_bad_loan_figure,
         sum(least(abs(bad_loan_share), 0.25)::decimal(18, 12)) filter (where bad_loan_share is not null) as bad_loans
     from current_statements
-    group by country, current_from, current_until
+    group by kind, country, current_from, current_until
 ),
 
 spell_months as (
@@ -26,44 +27,50 @@ spell_months as (
 totals as (
     select
         month,
+        kind,
         place,
         sum(banks) as banks,
         sum(with_profit_figure) as with_profit_figure,
         sum(with_loss) / nullif(sum(with_profit_figure), 0) as losses,
         sum(with_bad_loan_figure) as with_bad_loan_figure,
         sum(bad_loans)::double / nullif(sum(with_bad_loan_figure), 0) as bad_loans,
-        min(month) over (partition by place) as first_month
+        min(month) over (partition by kind, place) as first_month
     from spell_months
-    group by month, place
+    group by month, kind, place
 ),
 
 failures as (
     select
+        kind,
         unnest([country, 'all']) as place,
         date_trunc('month', default_date)::date as month
-    from banks
-    where first_month <= default_date and default_date <= $last_day
+    from firm_failures
+    where default_date <= $last_day
 ),
 
 -- A year's failures can be counted once the place has been watched for a year, and any default is on record.
 failure_counts as (
     select
         totals.month,
+        totals.kind,
         totals.place,
         totals.banks + count(failures.month) as banks,
         count(failures.month) as failed
     from totals
-    cross join default_record
+    inner join default_record on totals.kind = default_record.kind
     left join failures
-        on totals.place = failures.place and date_diff('month', failures.month, totals.month) between 0 and 11
+        on
+            totals.kind = failures.kind and totals.place = failures.place
+            and date_diff('month', failures.month, totals.month) between 0 and 11
     where
         date_diff('month', totals.first_month, totals.month) >= 11
         and last_day(totals.month) >= default_record.believed_from
-    group by totals.month, totals.place, totals.banks
+    group by totals.month, totals.kind, totals.place, totals.banks
 )
 
 select
     month,
+    kind,
     place,
     'bad_loans' as indicator,
     with_bad_loan_figure as banks,
@@ -74,6 +81,7 @@ where bad_loans > 0
 union all
 select
     month,
+    kind,
     place,
     'losses' as indicator,
     with_profit_figure as banks,
@@ -84,6 +92,7 @@ where losses is not null
 union all
 select
     month,
+    kind,
     place,
     'failures' as indicator,
     banks,

@@ -1,7 +1,8 @@
 -- One row per model and horizon, with its JSON.
 select
+    kind,
     model_id,
     horizon_years,
     arg_min(model_json, month) as model_json
 from scoring_models
-group by model_id, horizon_years
+group by kind, model_id, horizon_years

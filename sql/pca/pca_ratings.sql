@@ -39,11 +39,11 @@ select
     months_to_rate.previous_month,
     months_to_rate.default_date
 from months_to_rate
-inner join fit_months on months_to_rate.month = fit_months.month and months_to_rate.category = fit_months.category
-inner join fits on fit_months.fit_id = fits.fit_id
+inner join pca_fit_months as fit_months on months_to_rate.month = fit_months.month and months_to_rate.category = fit_months.category
+inner join pca_fits as fits on fit_months.fit_id = fits.fit_id
 left join fit_scores as scores on fit_months.fit_id = scores.fit_id and months_to_rate.statement_id = scores.statement_id
 left join pca_grades as grades on scores.position = grades.position
-left join fit_months as previous_fits
+left join pca_fit_months as previous_fits
     on months_to_rate.previous_month = previous_fits.month and months_to_rate.previous_category = previous_fits.category
 left join fit_scores as previous_scores
     on previous_fits.fit_id = previous_scores.fit_id and months_to_rate.previous_id = previous_scores.statement_id

@@ -18,7 +18,7 @@ select
     coalesce(if($years = 1, edf.edf_1y, edf.edf_5y), models.mean_edf) as pd,
     coalesce(failures.default_date <= last_day(edf.month) + to_years($years), false) as defaulted
 from edf
-join edf_models as models on edf.month = models.month and models.horizon_years = $years
+join edf_models as models on edf.month = models.month and edf.kind = models.kind and models.horizon_years = $years
 left join (select entity_id, min(default_date) as default_date from input.defaults group by all) as failures
     using (entity_id)
 where edf.statement_date = last_day(edf.month - to_months($months_late)) and edf.total_assets > 0
@@ -29,7 +29,7 @@ order by all
 
 @dataclass(frozen=True)
 class Case:
-    """A prior fitted on US banks knows their future, so only the other cases use it."""
+    """A prior fitted on US firms knows their future, so only the other cases use it."""
 
     project: str
     years: int
@@ -55,6 +55,7 @@ PANEL_5Y = Case("us_fdic_panel", 5, yearly(2007, 2011, "03"), 3, True)
 UKRAINE = Case("ukraine_banks", 1, yearly(2009, 2016))
 CAPITAL_1Y = Case("us_bank_capital", 1, yearly(2008, 2013))
 CAPITAL_5Y = Case("us_bank_capital", 5, yearly(2006, 2010))
+COMPANIES = Case("us_companies", 1, yearly(2006, 2018, "03"), 3)
 CALL_REPORTS = Case("us_call_reports", 1, ("2011-12", "2012-06", "2012-12"))
 
 

@@ -10,6 +10,7 @@ from edf.protocol import (
     CALL_REPORTS,
     CAPITAL_1Y,
     CAPITAL_5Y,
+    COMPANIES,
     PANEL_1Y,
     PANEL_5Y,
     UKRAINE,
@@ -21,6 +22,7 @@ from edf.protocol import (
     yearly,
 )
 
+from pd_pipeline.methods.edf.kinds import BANK, COMPANY
 from pd_pipeline.methods.edf.method import METHOD
 from pd_pipeline.methods.edf.prior import load_bundle
 
@@ -46,7 +48,8 @@ def test_us_fdic_panel_at_one_and_five_years_and_with_the_systems_cycle():
 def test_ukraine_banks_with_no_settings():
     rows = cohorts(run_case(UKRAINE), UKRAINE)
     assert (len(rows), rows.defaulted.sum()) == (1_241, 107)
-    assert figures(rows.pd, rows.defaulted).log_loss <= 0.33
+    found = figures(rows.pd, rows.defaulted)
+    assert found.power >= 0.414 and found.log_loss <= 0.288
     assert rows.defaulted[rows.pd <= 0.0012].sum() <= 3
 
 
@@ -54,6 +57,11 @@ def test_us_bank_capital_at_one_and_five_years():
     space = run_case(replace(CAPITAL_1Y, months=yearly(2006, 2013)))
     assert measured(space, CAPITAL_1Y, (45_233, 489)).power >= 0.936
     assert measured(space, CAPITAL_5Y, (41_212, 1_908)).power >= 0.62
+
+
+def test_us_companies_with_no_ratio_named():
+    found = measured(run_case(COMPANIES), COMPANIES, (46_299, 459))
+    assert found.power >= 0.76 and found.log_loss <= 0.045
 
 
 def test_us_call_reports():
@@ -76,12 +84,13 @@ def test_distance_to_default_matches_the_known_means_and_tracks_cds_spreads():
     assert distance.corr(median, method="spearman") == pytest.approx(-0.83, abs=0.02)
 
 
-def test_the_bundled_model_is_what_its_script_fits():
+@pytest.mark.parametrize(("kind", "project"), [(BANK, "us_fdic_panel"), (COMPANY, "us_companies")])
+def test_the_bundled_model_is_what_its_script_fits(kind, project):
     """If this fails after a change of method, run scripts/fit_bundled_model.py."""
     script = runpy.run_path(str(Path(__file__).parents[2] / "scripts" / "fit_bundled_model.py"))
-    space = run([script["MONTH"]], script["SETTINGS"], real_feeds("us_fdic_panel"))
+    space = run([script["ABOUT"][kind.name]["fitted_as_of"][:7]], script["SETTINGS"][kind.name], real_feeds(project))
     weights = space.db.sql("select horizon_years, ratio, weight from edf_weights where weight is not null").fetchall()
     bundled = {
-        (years, t.ratio.name): t.weight for years, horizon in load_bundle().items() for t in horizon.probit.terms
+        (years, t.ratio.name): t.weight for years, horizon in load_bundle(kind).items() for t in horizon.probit.terms
     }
     assert {row[:2]: row[2] for row in weights} == pytest.approx(bundled, abs=1e-4)

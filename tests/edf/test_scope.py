@@ -122,6 +122,16 @@ def test_flags_name_what_past_failures_do_not_teach():
     ]
 
 
+def test_a_bank_with_negative_equity_is_flagged_and_is_as_likely_to_fail_as_not():
+    tables = compute(METHOD, "2023-12", statements=statements(sound={}, insolvent={"equity": -200.0}))
+    rows = tables["edf"].query("mode == 'fso'").set_index("entity_id")
+    assert rows.edf_5y["insolvent"] > rows.edf_1y["insolvent"] >= 0.5 > 50 * rows.edf_1y["sound"]
+    assert tables["edf_flags"][["entity_id", "description"]].to_numpy().tolist() == [
+        ["insolvent", "liabilities exceed assets by 20.0%"],
+        ["insolvent", "beyond the values that the model has learnt from: equity_to_assets"],
+    ]
+
+
 def test_unexpected_loss_is_summed_over_loan_types_and_set_against_capital():
     """Basel II gives a mortgage with PD 1% and LGD 45% a risk weight of 56.40%: an unexpected loss of 4.512%."""
     settings = """[edf]
@@ -138,7 +148,7 @@ def test_unexpected_loss_is_summed_over_loan_types_and_set_against_capital():
     assert set(rows.benchmark_direction) == {"rises"}
 
 
-def test_without_kinds_only_what_looks_like_a_bank_is_in_scope():
+def test_without_kinds_only_what_looks_like_a_bank_is_scored_as_one():
     entities = """
         entity_id,kind,sector
         bank,Savings Bank,
@@ -148,7 +158,13 @@ def test_without_kinds_only_what_looks_like_a_bank_is_in_scope():
         firm,,retail
     """
     given = statements(bank=PLAIN, union={}, broker=PLAIN, shadow=PLAIN, firm=PLAIN, unnamed=PLAIN)
-    assert edf(entities=entities, statements=given).index.tolist() == ["bank", "union", "unnamed"]
+    rows = edf(entities=entities, statements=given)
+    assert rows.kind_source.dropna().to_dict() == {"bank": "declared", "union": "columns", "unnamed": "assumed"}
+    assert rows.reason.dropna().to_dict() == {
+        "broker": "the kind 'broker' is neither a bank nor a company",
+        "firm": "it has no kind, and its statement is of neither a bank nor a company",
+        "shadow": "the kind 'non-bank lender' is neither a bank nor a company",
+    }
     assert edf("[edf]\nkinds = ['broker']", entities=entities, statements=given).index.tolist() == ["broker"]
     assert METHOD.has_inputs(workspace("2023-12", entities=entities, statements=given))
     assert not METHOD.has_inputs(workspace("2023-12", entities=entities, statements=statements(broker=PLAIN)))

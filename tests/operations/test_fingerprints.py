@@ -23,7 +23,7 @@ def changed(part, settings="", change=lambda: None):
     ("ending", "methods"),
     [
         ("edf/regions.csv", {"edf"}),
-        ("edf/bundled_model.json", {"edf"}),
+        ("edf/bank_prior.json", {"edf"}),
         ("sql/segments/segment_ranks.sql", {"segments"}),
         ("report.css", set()),
         ("pca/charts.py", set()),

@@ -33,6 +33,17 @@ def run(statements, settings="", month="2023-12", **feeds):
     return compute(METHOD, month, f"[pca]\n{settings}", statements=statements, **feeds)
 
 
+def test_the_best_formula_with_sensible_signs_is_shown_beside_the_papers():
+    rows = brokers()
+    result = run(rows, f"indicators = {FIVE}\nrequired = ['{FUNDS}']\nmin_indicators = 3")
+    assert result["pca_formulas"].query("is_against_sense").indicator.tolist() == [CAR]
+    subsets = [[FUNDS, *rest] for size in (2, 3) for rest in combinations(FIVE[2:], size)]
+    best = max(subsets, key=lambda names: calculate_kmo(rows[names])[1])
+    sensible = result["pca_sensible_formulas"].set_index("indicator")
+    assert set(sensible.index) == set(best) and (sensible.loading > 0).all() and not sensible.is_chosen.any()
+    assert sensible.kmo.iloc[0] == pytest.approx(calculate_kmo(rows[best])[1])
+
+
 def standard(frame):
     return (frame - frame.mean()) / frame.std()
 

@@ -1,4 +1,4 @@
-"""The default ratios, from the standard statement columns. Paper: 3, table 2."""
+"""The default ratios of banks, from the standard statement columns. Paper: 3, table 2."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ class Definition:
     expression: str | None
 
 
-def _share(numerator: str, denominator: str) -> str:
+def share(numerator: str, denominator: str) -> str:
     return f"case when {denominator} > 0 then {numerator} / {denominator} end"
 
 
@@ -34,21 +34,21 @@ def _to_capital(amount: str) -> str:
 
 
 def _to_assets(amount: str) -> str:
-    return _share(amount, "total_assets")
+    return share(amount, "total_assets")
 
 
 def _change(numerator: str, denominator: str) -> str:
-    return f"{_share(numerator, denominator)} - {_share(numerator + YEAR_AGO, denominator + YEAR_AGO)}"
+    return f"{share(numerator, denominator)} - {share(numerator + YEAR_AGO, denominator + YEAR_AGO)}"
 
 
 def _to_loans(amount: str) -> str:
-    return _share(amount, "gross_loans")
+    return share(amount, "gross_loans")
 
 
 # Some regulators print allowances and expenses with a minus sign, and a ratio that is not reported as 0.
-_TANGIBLE = _share("(equity - intangibles)", "(total_assets - intangibles)")
+_TANGIBLE = share("(equity - intangibles)", "(total_assets - intangibles)")
 _NET_CAPITAL = _to_assets(f"({_CAPITAL} - non_performing_loans - coalesce(other_real_estate_owned, 0))")
-_FUNDING_COST = _share(
+_FUNDING_COST = share(
     "abs(interest_expense) * 12 / period_months", "coalesce(total_liabilities, total_assets - equity)"
 )
 _MIX = "portfolio composition"
@@ -60,26 +60,26 @@ _DEFAULTS = (
     Definition("leverage_ratio", "leverage", "falls", "nullif(leverage_ratio, 0)"),
     Definition("equity_change", "leverage", "falls", _change("equity", "total_assets")),
     Definition("return_on_assets", "profitability", "falls", _to_assets("net_income * 12 / period_months")),
-    Definition("cost_to_income", "profitability", "rises", _share("abs(operating_expense)", "total_income")),
+    Definition("cost_to_income", "profitability", "rises", share("abs(operating_expense)", "total_income")),
     Definition("non_performing_to_loans", "asset quality", "rises", _to_loans("non_performing_loans")),
     Definition("non_performing_change", "asset quality", "rises", _change("non_performing_loans", "gross_loans")),
     Definition("texas_ratio", "asset quality", "rises", _to_capital("non_performing_loans")),
     Definition("allowance_to_loans", "asset quality", "rises", _to_loans("abs(loan_loss_allowance)")),
     Definition("past_due_to_loans", "asset quality", "rises", _to_loans("past_due_30_89")),
     Definition("foreclosed_to_assets", "asset quality", "rises", _to_assets("other_real_estate_owned")),
-    Definition("loans_to_deposits", "liquidity", "rises", _share("gross_loans", "deposits")),
+    Definition("loans_to_deposits", "liquidity", "rises", share("gross_loans", "deposits")),
     Definition("securities_to_assets", "liquidity", "falls", _to_assets("securities")),
     Definition("liquid_to_assets", "liquidity", "falls", _to_assets("(cash + securities)")),
-    Definition("brokered_to_deposits", "liquidity", "rises", _share("brokered_deposits", "deposits")),
+    Definition("brokered_to_deposits", "liquidity", "rises", share("brokered_deposits", "deposits")),
     Definition("core_deposits_to_assets", "liquidity", "falls", _to_assets("core_deposits")),
     Definition("funding_cost", "liquidity", "rises", _FUNDING_COST),
     Definition("liquidity_coverage_ratio", "liquidity", "falls", "nullif(liquidity_coverage_ratio, 0)"),
-    Definition("asset_growth", "growth", "any", _share("total_assets", "total_assets_1y_ago") + " - 1"),
+    Definition("asset_growth", "growth", "any", share("total_assets", "total_assets_1y_ago") + " - 1"),
     Definition("commercial_real_estate_to_assets", _MIX, "rises", _to_assets("loans_commercial_real_estate")),
     Definition("construction_to_assets", _MIX, "rises", _to_assets("loans_construction")),
 )
 # Late symptoms of a failure, and repeats of other ratios. At five years they would crowd out its causes.
-ONE_YEAR_ONLY = {
+BANK_SYMPTOMS = {
     "tangible_equity_to_assets",
     "equity_change",
     "cost_to_income",
@@ -90,9 +90,7 @@ ONE_YEAR_ONLY = {
     "loans_to_deposits",
     "funding_cost",
 }
-DEFAULT_RATIOS = {definition.name: definition for definition in _DEFAULTS}
-# Only the step `full_statements` can look a year back, so it computes these expressions, as columns of these names.
-LOOKING_BACK = {r.expression: f"edf_{r.name}" for r in _DEFAULTS if r.expression and YEAR_AGO in r.expression}
+BANK_RATIOS = {definition.name: definition for definition in _DEFAULTS}
 
 
 def unexpected_loss_rate(loans: LoanType, confidence: float) -> float:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
-from pd_pipeline.core.arrays import Floats, Mask
+from pd_pipeline.core.arrays import Floats
 from pd_pipeline.methods.edf.probit import fit_probit, index_of
 from pd_pipeline.methods.edf.sample import Sample
 
@@ -14,7 +14,7 @@ from pd_pipeline.methods.edf.sample import Sample
 _KNOT_STEP = 0.2
 _LAST_KNOT = 19
 _MAP_KNOTS = 61
-# Least rise in Φ⁻¹(PD) per unit of normal score, or of the model's score: no stretch is flat, so banks do not tie.
+# Least rise in Φ⁻¹(PD) per unit of normal score, or of the model's score: no stretch is flat, so firms do not tie.
 _CURVE_SLOPE = 0.02
 _MAP_SLOPE = 0.25
 _MAP_STIFFNESS = 1000.0
@@ -41,9 +41,6 @@ class Curve:
     def percentile_of(self, values: Floats) -> Floats:
         return np.asarray(np.interp(values, self.knots, self.percentiles))
 
-    def is_beyond(self, values: Floats) -> Mask:
-        return np.asarray((values < self.knots[0]) | (values > self.knots[-1]))
-
     def bend(self, scores: Floats) -> Floats:
         """How far a final map lies above the score; beyond its ends, as far as at them."""
         return np.asarray(np.interp(scores, self.knots, self.probits - self.knots))
@@ -69,6 +66,11 @@ class Curve:
     @cached_property
     def mean(self) -> float:
         return float((self.shares * self.probits).sum())
+
+    @property
+    def gap(self) -> float:
+        """The mean of the curve over the training defaults, less that over all training statements."""
+        return float((self.defaults * self.probits).sum() / max(self.defaults.sum(), 1e-12)) - self.mean
 
     @property
     def mean_pd(self) -> float:

@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 
 from pd_pipeline.core.arrays import Floats
 from pd_pipeline.methods.edf.catalogue import Definition
-from pd_pipeline.methods.edf.history import BankHistory
+from pd_pipeline.methods.edf.history import FirmHistory
 from pd_pipeline.methods.edf.merton import solve_merton
 from pd_pipeline.methods.edf.model import Horizon
 from pd_pipeline.methods.edf.probit import fit_probit
@@ -38,10 +38,10 @@ def distances(rows: pd.DataFrame) -> pd.DataFrame:
     return rows
 
 
-def fit_gamma(history: BankHistory, horizon: Horizon, as_of: date, settings: EdfSettings) -> float | None:
+def fit_gamma(history: FirmHistory, horizon: Horizon, as_of: date, settings: EdfSettings) -> float | None:
     """The γ from 0 to 1 that best explains the training defaults beside their EDFs; None if history is short.
 
-    All banks share one cycle, so the evidence is in years, not in banks. The setting counts as `_GAMMA_HORIZONS`.
+    All firms share one cycle, so the evidence is in years, not in firms. The setting counts as `_GAMMA_HORIZONS`.
     Once there is a market cycle, only that teaches: the system's is another measure.
     """
     probit = horizon.probit
@@ -80,4 +80,5 @@ def adjust(rows: pd.DataFrame) -> pd.DataFrame:
     lower = np.minimum(np.maximum.accumulate(shift(edf, -reach)), edf)
     upper = np.maximum.accumulate(shift(edf, reach))
     results = {"": edf, "_lower": lower, "_upper": upper}
+    rows["previous_model_edf_1y"] = shift(rows["previous_model_edf_1y"].to_numpy(dtype=float), move[0])
     return rows.assign(**{f"edf_{y}y{end}": both[row] for end, both in results.items() for row, y in enumerate((1, 5))})

@@ -14,6 +14,7 @@ from pd_pipeline.methods.edf.probit import index_of, information
 from pd_pipeline.methods.edf.sample import Sample, thin
 from pd_pipeline.methods.edf.selection import eliminate, screen
 from pd_pipeline.methods.edf.settings import EdfSettings
+from pd_pipeline.methods.edf.shapes import fit_shapes
 from pd_pipeline.methods.edf.weights import fit_weights, weight_penalty
 
 _LEAST_WEIGHT = 1e-6
@@ -22,19 +23,25 @@ _CYCLE_ERROR = 0.25
 
 
 def fit_horizon(
-    sample: Sample, ratios: Sequence[Definition], years: int, settings: EdfSettings, proven: Collection[Definition] = ()
+    sample: Sample,
+    ratios: Sequence[Definition],
+    years: int,
+    settings: EdfSettings,
+    proven: Collection[Definition] = (),
+    joint_shapes: bool = False,
 ) -> Horizon:
     """Fit on statements whose horizon has ended.
 
     Overlapping five-year outcomes are too few to try ratios out of time. So that model takes every ratio with a
-    direction, and of the others only those `proven` at one year.
+    direction, and of the others only those `proven` at one year. `joint_shapes` is as in `Kind`.
     """
     training = _describe(sample)
     if training.defaults < settings.min_defaults:
         reason = f"fewer than {settings.min_defaults} defaults to learn from"
         return Horizon(years, training, reason=reason)
     sample = thin(sample, ratios)
-    curves, trials = screen(sample, ratios, years, settings)
+    shaped = [ratio for ratio in ratios if joint_shapes and ratio.direction == "any"]
+    curves, trials = screen(sample, [ratio for ratio in ratios if ratio not in shaped], years, settings)
     if years == 1:
         trials = eliminate(sample, trials, settings)
     else:
@@ -42,6 +49,8 @@ def fit_horizon(
             if ratio.direction == "any" and ratio not in proven:
                 trials[ratio] = replace(trials[ratio], reason="has no direction and is not in the one-year model")
     curves = {ratio: curve for ratio, curve in curves.items() if not trials[ratio].reason}
+    shapes, their_trials = fit_shapes(sample, curves, shaped, years, settings)
+    curves, trials = curves | shapes, trials | their_trials
     probit = _fit_probit(sample, curves, years, settings) if curves else None
     if probit:
         # A statement that would get a reason, not an EDF, must not set the weights or the level either.
@@ -61,8 +70,8 @@ def _describe(sample: Sample) -> Training:
     if not len(sample.day):
         return Training()
     first, last = (str(np.datetime64(int(day), "D")) for day in (sample.day[0], sample.day[-1]))
-    banks = int(np.count_nonzero(np.bincount(sample.bank)))
-    return Training(len(sample.day), banks, sample.defaults(), sample.default_rate, first, last)
+    firms = int(np.count_nonzero(np.bincount(sample.firm)))
+    return Training(len(sample.day), firms, sample.defaults(), sample.default_rate, first, last)
 
 
 def _fit_probit(sample: Sample, curves: Mapping[Definition, Curve], years: int, settings: EdfSettings) -> Probit | None:
@@ -86,4 +95,4 @@ def _fit_probit(sample: Sample, curves: Mapping[Definition, Curve], years: int, 
     uncertainty = covariance / np.outer(np.r_[1, weights], np.r_[1, weights])
     uncertainty[0, 0] += _CYCLE_ERROR**2 / (1 + (sample.day[-1] - sample.day[0]) / (365.25 * years))
     probit = Probit(intercept, terms, moments, uncertainty, calibration, mean_edf, settings.minimum_edf)
-    return probit.anchored(sample.default_rate)
+    return probit.anchored(sample.default_rate).measured_on(sample)

@@ -5,33 +5,61 @@ from collections.abc import Iterator
 from pd_pipeline.core.explanation import Line
 from pd_pipeline.core.highlights import Finding, KeyFigures, some
 from pd_pipeline.core.month_view import MonthView
-from pd_pipeline.core.wording import percent
+from pd_pipeline.core.wording import counted, percent
+from pd_pipeline.methods.edf.kinds import BANK, KINDS
 
 _NOTABLE_PRIOR_SHARE = 0.25
+# The prior is updated a little every month. That is news only if it moves this share of the grades.
+_NOTABLE_MOVES = 0.25
 
 FIGURES = KeyFigures(
     "edf/report/key_figures",
     (
         Line("banks_scored", "banks scored"),
+        Line("mean_bank_edf", "mean EDF of banks", percent),
+        Line("companies_scored", "companies scored"),
+        Line("mean_company_edf", "mean EDF of companies", percent),
         Line("median_edf", "median EDF", percent),
-        Line("mean_edf", "mean EDF", percent),
         Line("defaults_expected_in_a_year", "defaults expected in a year"),
-        Line("prior_share", "of the model comes from US banks", percent),
     ),
 )
 
 
 def attention(view: MonthView) -> Iterator[Finding]:
-    if (share := view.first("edf_models", "horizon_years = 1").get("prior_share") or 0) >= _NOTABLE_PRIOR_SHARE:
+    yield from _of_models(view)
+    flagged = view.step("edf/report/flagged_firms")
+    if names := [row["entity_id"] for row in flagged if row["has_warning_sign"]]:
         yield Finding(
             "amber",
-            f"Your data holds few defaults, so {share:.0%} of the model is still a prior from US banks. "
-            "Read each EDF with its interval.",
+            f"Firms with a risk that the EDF does not measure, the largest first: {some(names)}. "
+            "These flags are rules of thumb; the table edf_flags lists them.",
         )
-    flagged = view.step("edf/report/flagged_banks")
-    if names := [row["entity_id"] for row in flagged]:
-        yield Finding(
-            "amber",
-            f"Banks with a risk that the EDF does not measure, the largest first: {some(names)}. "
-            "These flags are rules of thumb, written after 2023; the table edf_flags lists them.",
-        )
+    if names := [row["entity_id"] for row in flagged if row["is_novel"]]:
+        text = f"Firms with ratios unlike any that their model has learnt from, the largest first: {some(names)}."
+        yield Finding("amber", f"{text} Their EDFs are less sure.")
+    assumed = view.table("edf", "mode = 'fso' and kind_source = 'assumed' and edf_1y is not null")
+    if names := [row["entity_id"] for row in assumed]:
+        text = f"These have no kind and their statements do not tell, so they are rated as banks: {some(names)}."
+        yield Finding("amber", f"{text} Give each its `kind` in entities.")
+
+
+def _of_models(view: MonthView) -> Iterator[Finding]:
+    for model in view.table("edf_models", "horizon_years = 1", "kind"):
+        kind = KINDS[model["kind"] or BANK.name]
+        if (share := model["prior_share"] or 0) >= _NOTABLE_PRIOR_SHARE:
+            text = f"Your {kind.plural} have had few defaults, so {share:.0%} of their model is still a prior from "
+            text += f"{kind.prior_firms}. Yours may fail more or less often: read each EDF with its interval."
+            yield Finding("amber", text)
+        if model["prior_warning"]:
+            text = f"The defaults of your {kind.plural} contradict the prior from {kind.prior_firms}: "
+            yield Finding("amber", f"{text}{model['prior_warning']}. It is still {share:.0%} of their model.")
+    for change in view.table("edf_model_changes", order="kind"):
+        kind = KINDS[change["kind"]]
+        if change["is_refit"] or change["upgraded"] + change["downgraded"] >= _NOTABLE_MOVES * change["firms"]:
+            yield Finding(
+                "amber",
+                f"The model of {kind.plural} was {'refitted' if change['is_refit'] else 'updated'}, and is now "
+                f"{change['model_id']}. That alone upgraded {change['upgraded']:,} and downgraded "
+                f"{change['downgraded']:,} of {counted(change['firms'], kind.name, kind.plural)}, and took their mean "
+                f"EDF from {percent(change['previous_mean_edf'])} to {percent(change['mean_edf'])}.",
+            )

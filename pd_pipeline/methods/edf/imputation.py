@@ -1,7 +1,7 @@
-"""The rule for a missing ratio: it is expected to be like the bank's other ratios.
+"""The rule for a missing ratio: it is expected to be like the firm's other ratios.
 
 Each missing transformed ratio is regressed on the known ones, with no negative slope, so that a worse known ratio never
-makes a bank safer. The defaults have 15% of the weight in the regression, as it must be right for weak banks.
+makes a firm safer. The defaults have 15% of the weight in the regression, as it must be right for weak firms.
 """
 
 from dataclasses import dataclass

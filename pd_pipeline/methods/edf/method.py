@@ -1,4 +1,4 @@
-"""EDF: a bank's expected default frequency, from its statements and the credit cycle."""
+"""EDF: a bank's or a company's expected default frequency, from its statements and the credit cycle."""
 
 from pd_pipeline.core.pds import Pds
 from pd_pipeline.core.runner import Runner
@@ -19,13 +19,13 @@ METHOD: Method = Method(
     label="EDF",
     package=__package__,
     settings=EdfSettings,
-    about="The expected default frequency (EDF) is a bank's chance of default. A model learns it from the ratios of "
-    "banks that failed in the past, and of those that did not.",
+    about="The expected default frequency (EDF) is a firm's chance of default. A model learns it from the ratios of "
+    "firms that failed in the past, and of those that did not. Banks and companies each have their own model.",
     explain=explain,
     figures=FIGURES,
     attention=attention,
     pds=Pds("edf/edf_pds", term_structures="edf/edf_term_structures"),
-    description="Each bank's expected default frequency, from its statements alone and adjusted for the credit cycle.",
+    description="Each firm's expected default frequency, from its statements alone and adjusted for the credit cycle.",
     tables=TABLES,
     supplies={"statements": "edf_statements", "usable_statements": "entering_statements"},
     other_settings=("summary.trust_no_defaults",),

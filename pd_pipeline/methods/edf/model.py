@@ -14,6 +14,7 @@ from pd_pipeline.methods.edf.catalogue import Definition
 from pd_pipeline.methods.edf.curves import Curve
 from pd_pipeline.methods.edf.imputation import Completed, Moments, complete
 from pd_pipeline.methods.edf.probit import index_of
+from pd_pipeline.methods.edf.sample import Sample
 from pd_pipeline.methods.edf.settings import EdfSettings
 
 Values = Mapping[str, Floats]
@@ -38,16 +39,32 @@ class Trial:
 
 @dataclass(frozen=True)
 class RatioTerm:
-    """A ratio in the model. Its contribution is weight × (curve − the curve's mean)."""
+    """A ratio in the model. Its contribution is weight × (curve − the curve's mean).
+
+    `seen` is the range of values that it was learnt on, where the curve has since been moved to other values.
+    """
 
     ratio: Definition
     curve: Curve
     weight: float
+    seen: tuple[float, float] | None = None
+
+    @property
+    def range(self) -> tuple[float, float]:
+        return self.seen or (float(self.curve.knots[0]), float(self.curve.knots[-1]))
+
+    def is_novel(self, values: Values) -> Mask:
+        low, high = self.range
+        # The margin covers the digits that a stored model has lost.
+        value, margin = values[self.ratio.name], 1e-5 * max(abs(low), abs(high))
+        return np.asarray((value < low - margin) | (value > high + margin))
 
 
 @dataclass(frozen=True)
 class Training:
-    """What there was to learn from. `default_rate` is the share of statements followed by a default."""
+    """What there was to learn from. `banks` counts the firms of either kind. `default_rate` is the share of statements
+    followed by a default.
+    """
 
     statements: int = 0
     banks: int = 0
@@ -72,6 +89,7 @@ class Probit:
     """score = intercept + Σ contributions, and EDF by `calibration`.
 
     With x a 1 followed by the contributions, x' `uncertainty` x is the variance of the score from estimation.
+    `gaps` has, for each transformed ratio, the training defaults' mean less the mean of all training statements.
     """
 
     intercept: float
@@ -81,6 +99,7 @@ class Probit:
     calibration: Curve
     mean_edf: float
     minimum_edf: float
+    gaps: Floats | None = None
 
     @property
     def ratios(self) -> list[Definition]:
@@ -92,9 +111,19 @@ class Probit:
 
     @property
     def importance(self) -> Floats:
-        """Each ratio's part in lifting the defaults' mean score above everyone's."""
-        lifts = np.maximum(self.weights * self.moments.means, 1e-9)
+        """Each ratio's part in lifting the defaults' mean score above everyone's; 0 if it does not lift it.
+
+        A prior does not come with its statements, so its means are taken from the counts along its curves.
+        """
+        gaps = np.array([term.curve.gap for term in self.terms]) if self.gaps is None else self.gaps
+        lifts = np.maximum(self.weights * gaps, 1e-12)
         return lifts / float(lifts.sum())
+
+    def measured_on(self, sample: Sample) -> "Probit":
+        """With the `gaps` of this training sample."""
+        transformed = self.completed(sample.values).transformed
+        among_defaults = np.average(transformed, axis=1, weights=sample.weight * sample.defaulted)
+        return replace(self, gaps=among_defaults - np.average(transformed, axis=1, weights=sample.weight))
 
     @property
     def signature(self) -> list[object]:
@@ -123,7 +152,7 @@ class Probit:
         """The standard error of Φ⁻¹(EDF): from estimation, from missing ratios, and from values never seen."""
         x = np.vstack([np.ones(len(ratios.unexplained)), self.weights[:, None] * ratios.transformed])
         estimation = np.einsum("ki,ki->i", np.einsum("kl,li->ki", self.uncertainty, x), x)
-        novel = sum(term.curve.is_beyond(values[term.ratio.name]) for term in self.terms)
+        novel = sum(term.is_novel(values) for term in self.terms)
         return np.asarray(np.sqrt(estimation + ratios.unexplained + novel * _NOVELTY_ERROR**2 + _MODEL_ERROR**2))
 
     def edf(self, scores: Floats) -> Floats:
@@ -175,10 +204,12 @@ class Horizon:
         probit = stored["probit"]
         if probit:
             terms = [
-                RatioTerm(Definition(**t["ratio"]), Curve(**arrays(t["curve"])), t["weight"]) for t in probit["terms"]
+                RatioTerm(Definition(**t["ratio"]), Curve(**arrays(t["curve"])), t["weight"], t.get("seen"))
+                for t in probit["terms"]
             ]
             parts = {"moments": Moments(**arrays(probit["moments"])), "uncertainty": np.array(probit["uncertainty"])}
             parts |= {"terms": tuple(terms), "calibration": Curve(**arrays(probit["calibration"]))}
+            parts["gaps"] = probit.get("gaps") and np.array(probit["gaps"])
             probit = Probit(**probit | parts)
         trials = tuple(Trial(**trial | {"ratio": Definition(**trial["ratio"])}) for trial in stored["trials"])
         return Horizon(stored["years"], Training(**stored["training"]), trials, probit, stored["reason"])

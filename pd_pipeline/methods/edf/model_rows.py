@@ -1,37 +1,65 @@
-"""Each month's model as the rows of the published tables."""
+"""Each month's model as the rows of the published tables, and back."""
 
-from collections.abc import Iterable, Iterator
+import json
+from collections.abc import Iterator
+from dataclasses import fields
 from datetime import date
 
+import pandas as pd
 from scipy.special import ndtr
 
 from pd_pipeline.core.arrays import Floats
-from pd_pipeline.methods.edf.refits import MonthModel, Refits
+from pd_pipeline.core.months import add_months
+from pd_pipeline.methods.edf.model import Horizon, Training
+from pd_pipeline.methods.edf.refits import HorizonModel, MonthModel, Refits
+from pd_pipeline.methods.edf.settings import EdfSettings
 
 Row = dict[str, object]
 
 
-def model_tables(refits: Refits, months: Iterable[date]) -> dict[str, list[Row]]:
-    """A model is repeated under every month that uses it, so that a month stands alone."""
-    used = {month: refits.in_force(month) for month in months}
-    pinned = refits.settings.pinned_month
-    challengers = {month: refits.latest(month) for month in used if pinned and month >= pinned}
-    return {
-        name: [row | {"month": month, "model_id": m.model_id} for month, m in models.items() for row in rows_of(m)]
-        for name, models, rows_of in (
-            ("edf_models", used, _model_rows),
-            ("edf_weights", used, _weight_rows),
-            ("edf_curves", used, _curve_rows),
-            ("edf_calibration", used, _calibration_rows),
-            ("challenger_models", challengers, _model_rows),
+def month_rows(month: date, refits: Refits, before: Refits | None) -> Iterator[tuple[str, Row]]:
+    """Each row with its table's name. A model is repeated under every month that uses it, so that a month stands alone.
+
+    `before` gives last month's model, if there were such firms then.
+    """
+    model, pinned = refits.in_force(month), refits.settings.pinned_month
+    keys: Row = {"month": month, "kind": refits.kind.name, "model_id": model.model_id}
+    for name, rows_of in (
+        ("edf_models", _model_rows),
+        ("edf_weights", _weight_rows),
+        ("edf_curves", _curve_rows),
+        ("edf_calibration", _calibration_rows),
+    ):
+        yield from ((name, row | keys) for row in rows_of(model))
+    others = {"challenger": refits.latest(month)} if pinned and month >= pinned else {}
+    if before and (previous := before.in_force(add_months(month, -1))).model_id != model.model_id:
+        others["previous"] = previous
+    for role, other in others.items():
+        yield from (
+            ("compared_models", row | keys | {"model_id": other.model_id, "role": role}) for row in _model_rows(other)
         )
-    }
+
+
+def stored_model(rows: pd.DataFrame, settings: EdfSettings) -> MonthModel | None:
+    """The pinned model from its rows of `edf_models`, if they are among these."""
+    rows = rows[rows["model_id"] == settings.pinned_model].drop_duplicates("horizon_years")
+    if rows.empty or not settings.pinned_month:
+        return None
+    records = rows.astype(object).where(rows.notna(), None).sort_values("horizon_years").to_dict("records")
+    parts = []
+    for row in records:
+        training = Training(**{field.name: row[field.name] for field in fields(Training)})
+        horizon = Horizon(row["horizon_years"], training, reason=row["reason"])
+        horizon = Horizon.from_json(json.loads(row["model_json"])) if row["model_json"] else horizon
+        of_prior = {str(name): value for name, value in row.items() if "prior_" in str(name)}
+        gamma = row["gamma"], row["gamma_fitted"]
+        parts.append(HorizonModel(horizon, row["own_model_share"], *gamma, row["fallback"], of_prior))
+    return MonthModel(settings.pinned_month, records[0]["fitted_as_of"], tuple(parts), settings.pinned_model)
 
 
 def _model_rows(model: MonthModel) -> Iterator[Row]:
     for part in model.parts:
         horizon, probit = part.horizon, part.horizon.probit
-        shares = ("prior_share", "level_prior_share", "slope_prior_share", "weights_prior_share")
         yield {
             "horizon_years": horizon.years,
             "fitted_as_of": model.fitted_as_of,
@@ -44,7 +72,7 @@ def _model_rows(model: MonthModel) -> Iterator[Row]:
             "model_json": probit and horizon.to_json(),
             "reason": horizon.reason,
             "own_model_share": probit and part.own_share,
-            **{name: probit and (1 - part.own_share) * getattr(part.learnt, name, 0) for name in shares},
+            **(part.of_prior if probit else {}),
         }
 
 

@@ -1,18 +1,19 @@
-"""How the user's defaults and survivals update the prior, and how a model of their own then takes over. Ours."""
+"""How the user's defaults and survivals update the prior. Ours."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
+from pd_pipeline.methods.edf.catalogue import Definition
 from pd_pipeline.methods.edf.curves import identity_map
+from pd_pipeline.methods.edf.further_ratios import with_further_ratios
 from pd_pipeline.methods.edf.history import Evidence
-from pd_pipeline.methods.edf.imputation import Moments
-from pd_pipeline.methods.edf.model import Probit, RatioTerm, score_range, transform
+from pd_pipeline.methods.edf.model import Probit, score_range
 from pd_pipeline.methods.edf.prior import placed
+from pd_pipeline.methods.edf.prior_test import PriorTest
 from pd_pipeline.methods.edf.probit import fit_probit, index_of, information
-from pd_pipeline.methods.edf.sample import Sample
 
 # A weight keeps at least this share of the prior's.
 _LEAST_SHARE = 0.05
@@ -28,17 +29,15 @@ class Update:
     level_prior_share: float = 1.0
     slope_prior_share: float = 1.0
     weights_prior_share: float = 1.0
-
-    @property
-    def prior_share(self) -> float:
-        return (self.level_prior_share + self.slope_prior_share + self.weights_prior_share) / 3
+    test: PriorTest | None = None
 
 
-def update(prior: Probit, years: Sequence[Evidence], like: float) -> Update:
+def update(prior: Probit, years: Sequence[Evidence], like: float, further: Sequence[Definition] = ()) -> Update:
     """The most probable slope and weights, and then the level, given the evidence of each calendar year.
 
     Φ⁻¹(EDF) = prior's score + δ + Σ u × (contribution − pivot), with δ and the u normal about 0. The u share a part,
     which is the slope. The pivot is where the evidence lies, so that a change of slope leaves the level alone.
+    The `further` ratios, which the prior does not know, then explain what they can of the rest.
     """
     if not any(year.for_level.any() for year in years):
         return Update(prior)
@@ -67,7 +66,10 @@ def update(prior: Probit, years: Sequence[Evidence], like: float) -> Update:
     intercept = prior.intercept + float(unpivot[0] @ change)
     terms = tuple(replace(t, weight=t.weight * (1 + float(u))) for t, u in zip(prior.terms, change[1:], strict=True))
     rate = float((evidence * ndtr(scores)).sum() / (evidence * ndtr(offset)).sum())
-    slope = 1 + float(prior.importance @ change[1:])
+    # A ratio's part in the slope is its part in the score of the weak firms.
+    parts = np.maximum(prior.weights * prior.moments.means, 1e-9)
+    parts /= parts.sum()
+    slope = 1 + float(parts @ change[1:])
     knots = intercept + slope * (prior.calibration.knots - prior.intercept)
     probit = replace(
         prior,
@@ -77,11 +79,15 @@ def update(prior: Probit, years: Sequence[Evidence], like: float) -> Update:
         calibration=identity_map(score_range(intercept, terms), replace(prior.calibration, knots=knots)),
         mean_edf=float(1 - (1 - prior.mean_edf) ** rate),
     )
-    common = np.r_[0, prior.importance]
+    common = np.r_[0, parts]
     slope_share = common @ after @ common / (common @ before @ common)
     weights_share = np.mean(np.diag(after)[1:] / np.diag(before)[1:])
     shares = np.minimum([after[0, 0] / before[0, 0], slope_share, weights_share], 1)
-    return Update(probit, rate, slope, *map(float, shares))
+    level_share, slope_share, weights_share = map(float, shares)
+    values = {ratio: np.hstack([one.values[ratio.name] for one in samples]) for ratio in further}
+    probit = with_further_ratios(probit, values, scores, defaulted, evidence)
+    test = PriorTest.of(offset, defaulted, evidence)
+    return Update(probit, rate, slope, level_share, slope_share, weights_share, test)
 
 
 def carried(prior: Probit, learnt: Update) -> Probit:
@@ -91,29 +97,3 @@ def carried(prior: Probit, learnt: Update) -> Probit:
     calibration = identity_map(score_range(prior.intercept, terms), replace(prior.calibration, knots=knots))
     scaled = replace(prior, terms=terms, calibration=calibration, mean_edf=calibration.mean_pd)
     return scaled.anchored(min(1 - (1 - prior.mean_edf) ** learnt.rate_multiple, 0.98))
-
-
-def blend(prior: Probit, own: Probit, share: float, sample: Sample) -> Probit:
-    """The model whose score is `share` of the own model's and the rest of the prior's. `sample` trained the own one."""
-    intercept = share * own.intercept + (1 - share) * prior.intercept
-    parts: dict[str, list[RatioTerm]] = {}
-    for probit, part in ((own, share), (prior, 1 - share)):
-        for term in probit.terms:
-            parts.setdefault(term.ratio.name, []).append(replace(term, weight=part * term.weight))
-    terms = []
-    for alike in parts.values():
-        first, weight = alike[0], sum(term.weight for term in alike)
-        curve = replace(first.curve, probits=np.sum([t.weight * t.curve(first.curve.knots) for t in alike], 0) / weight)
-        intercept += weight * curve.mean - sum(term.weight * term.curve.mean for term in alike)
-        terms.append(RatioTerm(first.ratio, curve, weight))
-
-    uncertainty = np.zeros((len(terms) + 1, len(terms) + 1))
-    for probit, part in ((own, share), (prior, 1 - share)):
-        places = [0, *(1 + list(parts).index(ratio.name) for ratio in probit.ratios)]
-        scale = np.minimum(np.r_[1, probit.weights] / np.array([1, *(term.weight for term in terms)])[places], 1)
-        uncertainty[np.ix_(places, places)] += part * np.outer(scale, scale) * probit.uncertainty
-    line = identity_map(score_range(intercept, terms), own.calibration)
-    bends = share * own.calibration.bend(line.knots) + (1 - share) * prior.calibration.bend(line.knots)
-    moments = Moments.of(transform(terms, sample.values), sample)
-    mean_edf = float(ndtr(share * ndtri(own.mean_edf) + (1 - share) * ndtri(prior.mean_edf)))
-    return Probit(intercept, tuple(terms), moments, uncertainty, line.shifted(bends), mean_edf, own.minimum_edf)

@@ -1,12 +1,10 @@
-"""The bundled model as a prior: cut to the user's ratios, placed among the user's banks, and made as cautious as due.
+"""The bundled model as a prior: cut to the user's ratios, placed among the user's firms, and made as cautious as due.
 
 All of this is ours. The paper has one model for all countries and does not say how it was carried between them.
 """
 
-import json
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib.resources import files
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -14,15 +12,14 @@ from scipy.special import ndtr, ndtri
 from pd_pipeline.core.arrays import Floats
 from pd_pipeline.methods.edf.catalogue import Definition
 from pd_pipeline.methods.edf.curves import Curve, identity_map
+from pd_pipeline.methods.edf.kinds import Kind
 from pd_pipeline.methods.edf.model import Horizon, Probit, RatioTerm, score_range, shift_to
 from pd_pipeline.methods.edf.sample import Sample
 
-# Each pair holds for banks wholly unlike the prior's, and for banks just like them.
-_SLOPE = (0.5, 0.8)  # The share of the prior's slope that is believed.
-_LEVEL_ERROR = (0.6, 0.4)  # The standard deviation of the level, in Φ⁻¹(EDF).
-_TRUST = (0.5, 1.0)  # The share of its weight that a ratio of neither capital nor profit keeps.
+# Each pair holds for firms wholly unlike the prior's, and for firms just like them. `Kind` has two more.
+_TRUST = (0.5, 1.0)  # The share of its weight that a ratio keeps if it is not a universal one.
 _STRAIGHT = (0.5, 0.0)  # How far each curve gives way to a straight line: where it bends is local too.
-_PLACE = (0.75, 0.0)  # How far a bank's place among many peers replaces its ratio's value.
+_PLACE = (0.75, 0.0)  # How far a firm's place among many peers replaces its ratio's value.
 # The standard deviations of the slope and of each weight, as shares of themselves.
 _SLOPE_ERROR = 0.25
 _WEIGHT_ERROR = 0.5
@@ -32,9 +29,9 @@ _PEER_POINTS = ndtr(np.linspace(-3.8, 3.8, 39))
 _FARTHEST_PLACE = 4.5
 
 
-def load_bundle(named: Sequence[Definition] = ()) -> dict[int, Horizon]:
+def load_bundle(kind: Kind, named: Sequence[Definition] = ()) -> dict[int, Horizon]:
     """The horizons by their years. A ratio takes the name of the one in `named` that has its expression."""
-    stored = json.loads((files(__package__) / "bundled_model.json").read_text(encoding="utf-8"))
+    stored = kind.stored_prior()
     names = {ratio.expression: ratio.name for ratio in named}
     for horizon in stored["horizons"]:
         for item in (*horizon["trials"], *horizon["probit"]["terms"]):
@@ -43,7 +40,7 @@ def load_bundle(named: Sequence[Definition] = ()) -> dict[int, Horizon]:
 
 
 def likeness(prior: Probit, peers: Sample, home_share: float) -> float:
-    """From 0 to 1: the share of banks in the prior's country, less how far their median ratios lie from the prior's."""
+    """From 0 to 1: the share of firms of the prior's sort, less how far their median ratios lie from the prior's."""
     gaps = [
         abs(2 * float(term.curve.percentile_of(np.asarray(np.nanmedian(values)))) - 1)
         for term in prior.terms
@@ -52,20 +49,24 @@ def likeness(prior: Probit, peers: Sample, home_share: float) -> float:
     return home_share * (1 - _weight_of(len(peers.day)) * float(np.mean(gaps or [0])))
 
 
-def adapted(prior: Probit, peers: Sample, like: float, rate: float | None) -> Probit | None:
+def believed_slope(kind: Kind, like: float) -> float:
+    return float(np.interp(like, [0, 1], kind.prior_slope))
+
+
+def adapted(kind: Kind, prior: Probit, peers: Sample, like: float, rate: float | None) -> Probit | None:
     """The prior on the ratios that any peer has, or None. Its mean is `rate`, else the prior's own default rate."""
     known = np.array([not np.isnan(peers.values[ratio.name]).all() for ratio in prior.ratios])
     if not known.any():
         return None
-    slope, level_error = (float(np.interp(like, [0, 1], ends)) for ends in (_SLOPE, _LEVEL_ERROR))
+    slope, level_error = believed_slope(kind, like), float(np.interp(like, [0, 1], kind.prior_level_error))
     mean = rate or prior.mean_edf
     scores = slope * (prior.calibration.knots - prior.intercept)
     level = shift_to(mean, scores, prior.calibration.shares)
 
-    # The ratios that nobody has pass their weight to those that they go with. Abroad, so do in part all but capital and
-    # profit: the others say as much of a country's accounting and kinds of business as of a bank's health.
+    # The ratios that nobody has pass their weight to those that they go with. Abroad, so do in part all but the
+    # universal ones: the others say as much of a country's accounting and kinds of business as of a firm's health.
     universal = known & [
-        ratio.category == "leverage" or ratio.name.endswith("return_on_assets") for ratio in prior.ratios
+        ratio.category in kind.universal or ratio.name.endswith("return_on_assets") for ratio in prior.ratios
     ]
     trust = float(np.interp(like, [0, 1], _TRUST)) if universal.any() else 1.0
     slopes = trust * prior.moments.slopes(known) + (1 - trust) * prior.moments.slopes(universal)
@@ -73,7 +74,7 @@ def adapted(prior: Probit, peers: Sample, like: float, rate: float | None) -> Pr
     intercept = level + float((slope * prior.weights - weights) @ prior.moments.means)
     straight = float(np.interp(like, [0, 1], _STRAIGHT))
     kept = [(term, float(weight)) for term, weight, has in zip(prior.terms, weights, known, strict=True) if has]
-    terms = tuple(RatioTerm(term.ratio, _straightened(term.curve, straight), weight) for term, weight in kept)
+    terms = tuple(RatioTerm(t.ratio, _straightened(t.curve, straight), weight, t.range) for t, weight in kept)
 
     uncertainty = np.diag(np.r_[1e-8 if rate else level_error**2, np.full(len(terms), _WEIGHT_ERROR**2)])
     uncertainty[1:, 1:] += _SLOPE_ERROR**2
@@ -85,27 +86,27 @@ def unexplained(prior: Probit, kept: Probit) -> float:
     """The variance that the score of `kept` lacks, as nobody has the prior's other ratios."""
     known = np.array([ratio in kept.ratios for ratio in prior.ratios])
     slopes = prior.moments.slopes(known)
-    scale = kept.weights.sum() / (prior.weights @ slopes).sum()
+    scale = sum(term.weight for term in kept.terms if term.ratio in prior.ratios) / (prior.weights @ slopes).sum()
     return prior.moments.unexplained(scale * prior.weights, slopes)
 
 
 def placed(probit: Probit, peers: Sample, like: float) -> Probit:
-    """The model with each curve moved to the peers' values, so that a bank's place among them counts."""
-    banks_per_statement = len(np.unique(peers.bank)) / max(len(peers.bank), 1)
+    """The model with each curve moved to the peers' values, so that a firm's place among them counts."""
+    firms_per_statement = len(np.unique(peers.firm)) / max(len(peers.firm), 1)
     most = float(np.interp(like, [0, 1], _PLACE))
 
     def place(term: RatioTerm) -> RatioTerm:
         known = ~np.isnan(values := peers.values[term.ratio.name])
         if not known.any():
             return term
-        share = most * _weight_of(peers.weight[known].sum() * banks_per_statement)
+        share = most * _weight_of(peers.weight[known].sum() * firms_per_statement)
         return replace(term, curve=_moved(term.curve, values[known], peers.weight[known], share))
 
     return replace(probit, terms=tuple(map(place, probit.terms)))
 
 
-def _weight_of(banks: float) -> float:
-    return banks / (banks + _HALF_WEIGHT_PEERS)
+def _weight_of(firms: float) -> float:
+    return firms / (firms + _HALF_WEIGHT_PEERS)
 
 
 def _straightened(curve: Curve, share: float) -> Curve:

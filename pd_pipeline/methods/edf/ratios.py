@@ -1,24 +1,16 @@
 """Which ratios a project's models may use, and the SQL that computes them. Paper: 3, table 2."""
 
-import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from importlib.resources import files
 from typing import TYPE_CHECKING
 
 from pd_pipeline.core.database import Connection, identifier, scalar
 from pd_pipeline.core.errors import InputError, suggestion
 from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.steps import Columns, Query
-from pd_pipeline.methods.edf.catalogue import (
-    DEFAULT_RATIOS,
-    LOOKING_BACK,
-    ONE_YEAR_ONLY,
-    UNEXPECTED_LOSS,
-    Definition,
-    unexpected_loss_ratio,
-)
+from pd_pipeline.methods.edf.catalogue import UNEXPECTED_LOSS, Definition, unexpected_loss_ratio
+from pd_pipeline.methods.edf.kinds import BANK, COMPANY, KINDS, LOOKING_BACK, Kind
 from pd_pipeline.methods.edf.settings import OTHER_LOANS, Direction, EdfSettings
 
 if TYPE_CHECKING:
@@ -27,12 +19,16 @@ if TYPE_CHECKING:
 _NUMBERS = ("double", "float", "integer", "bigint", "smallint", "tinyint", "hugeint", "decimal", "boolean")
 
 
-def roles(db: Connection, settings: Settings, columns: Columns) -> Iterator[tuple[str, Definition]]:
-    """Each ratio with its role: tried at `1y` or at `5y`, in the `bundled` model, or the `benchmark`."""
+def roles(db: Connection, settings: Settings, columns: Columns, kind: Kind) -> Iterator[tuple[str, Definition]]:
+    """Each ratio with its role: tried at `1y` or at `5y`, in the `bundled` model, or the `benchmark`.
+
+    The `shared` ratios are those of [edf.ratios], which the companies try as long as the project has no bank.
+    """
     edf = settings.section(EdfSettings)
     for name in sorted(edf.loan_types.keys() - {OTHER_LOANS}):
         _require_number(db, columns, name, "loan_types")
-    defaults = DEFAULT_RATIOS | {UNEXPECTED_LOSS: unexpected_loss_ratio(edf.loan_types, edf.loss_confidence)}
+    loss = unexpected_loss_ratio(edf.loan_types, edf.loss_confidence)
+    defaults = {**COMPANY.ratios, **BANK.ratios, **kind.ratios, UNEXPECTED_LOSS: loss}
 
     def resolve(name: str, key: str = "ratios") -> Definition:
         """One of [ratios] first, then a default ratio, then a column."""
@@ -42,16 +38,21 @@ def roles(db: Connection, settings: Settings, columns: Columns) -> Iterator[tupl
         _require_number(db, columns, name, key)
         return replace(defaults[name], expression=own) if name in defaults else Definition(name, None, "any", own)
 
-    chosen = [replace(resolve(name), direction=direction) for name, direction in edf.ratios.items()]
-    one_year = chosen or [resolve(name) for name in DEFAULT_RATIOS]
-    five_years = chosen or [ratio for ratio in one_year if ratio.name not in ONE_YEAR_ONLY]
-    if UNEXPECTED_LOSS not in edf.ratios:
+    def named(directions: Mapping[str, Direction], key: str) -> list[Definition]:
+        return [replace(resolve(name, key), direction=direction) for name, direction in directions.items()]
+
+    chosen = named(edf.ratios, "ratios") if kind is BANK else named(edf.companies.ratios, "companies.ratios")
+    one_year = chosen or [resolve(name) for name in kind.ratios]
+    five_years = chosen or [ratio for ratio in one_year if ratio.name not in kind.symptoms]
+    if kind is BANK and UNEXPECTED_LOSS not in edf.ratios:
         five_years = [*five_years, resolve(UNEXPECTED_LOSS)]
     yield from (("1y", ratio) for ratio in one_year)
     yield from (("5y", ratio) for ratio in five_years)
+    shared = [] if chosen else named(edf.ratios, "ratios")
+    yield from (("shared", ratio) for ratio in shared)
     if edf.bundled_model:
-        expressions = {ratio.name: ratio.expression for ratio in (*one_year, *five_years)}
-        for ratio in _bundled_ratios():
+        expressions = {ratio.name: ratio.expression for ratio in (*one_year, *five_years, *shared)}
+        for ratio in _bundled_ratios(kind):
             # A ratio that the user has defined anew may mean something else. A derived standard column does not.
             differs = expressions.get(ratio.name, ratio.expression) != ratio.expression and not _is_column(ratio)
             yield "bundled", replace(ratio, name=f"standard_{ratio.name}") if differs else ratio
@@ -60,9 +61,8 @@ def roles(db: Connection, settings: Settings, columns: Columns) -> Iterator[tupl
     yield "benchmark", replace(benchmark, direction=edf.benchmark_direction or stated)
 
 
-def _bundled_ratios() -> list[Definition]:
-    stored = json.loads((files(__package__) / "bundled_model.json").read_text(encoding="utf-8"))
-    terms = [term for horizon in stored["horizons"] for term in horizon["probit"]["terms"]]
+def _bundled_ratios(kind: Kind) -> list[Definition]:
+    terms = [term for horizon in kind.stored_prior()["horizons"] for term in horizon["probit"]["terms"]]
     return list(dict.fromkeys(Definition(**term["ratio"]) for term in terms))
 
 
@@ -70,28 +70,31 @@ def _is_column(ratio: Definition) -> bool:
     return ratio.name in (ratio.expression or "")
 
 
-def definitions(ratios: "pd.DataFrame", role: str | None = None) -> list[Definition]:
-    """Those of a role in the step `ratios`; by default all that a model may use."""
-    rows = ratios[ratios["role"] == role if role else ratios["role"] != "benchmark"]
+def definitions(ratios: "pd.DataFrame", kind: Kind, *wanted: str) -> list[Definition]:
+    """A kind's ratios of these roles in the step `edf_candidates`; by default all that a model may use."""
+    rows = ratios[(ratios["kind"] == kind.name) & ratios["role"].isin(wanted or ("1y", "5y", "shared", "bundled"))]
     rows = rows[["name", "category", "direction", "expression"]].astype(object)
     return list(dict.fromkeys(Definition(*row) for row in rows.where(rows.notna(), None).to_numpy()))
 
 
-def column_of(ratio: Definition) -> str:
-    return f"edf:{ratio.name}"
-
-
 def ratios_query(db: Connection, settings: Settings, ratios: "pd.DataFrame", columns: Columns) -> Query:
     """The user's expressions are columns by now, so all this SQL is ours. What is not a finite number is NULL."""
-    expressions = {column_of(ratio): _sql(settings, columns, ratio) for ratio in definitions(ratios)}
-    expressions["edf_benchmark"] = _sql(settings, columns, definitions(ratios, "benchmark")[0])
+    expressions: dict[str, str] = {}
+    counts = []
+    for kind in KINDS.values():
+        expressions |= {kind.column_of(ratio): _sql(settings, columns, ratio) for ratio in definitions(ratios, kind)}
+        benchmarks = [_sql(settings, columns, ratio) for ratio in definitions(ratios, kind, "benchmark")]
+        expressions[f"edf_{kind.name}_benchmark"] = next(iter(benchmarks), "null")
+        tried = dict.fromkeys(identifier(kind.column_of(ratio)) for ratio in definitions(ratios, kind, "1y", "shared"))
+        known = " + ".join(f"({column} is not null)::integer" for column in tried)
+        counts.append(f"{known or 0} as edf_{kind.name}_ratios")
     for name in sorted(settings.ratios.keys() & re.findall(r"\w+", " ".join(expressions.values()))):
         _require_number(db, columns, name, "ratios")
     computed = ", ".join(f"try_cast({sql} as double) as {identifier(name)}" for name, sql in expressions.items())
     finite = ", ".join(f"if(isfinite({name}), {name}, null) as {name}" for name in map(identifier, expressions))
-    known = " + ".join(f"({identifier(column_of(r))} is not null)::integer" for r in definitions(ratios, "1y"))
-    query = f"select * replace ({finite}) from (select *, {computed} from full_statements)"
-    return Query(f"select *, {known} as edf_known_ratios from ({query})")
+    rows = "full_statements left join peer_sizes using (statement_id)"
+    query = f"select * replace ({finite}) from (select *, {computed} from {rows})"
+    return Query(f"select *, {', '.join(counts)} from ({query})")
 
 
 def _sql(settings: Settings, columns: Columns, ratio: Definition) -> str:
@@ -106,7 +109,7 @@ def _sql(settings: Settings, columns: Columns, ratio: Definition) -> str:
 
 def _require_number(db: Connection, columns: Columns, name: str, key: str) -> None:
     if name not in columns and scalar(db, "select 1 from input.statements limit 1"):
-        hint = suggestion(name, [*columns, *DEFAULT_RATIOS])
+        hint = suggestion(name, [*columns, *BANK.ratios, *COMPANY.ratios])
         raise InputError(f"pd.toml, edf.{key}: no statement column, attribute or ratio is named {name!r}.{hint}")
     if name in columns and not columns[name].startswith(_NUMBERS):
         example = scalar(db, f"select min({identifier(name)})::varchar from full_statements")

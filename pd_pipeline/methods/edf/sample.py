@@ -17,21 +17,21 @@ _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 @dataclass(frozen=True)
 class Sample:
-    """One element per statement, in order of date and bank. `day` counts from 1970; a missing value is NaN."""
+    """One element per statement, in order of date and firm. `day` counts from 1970; a missing value is NaN."""
 
     values: dict[str, Floats]
     defaulted: Mask
-    bank: Integers
+    firm: Integers
     day: Integers
     weight: Floats
 
     def take(self, rows: Mask | Integers) -> "Sample":
         values = {name: column[rows] for name, column in self.values.items()}
-        return Sample(values, self.defaulted[rows], self.bank[rows], self.day[rows], self.weight[rows])
+        return Sample(values, self.defaulted[rows], self.firm[rows], self.day[rows], self.weight[rows])
 
     def defaults(self, among: Mask | None = None) -> int:
-        """The number of banks that defaulted, each counted once however many statements led up to it."""
-        return len(np.unique(self.bank[self.defaulted if among is None else self.defaulted & among]))
+        """The number of firms that defaulted, each counted once however many statements led up to it."""
+        return len(np.unique(self.firm[self.defaulted if among is None else self.defaulted & among]))
 
     @cached_property
     def default_rate(self) -> float:

@@ -9,9 +9,12 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from pd_pipeline.core.arrays import Floats, Mask
-from pd_pipeline.methods.edf.history import BankHistory
+from pd_pipeline.core.errors import InputError
+from pd_pipeline.methods.edf.kinds import BANK, KINDS
 from pd_pipeline.methods.edf.model import Horizon, Probit, Values
-from pd_pipeline.methods.edf.settings import EdfSettings
+from pd_pipeline.methods.edf.settings import INSOLVENT_EDF, EdfSettings
+
+Tables = dict[str, pd.DataFrame]
 
 HIGHEST_EDF = 1 - 1e-9
 _DECIMALS = 10
@@ -19,27 +22,34 @@ _DECIMALS = 10
 _EXTRAPOLATION_ERROR = 0.3
 
 
-def score_tables(
-    history: BankHistory, models: pd.DataFrame, due: pd.DataFrame, settings: EdfSettings
-) -> dict[str, pd.DataFrame]:
+def score_tables(statements: pd.DataFrame, models: pd.DataFrame, due: pd.DataFrame, settings: EdfSettings) -> Tables:
     """Each statement is scored once per model, which is read from its published JSON."""
     results, details = [], []
-    for model_id, keys in due.groupby("model_id"):
-        texts = models.loc[models["model_id"] == model_id, "model_json"]
+    statements = statements.set_index("statement_id")
+    for (kind, model_id), keys in due.groupby(["kind", "model_id"]):
+        texts = models.loc[(models["kind"] == kind) & (models["model_id"] == model_id), "model_json"]
         probits = [probit for text in texts if (probit := Horizon.from_json(json.loads(text)).probit)]
+        rows, column_of = statements.loc[keys["statement_id"]], KINDS[str(kind)].column_of
         ratios = [ratio for probit in probits for ratio in probit.ratios]
-        scores = Scores(probits, history.values(ratios, keys["statement_id"].to_numpy()), settings)
+        if lost := [ratio.name for ratio in ratios if column_of(ratio) not in rows]:
+            raise InputError(f"pd.toml: the pinned model {model_id} needs {lost[0]!r}. Name it in [edf.ratios] again.")
+        values = {ratio.name: rows[column_of(ratio)].to_numpy(dtype=float) for ratio in ratios}
+        is_insolvent = rows["is_insolvent"].to_numpy(dtype=bool) & (kind == BANK.name)
+        scores = Scores(probits, values, settings, INSOLVENT_EDF * is_insolvent)
         results.append(keys.assign(**scores.results()))
-        if settings.details:
-            details += [keys.assign(**columns)[scores.is_scored] for columns in scores.details()]
+        if settings.details and (shown := keys["is_published"].to_numpy() & scores.is_scored).any():
+            details += [keys.assign(**columns)[shown] for columns in scores.details()]
     return {"statement_scores": pd.concat(results or [due]), "ratio_scores": pd.concat(details or [due[:0]])}
 
 
 class Scores:
-    """Statements under a one-year probit and perhaps a five-year one. NaN marks what has too few ratios."""
+    """Statements under a one-year probit and perhaps a five-year one. NaN marks what has too few ratios.
 
-    def __init__(self, probits: list[Probit], values: Values, settings: EdfSettings) -> None:
-        self.probits, self.values, self.settings = probits, values, settings
+    `least` is the lowest one-year EDF that each statement may get.
+    """
+
+    def __init__(self, probits: list[Probit], values: Values, settings: EdfSettings, least: Floats) -> None:
+        self.probits, self.values, self.settings, self.least = probits, values, settings, least
         self.completed = [probit.completed(values) for probit in probits]
         self.is_scored = probits[0].covers(values, self.completed[0], settings)
         self.scores = np.full((2, len(self.is_scored)), np.nan)
@@ -51,7 +61,7 @@ class Scores:
 
     def _edfs(self, scores: Floats) -> Floats:
         mean_edf = self.probits[0].mean_edf
-        edf_1y, edf_5y = self.probits[0].edf(scores[0]), self.probits[-1].edf(scores[1])
+        edf_1y, edf_5y = np.maximum(self.probits[0].edf(scores[0]), self.least), self.probits[-1].edf(scores[1])
         if (gaps := np.isnan(edf_5y)).any():
             edf_5y[gaps] = extrapolate(edf_1y[gaps], mean_edf, self.settings.persistence)
         return np.vstack([edf_1y, consistent(edf_1y, edf_5y, mean_edf)])
@@ -62,7 +72,11 @@ class Scores:
             probit.error(self.values, ratios) for probit, ratios in zip(self.probits, self.completed, strict=True)
         ]
         reasons = np.full(len(unscored), None, dtype=object)
-        reasons[unscored] = "too few of the model's ratios; missing: " + _missing(first, self.values, unscored)
+        lacking = np.column_stack([np.isnan(self.values[ratio.name]) for ratio in first.ratios])
+        reasons[unscored] = "too few of the model's ratios; missing: " + _named(first, lacking[unscored])
+        novel = np.column_stack([term.is_novel(self.values) for term in first.terms])
+        novelties = np.full(len(novel), None, dtype=object)
+        novelties[novel.any(axis=1)] = _named(first, novel[novel.any(axis=1)])
         return {
             "coverage": first.coverage(self.completed[0]),
             "score_1y": self.scores[0],
@@ -72,10 +86,12 @@ class Scores:
             "error_1y": errors[0],
             "error_5y": np.where(np.isnan(self.scores[1]), np.hypot(errors[0], _EXTRAPOLATION_ERROR), errors[-1]),
             "reason": reasons,
+            "novel_count": novel.sum(axis=1),
+            "novel_ratios": novelties,
         }
 
     def details(self) -> Iterator[dict[str, Floats | str]]:
-        """Per ratio, each statement's value, percentile, contributions and sensitivities."""
+        """Per ratio, each statement's value, percentile, contributions, effect and sensitivities."""
         curves = {term.ratio.name: term.curve for probit in reversed(self.probits) for term in probit.terms}
         for name, curve in curves.items():
             value = self.values[name]
@@ -87,6 +103,7 @@ class Scores:
                         rise = term.curve(value + curve.step) - term.curve(value)
                         moves[row] = ratios.leverage[place] * np.nan_to_num(rise)
             contributions[np.isnan(self.scores)] = np.nan
+            if_typical = np.maximum(self.probits[0].edf(self.scores[0] - contributions[0]), self.least)
             changes = np.where(
                 np.isnan(value), np.nan, np.round(self._edfs(self.scores + moves) - self.edfs, _DECIMALS)
             )
@@ -96,6 +113,7 @@ class Scores:
                 "percentile": np.round(curve.percentile_of(value), 4),
                 "contribution_1y": contributions[0],
                 "contribution_5y": contributions[1],
+                "effect_1y": np.round(self.edfs[0] - if_typical, _DECIMALS),
                 "sensitivity_1y": changes[0],
                 "sensitivity_5y": changes[1],
             }
@@ -110,15 +128,14 @@ def extrapolate(edf_1y: Floats, mean_edf: float, persistence: float) -> Floats:
 
 
 def consistent(edf_1y: Floats, edf_5y: Floats, mean_edf: Floats | float) -> Floats:
-    """Raise the five-year EDF until years 2 to 5 are as risky as the bank's first year or the mean bank's."""
+    """Raise the five-year EDF until years 2 to 5 are as risky as the firm's first year or the mean firm's."""
     survival = 1 - np.minimum(edf_1y, mean_edf)
     least = 1 - (1 - edf_1y) * np.square(np.square(survival))
     return np.asarray(np.minimum(np.maximum(edf_5y, np.maximum(least, edf_1y)), HIGHEST_EDF))
 
 
-def _missing(probit: Probit, values: Values, rows: Mask) -> NDArray[np.object_]:
-    """For each of these statements, the names of the model's ratios that it lacks."""
+def _named(probit: Probit, marked: Mask) -> NDArray[np.object_]:
+    """For each row of marks, one for each of the model's ratios, the names of the marked ones."""
     names = np.array([ratio.name for ratio in probit.ratios])
-    lacking = np.column_stack([np.isnan(values[name][rows]) for name in names])
-    patterns, pattern = np.unique(lacking, axis=0, return_inverse=True)
-    return np.array([", ".join(names[missing]) for missing in patterns], dtype=object)[pattern]
+    patterns, pattern = np.unique(marked, axis=0, return_inverse=True)
+    return np.array([", ".join(names[marks]) for marks in patterns], dtype=object)[pattern]

@@ -26,7 +26,7 @@ def screen(
 ) -> tuple[dict[Definition, Curve], dict[Definition, Trial]]:
     """Fit each ratio's curve, and keep those with enough defaults and a signal that are no near copy of another.
 
-    At five years a ratio with a direction needs no signal: what brings banks down slowly may not have struck yet.
+    At five years a ratio with a direction needs no signal: what brings firms down slowly may not have struck yet.
     """
     curves: dict[Definition, Curve] = {}
     transformed: dict[Definition, Floats] = {}
@@ -74,7 +74,7 @@ def eliminate(sample: Sample, trials: Mapping[Definition, Trial], settings: EdfS
     """Drop, worst first, the ratios that do not help on held-out statements.
 
     One always stays: the strongest with a direction, or failing that the strongest of all.
-    A ratio's gain is the held-out log-likelihood with it less that without, in standard errors clustered by bank.
+    A ratio's gain is the held-out log-likelihood with it less that without, in standard errors clustered by firm.
     """
     trials = dict(trials)
     kept = [ratio for ratio, trial in trials.items() if not trial.reason]
@@ -106,22 +106,22 @@ def eliminate(sample: Sample, trials: Mapping[Definition, Trial], settings: EdfS
 
 
 def _splits(sample: Sample) -> tuple[str, list[tuple[Mask, Mask]]]:
-    """The years that hold the later half of the defaults; where dates cannot part them, each half of the banks."""
-    banks, bank = np.unique(sample.bank, return_inverse=True)
+    """The years that hold the later half of the defaults; where dates cannot part them, each half of the firms."""
+    firms, firm = np.unique(sample.firm, return_inverse=True)
     never = np.iinfo(np.int64).min
-    last_day = np.full(len(banks), never)
-    np.maximum.at(last_day, bank[sample.defaulted], sample.day[sample.defaulted])
+    last_day = np.full(len(firms), never)
+    np.maximum.at(last_day, firm[sample.defaulted], sample.day[sample.defaulted])
     failed = last_day > never
     days, counts = np.unique(last_day[failed], return_counts=True)
     cut = days[np.argmin(np.abs(np.cumsum(counts) - counts - failed.sum() / 2))]
     later = sample.day >= cut
     # No default may teach and test at once.
-    earlier = ~later & ~(sample.defaulted & (last_day[bank] >= cut))
+    earlier = ~later & ~(sample.defaulted & (last_day[firm] >= cut))
     if all(sample.defaults(part) >= _FOLD_DEFAULTS and not sample.defaulted[part].all() for part in (earlier, later)):
         return "later years", [(earlier, later)]
-    half = (np.where(failed, np.cumsum(failed), np.cumsum(~failed)) % 2 == 0)[bank]
+    half = (np.where(failed, np.cumsum(failed), np.cumsum(~failed)) % 2 == 0)[firm]
     usable = not sample.defaulted[half].all() and not sample.defaulted[~half].all()
-    return "other banks", [(half, ~half), (~half, half)] if usable else [(half | ~half, half | ~half)]
+    return "other firms", [(half, ~half), (~half, half)] if usable else [(half | ~half, half | ~half)]
 
 
 def _design(ratios: Sequence[Definition], transformed: Mapping[Definition, Floats], sample: Sample) -> Floats:
@@ -133,7 +133,7 @@ class _Fold:
 
     def __init__(self, train: Sample, test: Sample, ratios: list[Definition], settings: EdfSettings) -> None:
         self.train, self.test, self.evenness, smoothing = train, test, settings.evenness, settings.smoothing
-        self.bank = np.unique(test.bank, return_inverse=True)[1]
+        self.firm = np.unique(test.firm, return_inverse=True)[1]
         fitted = {ratio: fit_curve(train.values[ratio.name], train, ratio.direction, smoothing) for ratio in ratios}
         curves = {ratio: curve for ratio, curve in fitted.items() if curve}
         self.in_train = {r: np.nan_to_num(curve.centred(train.values[r.name])) for r, curve in curves.items()}
@@ -142,7 +142,7 @@ class _Fold:
         self.line = np.array([0.0, 1.0])
 
     def log_likelihoods(self, ratios: list[Definition]) -> Floats:
-        """Per held-out bank, after refitting the score's level and slope: the cycle moves those, not the ratios."""
+        """Per held-out firm, after refitting the score's level and slope: the cycle moves those, not the ratios."""
         ratios = [ratio for ratio in ratios if ratio in self.in_train]
         names = [None, *ratios]
         start = np.array([self.start[name] for name in names]) if self.start else None
@@ -155,4 +155,4 @@ class _Fold:
         lower, steady = np.array([-np.inf, 0]), np.diag([0, 0.1])
         self.line = fit_probit(design, test.defaulted, test.evidence, self.line, lower, steady, tolerance=0.05)
         index = index_of(self.line, design)
-        return np.asarray(np.bincount(self.bank, test.evidence * log_ndtr(np.where(test.defaulted, index, -index))))
+        return np.asarray(np.bincount(self.firm, test.evidence * log_ndtr(np.where(test.defaulted, index, -index))))

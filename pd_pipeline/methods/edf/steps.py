@@ -1,17 +1,21 @@
 """The steps that are not plain SQL. The mathematics is imported only when a step runs."""
 
 import csv
-import json
+from collections import defaultdict
 from collections.abc import Mapping
+from datetime import date
+from functools import cache
 from importlib.resources import files
+from itertools import product
 from typing import TYPE_CHECKING
 
 from pd_pipeline.core.database import Connection
+from pd_pipeline.core.months import add_months
 from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.statements import FURTHER_READS, statements_query
 from pd_pipeline.core.steps import Columns, Query, step
 from pd_pipeline.methods.edf import tables
-from pd_pipeline.methods.edf.catalogue import LOOKING_BACK
+from pd_pipeline.methods.edf.kinds import BANK, KINDS, LOOKING_BACK
 from pd_pipeline.methods.edf.ratios import ratios_query, roles
 from pd_pipeline.methods.edf.settings import EdfSettings
 
@@ -24,7 +28,7 @@ def _typed(**names: str) -> dict[str, str]:
 
 
 _MODEL_TABLES = (tables.MODELS, tables.WEIGHTS, tables.CURVES, tables.CALIBRATION)
-_SCORED = _typed(varchar="model_id", bigint="statement_id")
+_SCORED = _typed(varchar="kind model_id", bigint="statement_id")
 
 
 @step(_typed(varchar="country alpha_3 region"))
@@ -42,73 +46,104 @@ def full_statements(
     return statements_query(db, expressions, statement_versions, input_entity_versions)
 
 
-@step(_typed(integer="position", varchar="role name category direction expression"), reads=["input.statements"])
-def ratios(db: Connection, settings: Settings, full_statements: Columns) -> list[dict[str, object]]:
-    """One row per ratio and role, in the order in which they are tried. Paper: 3, table 2."""
-    found = enumerate(roles(db, settings, full_statements))
-    return [{"position": position, "role": role, **vars(ratio)} for position, (role, ratio) in found]
+@step(_typed(integer="position", varchar="kind role name category direction expression"), reads=["input.statements"])
+def edf_candidates(
+    db: Connection, settings: Settings, full_statements: Columns, kind_starts: "pd.DataFrame"
+) -> list[dict[str, object]]:
+    """One row per kind of firm, ratio and role, in the order in which the ratios are tried. Paper: 3, table 2."""
+    kinds = [kind for kind in KINDS.values() if kind is BANK or kind.name in set(kind_starts["kind"])]
+    found = [(kind, role, ratio) for kind in kinds for role, ratio in roles(db, settings, full_statements, kind)]
+    return [{"position": at, "kind": k.name, "role": role, **vars(ratio)} for at, (k, role, ratio) in enumerate(found)]
 
 
-@step(view=True)
-def statement_ratios(db: Connection, settings: Settings, ratios: "pd.DataFrame", full_statements: Columns) -> Query:
-    """One row per version of a statement, with a column for each of `ratios`."""
-    return ratios_query(db, settings, ratios, full_statements)
+@step(reads=["peer_sizes"], view=True)
+def statement_ratios(
+    db: Connection, settings: Settings, edf_candidates: "pd.DataFrame", full_statements: Columns
+) -> Query:
+    """One row per version of a statement, with a column for each of `edf_candidates`."""
+    return ratios_query(db, settings, edf_candidates, full_statements)
 
 
 @step(tables.DISTANCES)
 def edf_distances(merton_inputs: "pd.DataFrame") -> "pd.DataFrame":
-    """One row per month and listed bank, with Merton's distance to default. Paper: 3.2."""
+    """One row per month and listed firm, with Merton's distance to default. Paper: 3.2."""
     from pd_pipeline.methods.edf.cycle import distances
 
     return distances(merton_inputs)
 
 
-@step(_typed(varchar="country", date="fitted_as_of"))
-def bundle() -> list[dict[str, str]]:
-    """One row: the country and the last day of the data that the bundled model was fitted on."""
-    return [json.loads((files(__package__) / "bundled_model.json").read_text(encoding="utf-8"))]
+@step(_typed(varchar="kind country", date="fitted_as_of"))
+def edf_priors() -> list[dict[str, str]]:
+    """One row per kind of firm: the country and the last day of the data that its prior was fitted on."""
+    return [kind.stored_prior() | {"kind": name} for name, kind in KINDS.items()]
 
 
-@step(gives={table.name: table for table in _MODEL_TABLES} | {"challenger_models": tables.MODELS})
-def models(
-    history: "pd.DataFrame",
-    ratios: "pd.DataFrame",
-    months: "pd.DataFrame",
+@step(tables.MODELS)
+def approved_edf_models() -> list[dict[str, object]]:
+    """The rows of `edf_models` that were stored for the pinned models."""
+    return []
+
+
+@step(gives={t.name: t for t in _MODEL_TABLES} | {"compared_models": tables.MODELS.types | {"role": "varchar"}})
+def edf_fits(
+    bank_history: "pd.DataFrame",
+    company_history: "pd.DataFrame",
+    peer_statements: "pd.DataFrame",
+    edf_candidates: "pd.DataFrame",
     default_record: "pd.DataFrame",
+    approved_edf_models: "pd.DataFrame",
+    months: "pd.DataFrame",
     settings: EdfSettings,
 ) -> Mapping[str, object]:
-    """Each month's model: its transforms, its probit and its final map. Paper: 3 and 3.1."""
-    from pd_pipeline.methods.edf.history import BankHistory
-    from pd_pipeline.methods.edf.model_rows import model_tables
+    """Each month's model for each kind of firm: its transforms, its probit and its final map. Paper: 3 and 3.1."""
+    from pd_pipeline.methods.edf.history import FirmHistory
+    from pd_pipeline.methods.edf.model_rows import month_rows, stored_model
     from pd_pipeline.methods.edf.refits import Refits
 
-    refits = Refits(BankHistory(history), ratios, default_record["believed_from"].iloc[0].date(), settings)
-    return model_tables(refits, months["month"].dt.date)
+    starts = dict(zip(default_record["kind"], default_record["first_month"].dt.date, strict=True))
+    believed_from = dict(zip(default_record["kind"], default_record["believed_from"].dt.date, strict=True))
+
+    @cache
+    def refits(kind: str, beside_banks: bool) -> Refits:
+        own = settings if kind == BANK.name else settings.of_companies(beside_banks)
+        history = FirmHistory(KINDS[kind], bank_history if kind == BANK.name else company_history, peer_statements)
+        approved = approved_edf_models[approved_edf_models["kind"].fillna(BANK.name) == kind]
+        return Refits(history, edf_candidates, believed_from[kind], own, stored_model(approved, own))
+
+    def refits_in(kind: str, month: date) -> Refits | None:
+        return refits(kind, starts.get(BANK.name, date.max) <= month) if starts[kind] <= month else None
+
+    found: dict[str, list[object]] = defaultdict(list)
+    for kind, month in product(starts, months["month"].dt.date):
+        if now := refits_in(kind, month):
+            for table, row in month_rows(month, now, refits_in(kind, add_months(month, -1))):
+                found[table].append(row)
+    return found
 
 
 @step(
     gives={
         "statement_scores": _SCORED
-        | _typed(double="coverage score_1y score_5y edf_1y edf_5y error_1y error_5y", varchar="reason"),
+        | _typed(double="coverage score_1y score_5y edf_1y edf_5y error_1y error_5y")
+        | _typed(varchar="reason novel_ratios", integer="novel_count"),
         "ratio_scores": _SCORED | {column.name: column.type for column in tables.RATIOS.columns[2:]},
     }
 )
-def scoring(
-    history: "pd.DataFrame", used_models: "pd.DataFrame", due_scores: "pd.DataFrame", settings: EdfSettings
+def edf_scoring(
+    due_statements: "pd.DataFrame", used_models: "pd.DataFrame", due_scores: "pd.DataFrame", settings: EdfSettings
 ) -> Mapping[str, object]:
     """One row per model and statement, and one per ratio of those. Paper: 3, mode FSO."""
-    from pd_pipeline.methods.edf.history import BankHistory
     from pd_pipeline.methods.edf.scores import score_tables
 
-    return score_tables(BankHistory(history), used_models, due_scores, settings)
+    return score_tables(due_statements, used_models, due_scores, settings)
 
 
 @step(
-    _typed(bigint="row_id", varchar="mode scenario", double="factor edf_1y edf_5y")
+    _typed(bigint="row_id", varchar="mode scenario", double="factor edf_1y edf_5y previous_model_edf_1y")
     | _typed(double="edf_1y_lower edf_1y_upper edf_5y_lower edf_5y_upper")
 )
-def adjusted(cycle_inputs: "pd.DataFrame") -> "pd.DataFrame":
-    """One row per month, scored bank and factor, with the EDFs under that factor and their intervals. Paper: 3.2."""
+def cycle_edfs(cycle_inputs: "pd.DataFrame") -> "pd.DataFrame":
+    """One row per month, scored firm and factor, with the EDFs under that factor and their intervals. Paper: 3.2."""
     from pd_pipeline.methods.edf.cycle import adjust
 
     return adjust(cycle_inputs)

@@ -1,5 +1,6 @@
 """The EDF method's results."""
 
+from pd_pipeline.core.checks.rules import given_with, not_below
 from pd_pipeline.core.pds import challenger_table
 from pd_pipeline.core.schema import ENTITY_ID, MONTH, REASON, STATEMENT_DATE, Column, Table, count, probability
 from pd_pipeline.methods.edf.settings import FlagSettings
@@ -16,6 +17,9 @@ _MODE = Column(
     required=True,
     values=("fso", "cca"),
 )
+_KIND = Column(
+    "kind", "varchar", "The kind of firm. Each kind has its own model and credit cycle.", values=("bank", "company")
+)
 _MODEL_ID = Column(
     "model_id",
     "varchar",
@@ -31,7 +35,7 @@ _FACTOR = _number("factor", "The credit cycle in standard deviations; below 0 is
 _SOURCE = Column(
     "cycle_source",
     "varchar",
-    "Where the credit cycle comes from: market values, the banking system's own figures, or none yet (factor 0).",
+    "Where the credit cycle comes from: market values, the firms' own figures, or none yet (factor 0).",
     values=("market", "system", "none"),
 )
 _KNOT_STATEMENTS = _number("statements", "Training statements about this point; estimated in a large sample.", 0)
@@ -39,7 +43,7 @@ _KNOT_DEFAULTS = _number("defaults", "Those of them that a default followed with
 
 EDF = Table(
     "edf",
-    "Expected default frequency per month, bank and mode.",
+    "Expected default frequency per month, firm and mode.",
     key=("month", "entity_id", "mode"),
     columns=(
         MONTH,
@@ -60,13 +64,13 @@ EDF = Table(
             "Whether edf_5y comes from the five-year model or is extrapolated from edf_1y.",
             values=("model", "extrapolated"),
         ),
-        probability("coverage", "Share of the one-year score's variance that the bank's known ratios explain."),
+        probability("coverage", "Share of the one-year score's variance that the firm's known ratios explain."),
         _number("factor", "In mode cca, the credit cycle applied; below 0 raises the EDF."),
         _number("benchmark_value", "The value of the ratio that the setting edf.benchmark names."),
         Column("benchmark_direction", "varchar", "How risk moves as that ratio grows.", values=("rises", "falls")),
         _number("total_assets", "Total assets in the statement used."),
-        Column("country", "varchar", "The bank's country."),
-        Column("region", "varchar", "The bank's region: its own attribute, else its country's."),
+        Column("country", "varchar", "The firm's country."),
+        Column("region", "varchar", "The firm's region: its own attribute, else its country's."),
         _SOURCE,
         probability("edf_1y_lower", "The lower end of the 90% interval of edf_1y."),
         probability("edf_1y_upper", "The upper end."),
@@ -74,11 +78,26 @@ EDF = Table(
         probability("edf_5y_upper", "The upper end."),
         Column("seen_by_prior_1y", "boolean", "True if edf_1y uses a prior fitted on this country's later failures."),
         Column("seen_by_prior_5y", "boolean", "The same for edf_5y. Backtests leave such rows out."),
+        _KIND,
+        Column(
+            "kind_source",
+            "varchar",
+            "What decided the kind: `entities.kind`, the statement's columns, or nothing, so that a bank is assumed.",
+            values=("declared", "columns", "assumed"),
+        ),
+        probability("previous_model_edf_1y", "What last month's model says of the same statement and credit cycle."),
+    ),
+    rules=(
+        not_below("edf_1y", "edf_1y_lower", "the EDF lies below its interval"),
+        not_below("edf_1y_upper", "edf_1y", "the EDF lies above its interval"),
+        not_below("edf_5y", "edf_1y", "default within five years cannot be less likely than within one"),
+        given_with("reason", "edf_1y", "a firm without an EDF must have a reason", "isnull"),
+        given_with("implied_rating", "edf_1y", "an EDF must have a grade"),
     ),
 )
 TERM_STRUCTURE = Table(
     "edf_term_structure",
-    "EDF for years 1 to 5 per month, scored bank and mode: a Weibull curve through edf_1y and edf_5y.",
+    "EDF for years 1 to 5 per month, scored firm and mode: a Weibull curve through edf_1y and edf_5y.",
     key=("month", "entity_id", "mode", "year"),
     columns=(
         MONTH,
@@ -92,13 +111,13 @@ TERM_STRUCTURE = Table(
 )
 RATIOS = Table(
     "edf_ratios",
-    "What each of the model's ratios does to each scored bank's fso EDF, per month.",
+    "What each of the model's ratios does to each scored firm's fso EDF, per month.",
     key=("month", "entity_id", "ratio"),
     columns=(
         MONTH,
         ENTITY_ID,
         _RATIO,
-        _number("value", "The ratio's value. If it is NULL, the contributions follow the bank's other ratios."),
+        _number("value", "The ratio's value. If it is NULL, the contributions follow the firm's other ratios."),
         probability(
             "percentile",
             "Share of the training statements with a lower value; under the prior, partly of today's peers.",
@@ -107,11 +126,12 @@ RATIOS = Table(
         _number("contribution_5y", "The ratio's part of score_5y."),
         _number("sensitivity_1y", "The change in edf_1y if the ratio rose by its step in edf_weights."),
         _number("sensitivity_5y", "The change in edf_5y if the ratio rose by that step."),
+        _number("effect_1y", "edf_1y less what it would be if this ratio's contribution were the training mean, 0."),
     ),
 )
 STRESS = Table(
     "edf_stress",
-    "Each scored bank's EDF under a past month's credit cycle, per month and scenario.",
+    "Each scored firm's EDF under a past month's credit cycle, per month and scenario.",
     key=("month", "entity_id", "scenario"),
     columns=(
         MONTH,
@@ -127,20 +147,20 @@ STRESS = Table(
 )
 MODELS = Table(
     "edf_models",
-    "The model in use in each month, per horizon, with its training counts.",
-    key=("month", "horizon_years"),
+    "The model in use in each month, per kind of firm and horizon, with its training counts.",
+    key=("month", "kind", "horizon_years"),
     columns=(
         MONTH,
         _MODEL_ID,
         _HORIZON,
         Column("fitted_as_of", "date", "The day of the refit; NULL while no model of your own takes part."),
         count("statements", "Training statements: yours, or the prior's where own_model_share is 0."),
-        count("banks", "Banks that filed them."),
-        count("defaults", "Banks that defaulted within the horizon of one of them."),
+        count("banks", "Firms that filed them."),
+        count("defaults", "Firms that defaulted within the horizon of one of them."),
         probability("default_rate", "Share of the training statements that a default followed within the horizon."),
         Column("first_date", "date", "Date of the first training statement."),
         Column("last_date", "date", "Date of the last."),
-        _number("intercept", "The score of a bank whose every contribution is 0."),
+        _number("intercept", "The score of a firm whose every contribution is 0."),
         probability("mean_edf", "What the training statements' mean EDF is anchored to."),
         Column("gamma", "double", "How far Φ⁻¹(EDF) moves per unit of the cycle's factor.", minimum=0, maximum=1),
         Column("gamma_fitted", "boolean", "False where gamma is the setting's."),
@@ -152,16 +172,23 @@ MODELS = Table(
         ),
         probability("level_prior_share", "How much of the level, the mean EDF, is the prior's."),
         probability(
-            "slope_prior_share", "How much of the slope, the gap between strong and weak banks, is the prior's."
+            "slope_prior_share", "How much of the slope, the gap between strong and weak firms, is the prior's."
         ),
         probability("weights_prior_share", "How much of the ratios' weights is the prior's."),
         probability("own_model_share", "The weight of the model fitted on your data alone, against the updated prior."),
+        _KIND,
+        probability("prior_likeness", "How like the prior's firms yours are: 0 if they are all of other countries."),
+        probability("prior_slope", "The share of the prior's slope that is believed at that likeness."),
+        _number("prior_expected_defaults", "The defaults that the prior expected of your firms; old years fade.", 0),
+        _number("prior_observed_defaults", "Those that happened, counted in the same way.", 0),
+        _number("prior_accuracy_ratio", "How well the prior ranked those defaults before it had learnt from them."),
+        Column("prior_warning", "varchar", "How your own defaults contradict the prior; NULL if they do not."),
     ),
 )
 WEIGHTS = Table(
     "edf_weights",
     "Every ratio tried for each month's model, with its weight or why it was left out.",
-    key=("month", "horizon_years", "ratio"),
+    key=("month", "kind", "horizon_years", "ratio"),
     columns=(
         MONTH,
         _MODEL_ID,
@@ -174,16 +201,17 @@ WEIGHTS = Table(
         _number("centre", "The mean of Φ⁻¹(interim PD) in training."),
         probability("importance", "The ratio's share in lifting the defaults' mean score above everyone's."),
         _number("step", "The rise that sensitivities refer to: a tenth of the interquartile range in training.", 0),
-        count("defaults", "Defaulted banks for which the ratio was known in training."),
+        count("defaults", "Defaulted firms for which the ratio was known in training."),
         _number("signal", "The likelihood-ratio statistic of the ratio's curve against a flat line.", 0),
         _number("gain", "How much the ratio helped on held-out statements, in standard errors; NULL if not tried."),
         Column("reason", "varchar", "Why the ratio was left out; NULL if it is in the model."),
+        _KIND,
     ),
 )
 CURVES = Table(
     "edf_curves",
     "Each ratio's curve in each month's model. Φ⁻¹(interim_pd) is straight between points and level beyond them.",
-    key=("month", "horizon_years", "ratio", "knot"),
+    key=("month", "kind", "horizon_years", "ratio", "knot"),
     columns=(
         MONTH,
         _MODEL_ID,
@@ -192,15 +220,19 @@ CURVES = Table(
         _KNOT,
         _number("value", "The ratio's value."),
         probability("percentile", "Share of the training statements with a lower value."),
-        probability("interim_pd", "The PD that this ratio alone gives."),
+        probability(
+            "interim_pd",
+            "The PD that this ratio alone gives. For a company's ratio without a direction, the others are held equal.",
+        ),
         _KNOT_STATEMENTS,
         _KNOT_DEFAULTS,
+        _KIND,
     ),
 )
 CALIBRATION = Table(
     "edf_calibration",
     "The map from score to EDF in each month's model.",
-    key=("month", "horizon_years", "knot"),
+    key=("month", "kind", "horizon_years", "knot"),
     columns=(
         MONTH,
         _MODEL_ID,
@@ -210,11 +242,12 @@ CALIBRATION = Table(
         probability("edf", "The EDF at that score."),
         _KNOT_STATEMENTS,
         _KNOT_DEFAULTS,
+        _KIND,
     ),
 )
 DISTANCES = Table(
     "edf_distances",
-    "Merton's distance to default per month and listed bank.",
+    "Merton's distance to default per month and listed firm.",
     key=("month", "entity_id"),
     columns=(
         MONTH,
@@ -229,60 +262,64 @@ DISTANCES = Table(
         _number("asset_volatility", "The solved yearly volatility of assets.", 0),
         _number("distance_to_default", "Standard deviations between the assets and the liabilities in a year."),
         REASON,
+        _KIND,
     ),
 )
 MARKET_FACTORS = Table(
     "edf_market_factors",
-    "The listed banks' mean distance to default per month and country or region, against its own past.",
-    key=("month", "level", "place"),
+    "The listed firms' mean distance to default per month and country or region, against its own past.",
+    key=("month", "kind", "level", "place"),
     columns=(
         MONTH,
         Column("level", "varchar", "What `place` is.", required=True, values=("country", "region")),
         Column("place", "varchar", "The country or region.", required=True),
-        count("listed_banks", "Banks with a distance to default."),
+        count("listed_banks", "Firms with a distance to default."),
         _number("distance_to_default", "Their mean distance, each taken as at most 20 either way."),
         count("history_months", "Months with such a mean, up to this one."),
         _number("history_mean", "The mean over those months."),
         _number("history_deviation", "The standard deviation over those months.", 0),
         _number("factor", "The standardised distance, within edf.max_factor; NULL while history is too short."),
+        _KIND,
     ),
 )
 CREDIT_CYCLE = Table(
     "credit_cycle",
-    "The credit cycle per month and country: from listed banks where there are any, else from edf_system_factors.",
-    key=("month", "country"),
+    "The credit cycle per month and country: from listed firms where there are any, else from edf_system_factors.",
+    key=("month", "kind", "country"),
     columns=(
         MONTH,
         Column("country", "varchar", "ISO 3166 country code.", required=True),
-        Column("region", "varchar", "The region of most of the country's banks."),
-        _number("distance_to_default", "Mean distance to default of the country's listed banks."),
-        count("listed_banks", "The country's banks with a distance to default."),
+        Column("region", "varchar", "The region of most of the country's firms."),
+        _number("distance_to_default", "Mean distance to default of the country's listed firms."),
+        count("listed_banks", "The country's firms with a distance to default."),
         _number("country_factor", "That mean, standardised against its own past."),
         _number("region_factor", "The same for the region."),
         probability("country_weight", "The country factor's weight in the blend."),
         _FACTOR,
         REASON,
         _SOURCE,
+        _KIND,
     ),
 )
 SYSTEM_FACTORS = Table(
     "edf_system_factors",
     "The credit cycle without market data: per month, country and indicator, its rise in a year against its own past.",
-    key=("month", "place", "indicator"),
+    key=("month", "kind", "place", "indicator"),
     columns=(
         MONTH,
-        Column("place", "varchar", "A country, or 'all' for all banks together.", required=True),
+        Column("place", "varchar", "A country, or 'all' for all firms of the kind.", required=True),
         Column("indicator", "varchar", "What is measured.", required=True, values=("bad_loans", "losses", "failures")),
-        count("banks", "Banks behind the value."),
-        _number("value", "The mean share of bad loans, the share of banks with a loss, or the year's failure rate."),
+        count("banks", "Firms behind the value."),
+        _number("value", "The mean share of bad loans, the share of firms with a loss, or the year's failure rate."),
         _number("rise", "Its change in twelve months; for bad loans and failures, that of its logarithm."),
         count("history_months", "Months with such a change, up to this one."),
         _number("factor", "Minus the standardised change; NULL while history is too short."),
+        _KIND,
     ),
 )
 FLAGS = Table(
     "edf_flags",
-    "Warning signs that the EDF does not hold, per month and bank. They are rules of thumb, written after 2023.",
+    "Warning signs that the EDF does not hold, per month and firm. They are rules of thumb.",
     key=("month", "entity_id", "flag"),
     columns=(
         MONTH,
@@ -293,6 +330,23 @@ FLAGS = Table(
         _number("value", "What the rule measured."),
         _number("threshold", "The setting that it exceeds."),
         Column("description", "varchar", "The same in words."),
+    ),
+)
+MODEL_CHANGES = Table(
+    "edf_model_changes",
+    "What a change of model alone did, per month and kind of firm: the month's statements under both models.",
+    key=("month", "kind"),
+    columns=(
+        MONTH,
+        _KIND,
+        _MODEL_ID,
+        Column("previous_model_id", "varchar", "Last month's model."),
+        Column("is_refit", "boolean", "Your own model was fitted anew. If not, the prior was only updated."),
+        count("firms", "Firms that both models score."),
+        count("upgraded", "Those with a better grade in mode fso than last month's model would give them."),
+        count("downgraded", "Those with a worse one."),
+        probability("previous_mean_edf", "Their mean one-year EDF under last month's model."),
+        probability("mean_edf", "The same under this month's."),
     ),
 )
 CHALLENGER = challenger_table("edf")
@@ -311,5 +365,6 @@ TABLES = (
     CREDIT_CYCLE,
     SYSTEM_FACTORS,
     FLAGS,
+    MODEL_CHANGES,
     CHALLENGER,
 )

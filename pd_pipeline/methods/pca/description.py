@@ -6,7 +6,14 @@ from dataclasses import asdict
 from pd_pipeline.core.schema import Table
 from pd_pipeline.methods.pca.samples import Fit
 from pd_pipeline.methods.pca.settings import PUBLISHED_LOADINGS
-from pd_pipeline.methods.pca.tables import PCA_CANDIDATES, PCA_FORMULAS, PCA_INDICATORS, PCA_MODELS, PCA_SCALES
+from pd_pipeline.methods.pca.tables import (
+    PCA_CANDIDATES,
+    PCA_FORMULAS,
+    PCA_INDICATORS,
+    PCA_MODELS,
+    PCA_SCALES,
+    PCA_SENSIBLE_FORMULAS,
+)
 
 Rows = Iterator[dict[str, object]]
 
@@ -62,6 +69,14 @@ def _formulas(fit: Fit, previous: Fit | None) -> Rows:
         }
 
 
+def _sensible_formulas(fit: Fit, _: Fit | None) -> Rows:
+    if found := fit.model.sensible:
+        quality = {"kmo": found.kmo, "explained_variance": found.explained_variance}
+        is_chosen = list(fit.model.sensible_loadings) == fit.model.chosen
+        for name, loading in fit.model.sensible_loadings.items():
+            yield {"indicator": name, "loading": loading, "is_chosen": is_chosen, **quality}
+
+
 def _indicators(fit: Fit, _: Fit | None) -> Rows:
     for name, share in fit.model.missing_shares.items():
         chosen = name in fit.model.chosen
@@ -105,4 +120,5 @@ DESCRIPTIONS: dict[Table, Callable[[Fit, Fit | None], Rows]] = {
     PCA_INDICATORS: _indicators,
     PCA_CANDIDATES: _candidates,
     PCA_SCALES: _scales,
+    PCA_SENSIBLE_FORMULAS: _sensible_formulas,
 }

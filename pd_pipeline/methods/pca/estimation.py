@@ -7,7 +7,7 @@ from pd_pipeline.methods.pca.component import first_component
 from pd_pipeline.methods.pca.imputation import Imputer, is_constant
 from pd_pipeline.methods.pca.model import Model, Term
 from pd_pipeline.methods.pca.scale import Scale, legal_anchors
-from pd_pipeline.methods.pca.search import best, search
+from pd_pipeline.methods.pca.search import best, ranked, search
 from pd_pipeline.methods.pca.settings import PUBLISHED_LOADINGS, PcaSettings
 
 
@@ -83,6 +83,22 @@ def _choose_formula(model: Model, sample: Floats) -> None:
         Term(usable[column], np.sign(alignment) * loading, own_kmo, means[column], deviations[column])
         for column, loading, own_kmo in zip(subset, component.loadings, component.indicator_kmo, strict=True)
     ]
+    _find_sensible(model, correlation)
+
+
+def _find_sensible(model: Model, correlation: Floats) -> None:
+    """Of the subsets that the search tried, the one with the highest KMO whose signs all make economic sense."""
+    usable = model.usable
+    for candidate in ranked(model.candidates):
+        subset = list(candidate.subset)
+        eigenvalues, vectors = np.linalg.eigh(correlation[np.ix_(subset, subset)])
+        loadings = vectors[:, -1] * np.sqrt(eigenvalues[-1])
+        sign = np.sign(correlation[usable.index(model.settings.positive), subset] @ loadings)
+        terms = [Term(usable[column], float(sign * one)) for column, one in zip(subset, loadings, strict=True)]
+        if sign and not any(map(model.is_against_sense, terms)):
+            model.sensible = candidate
+            model.sensible_loadings = {term.indicator: float(np.clip(term.loading, -1, 1)) for term in terms}
+            return
 
 
 def _judge_formula(model: Model) -> None:

@@ -6,7 +6,7 @@ from pd_pipeline.core.runner import Runner
 from pd_pipeline.core.stage import Method
 from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.methods.pca.explanation import explain
-from pd_pipeline.methods.pca.highlights import FIGURES, attention
+from pd_pipeline.methods.pca.highlights import FIGURES, attention, listings
 from pd_pipeline.methods.pca.settings import PcaSettings
 from pd_pipeline.methods.pca.tables import TABLES
 
@@ -35,6 +35,7 @@ METHOD: Method = Method(
     explain=explain,
     figures=FIGURES,
     attention=attention,
+    listings=listings,
     pds=Pds("pca/pca_pds"),
     description="A principal-component formula per category, and each entity's score and rating by it, per month.",
     tables=TABLES,

@@ -32,7 +32,8 @@ class Model:
     """As much as could be fitted. It has a `scale`, and gives ratings, exactly when it has no `reason`.
 
     Arrays of values have a column for each of `settings.used_indicators`. `usable` names the indicators that were
-    not left out: the imputer's columns, and what the candidates' subsets index.
+    not left out: the imputer's columns, and what the candidates' subsets index. `sensible` is the best candidate in
+    which no loading has the wrong sign; it is only shown.
     """
 
     settings: PcaSettings
@@ -44,6 +45,8 @@ class Model:
     candidates: list[Candidate] = field(default_factory=list)
     component: Component | None = None
     terms: list[Term] = field(default_factory=list)
+    sensible: Candidate | None = None
+    sensible_loadings: dict[str, float] = field(default_factory=dict)
     status: str | None = None
     anchor_scores: tuple[float, float] = (np.nan, np.nan)
     scale: Scale | None = None

@@ -36,10 +36,14 @@ def assess(correlation: Floats, subset: Subset, tolerance: float) -> Candidate:
     return Candidate(subset, float(shared / (shared + unique)), float(eigenvalues[-1] / len(subset)))
 
 
-def best(candidates: Iterable[Candidate]) -> Candidate | None:
-    """The highest KMO; of equals the smallest subset, then the first as listed. Rounding noise decides nothing."""
+def ranked(candidates: Iterable[Candidate]) -> list[Candidate]:
+    """The highest KMO first; of equals the smallest subset, then the first as listed. Rounding noise decides nothing."""
     usable = [candidate for candidate in candidates if candidate.kmo is not None]
-    return min(usable, key=lambda one: (-round(one.kmo or 0, 10), len(one.subset), one.subset), default=None)
+    return sorted(usable, key=lambda one: (-round(one.kmo or 0, 10), len(one.subset), one.subset))
+
+
+def best(candidates: Iterable[Candidate]) -> Candidate | None:
+    return next(iter(ranked(candidates)), None)
 
 
 def search(correlation: Floats, required: set[int], settings: PcaSettings) -> tuple[str, list[Candidate]]:

@@ -31,13 +31,13 @@ def indicator_values(db: Connection, settings: PcaSettings, statements: Columns)
 
 @step(
     gives={
-        "fits": _FITS,
-        "fit_months": {"month": "date", "category": "varchar", "fit_id": "integer"},
+        "pca_fits": _FITS,
+        "pca_fit_months": {"month": "date", "category": "varchar", "fit_id": "integer"},
         **{table.name: table for table in DESCRIPTIONS},
         **RATINGS,
     }
 )
-def fitted_models(
+def pca_fitting(
     sample_rows: pd.DataFrame, needed_models: pd.DataFrame, needed_scores: pd.DataFrame, settings: PcaSettings
 ) -> dict[str, Any]:
     """Each category's model in each month, as tables, and the scores that it gives.
@@ -45,16 +45,20 @@ def fitted_models(
     Months with the same sample share a fit, and a statement is scored once by each fit that it meets.
     """
     samples = Samples(sample_rows, settings)
-    rows: dict[str, list[Any]] = {name: [] for name in ("fits", "fit_months", *(table.name for table in DESCRIPTIONS))}
+    rows: dict[str, list[Any]] = {
+        name: [] for name in ("pca_fits", "pca_fit_months", *(table.name for table in DESCRIPTIONS))
+    }
     for category, month, is_published in needed_models.itertuples(index=False):
         fit = samples.fit(category, month.date())
         key = {"month": month, "category": category}
-        rows["fit_months"].append(key | {"fit_id": fit.fit_id})
+        rows["pca_fit_months"].append(key | {"fit_id": fit.fit_id})
         if is_published:
             previous = samples.fit(category, fit.previous_month) if fit.previous_month else None
             for table, rows_of in DESCRIPTIONS.items():
                 rows[table.name] += [key | row for row in rows_of(fit, previous)]
     for fit in samples.fits:
-        rows["fits"].append((fit.fit_id, len(fit.model.terms), fit.model.reason, "; ".join(fit.model.warnings) or None))
-    pairs = needed_scores.merge(pd.DataFrame(rows["fit_months"])) if rows["fit_months"] else None
+        rows["pca_fits"].append(
+            (fit.fit_id, len(fit.model.terms), fit.model.reason, "; ".join(fit.model.warnings) or None)
+        )
+    pairs = needed_scores.merge(pd.DataFrame(rows["pca_fit_months"])) if rows["pca_fit_months"] else None
     return rows | rate(samples, pairs)

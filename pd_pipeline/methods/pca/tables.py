@@ -1,5 +1,6 @@
 """The results of the PCA rating."""
 
+from pd_pipeline.core.checks.rules import given_with
 from pd_pipeline.core.schema import ENTITY_ID, MONTH, REASON, STATEMENT_DATE, Column, Table, count, probability
 
 _CATEGORY = Column("category", "varchar", "The group with a formula of its own; `all` if none.", required=True)
@@ -92,6 +93,20 @@ PCA_FORMULAS = Table(
         Column("previous_loading", "double", "Its loading in pca_models.previous_month.", minimum=-1, maximum=1),
     ),
 )
+PCA_SENSIBLE_FORMULAS = Table(
+    "pca_sensible_formulas",
+    "The formula with the highest KMO of those tried in which no loading has the wrong sign. It gives no ratings.",
+    key=("month", "category", "indicator"),
+    columns=(
+        MONTH,
+        _CATEGORY,
+        _INDICATOR,
+        Column("loading", "double", "The indicator's correlation with the first component.", minimum=-1, maximum=1),
+        _KMO,
+        _EXPLAINED,
+        Column("is_chosen", "boolean", "Whether it is also the formula that the search chose."),
+    ),
+)
 PCA_SCALES = Table(
     "pca_scales",
     "The grades of each category that has ratings, with their bounds as scores of its own formula.",
@@ -130,6 +145,10 @@ PCA_RATINGS = Table(
         Column("previous_statement_date", "date", "The entity's previous reporting date."),
         Column("previous_month", "date", "The last month in which that statement was its current one."),
         Column("default_date", "date", "The start of the default that the entity is in at the month's end."),
+    ),
+    rules=(
+        given_with("reason", "rating", "an entity without a rating must have a reason", "isnull"),
+        given_with("pd", "rating", "a rating must have a PD"),
     ),
 )
 PCA_CONTRIBUTIONS = Table(
@@ -172,4 +191,5 @@ TABLES = (
     PCA_SCALES,
     PCA_CONTRIBUTIONS,
     PCA_WHAT_IF,
+    PCA_SENSIBLE_FORMULAS,
 )

@@ -1,6 +1,11 @@
--- Twenty years of the eight countries with the most listed banks, then by name.
+-- Twenty years of the eight cycles with the most listed firms, then by name.
 with recent as (
-    select * from credit_cycle
+    select
+        month,
+        factor,
+        listed_banks,
+        country || if(kind = 'company', ', companies', '') as country
+    from credit_cycle
     where month between $month - interval 20 year and $month and cycle_source <> 'none'
 ),
 

@@ -1,12 +1,17 @@
--- One row: the month's EDFs from the statements alone.
+-- One row: the month's EDFs from the statements alone. A month that was closed before there were kinds has only banks.
+with scored as (
+    select
+        coalesce(kind, 'bank') = 'bank' as is_bank,
+        edf_1y
+    from edf
+    where month = $month and mode = 'fso'
+)
+
 select
-    count(edf.edf_1y) as banks_scored,
-    median(edf.edf_1y) as median_edf,
-    avg(edf.edf_1y) as mean_edf,
-    round(sum(edf.edf_1y), 1) as defaults_expected_in_a_year,
-    (
-        select edf_models.prior_share from edf_models
-        where edf_models.month = $month and edf_models.horizon_years = 1
-    ) as prior_share
-from edf
-where edf.month = $month and edf.mode = 'fso'
+    nullif(count(edf_1y) filter (where is_bank), 0) as banks_scored,
+    avg(edf_1y) filter (where is_bank) as mean_bank_edf,
+    nullif(count(edf_1y) filter (where not is_bank), 0) as companies_scored,
+    avg(edf_1y) filter (where not is_bank) as mean_company_edf,
+    median(edf_1y) as median_edf,
+    round(sum(edf_1y), 1) as defaults_expected_in_a_year
+from scored

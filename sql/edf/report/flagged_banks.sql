@@ -1,6 +1,0 @@
--- One row per bank with a flag in the month, the largest first.
-select edf.entity_id
-from edf
-semi join edf_flags on edf.month = edf_flags.month and edf.entity_id = edf_flags.entity_id
-where edf.month = $month and edf.mode = 'fso'
-order by edf.total_assets desc nulls last, edf.entity_id asc
