@@ -4,7 +4,7 @@
     python scripts/fit_bundled_model.py company DATA/us_companies
 
 It runs the product on a copy of that project for one month, and keeps the model that the run publishes. No ratio with
-a direction is dropped, and the weights are kept near each other, so that the prior works on whichever ratios a user has.
+a direction is dropped, and the weights are kept near each other, so that the prior works on the ratios a user has.
 """
 
 import json

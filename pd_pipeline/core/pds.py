@@ -18,6 +18,7 @@ PDS = Table(
         probability("calibrated_pd", "The method's own probability of default within a year. NULL: calibrate pd."),
         probability("pd_lower", "The lower end of its 90% interval."),
         probability("pd_upper", "The upper end."),
+        probability("previous_model_pd", "The PD that last month's model gives the entity as it is now."),
         probability("five_year_pd", "The probability of default within five years, which is backtested too."),
         Column("curve", "varchar", "A key into the method's term structures."),
         Column("flags", "varchar", "Risks that the PD does not measure, in words, for the watchlist."),

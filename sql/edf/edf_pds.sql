@@ -15,6 +15,7 @@ select
     edf.entity_id,
     edf.edf_1y as pd,
     edf.edf_1y as calibrated_pd,
+    edf.previous_model_edf_1y as previous_model_pd,
     edf.edf_1y_lower as pd_lower,
     edf.edf_1y_upper as pd_upper,
     if(edf.seen_by_prior_5y, null, edf.edf_5y) as five_year_pd,

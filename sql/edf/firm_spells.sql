@@ -15,7 +15,7 @@ listed as (
         entities.entity_id,
         entities.holds_from,
         entities.holds_until,
-        lower(trim(entities.kind)) as listed_kind,
+        nullif(lower(trim(entities.kind)), '') as listed_kind,
         coalesce(entities.sector, entities.category) is not null as has_sector,
         nullif(upper(trim(entities.country)), '') as country,
         nullif(trim(entities.region), '') as region,
@@ -55,7 +55,7 @@ described as (
         spans.* exclude (country, region),
         coalesce(country_codes.country, spans.country) as country,
         coalesce(region_names.region, spans.region, country_codes.region) as region,
-        coalesce(list_contains($lower_kinds::varchar[], spans.listed_kind), false) as is_chosen,
+        coalesce(list_contains($lower_kinds::varchar[], folded(spans.listed_kind)), false) as is_chosen,
         case
             when regexp_matches(spans.listed_kind, 'non.?bank') then 'other'
             when regexp_matches(spans.listed_kind, 'bank') then 'bank'

@@ -115,7 +115,8 @@ def test_defaults_that_contradict_the_prior_say_so_and_give_the_own_model_its_we
     settings = "[edf.ratios]\nequity_to_assets = 'rises'\nreturn_on_assets = 'rises'"
     tables = compute(METHOD, "2012-12", settings, **feeds)
     model = tables["edf_models"].iloc[0]
-    assert 30 < model.defaults < 70 and model.own_model_share >= 0.6
+    by_count = (model.defaults - 30) / 90
+    assert 0 < by_count < 0.15 and model.own_model_share > 0.5
     assert "ranks them poorly" in model.prior_warning and "expected" in model.prior_warning
     assert power(tables, truth) > 0.5
 

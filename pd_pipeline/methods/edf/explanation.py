@@ -99,9 +99,9 @@ def _notes(now: Row, kind: Kind) -> Iterator[str]:
         low, high = kind.prior_slope
         yield (
             f"The prior comes from {kind.prior_firms}, and starts at their default rate. Your {kind.plural} are "
-            f"{now['prior_likeness']:.0%} like those, by their country and their ratios. So {now['prior_slope']:.0%} of "
-            f"its gap between strong and weak firms is believed: {high:.0%} among {kind.prior_firms}, {low:.0%} among "
-            "others. A weak firm therefore has a higher EDF there than elsewhere, and a strong one a lower."
+            f"{now['prior_likeness']:.0%} like those, by their country and their ratios. So "
+            f"{now['prior_slope']:.0%} of its gap between strong and weak firms is believed: {high:.0%} among "
+            f"{kind.prior_firms}, {low:.0%} among others. So a weak firm has a higher EDF there than elsewhere."
         )
     if now["prior_warning"]:
         yield f"Your own defaults contradict the prior: {now['prior_warning']}."

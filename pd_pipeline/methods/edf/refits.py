@@ -104,9 +104,9 @@ class Refits:
             key = "edf.companies" if self.kind is not BANK and self.settings.companies.pinned_model else "edf"
             found = f"the model {model.model_id}" if model.model_id else "no model"
             raise InputError(
-                f"pd.toml, {key}.pinned_model = {pinned!r}: no such model of {self.kind.plural} is stored, and the data "
-                f"and settings now give {found} for {label(since)}. Restore them, or approve another model and pin "
-                "that. A month alone accepts whichever model it gives."
+                f"pd.toml, {key}.pinned_model = {pinned!r}: no such model of {self.kind.plural} is stored, and the "
+                f"data and settings now give {found} for {label(since)}. Restore them, or approve another model and "
+                "pin that. A month alone accepts whichever model it gives."
             )
         return model
 
@@ -133,7 +133,7 @@ class Refits:
         return probit
 
     def _shares(self, refit: date, passed: int, years: int) -> OwnShares:
-        """The share of the level moves a little each month, from what the refit before allowed to what this one does."""
+        """The share of the level moves month by month, from what the refit before allowed to what this one does."""
         if not self._own(refit, years).probit:
             return OwnShares(0.0, 0.0)
         months = self.settings.refit_months

@@ -37,7 +37,7 @@ def assess(correlation: Floats, subset: Subset, tolerance: float) -> Candidate:
 
 
 def ranked(candidates: Iterable[Candidate]) -> list[Candidate]:
-    """The highest KMO first; of equals the smallest subset, then the first as listed. Rounding noise decides nothing."""
+    """By falling KMO; of equals the smallest subset, then the first as listed. Rounding noise decides nothing."""
     usable = [candidate for candidate in candidates if candidate.kmo is not None]
     return sorted(usable, key=lambda one: (-round(one.kmo or 0, 10), len(one.subset), one.subset))
 
