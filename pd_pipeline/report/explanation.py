@@ -120,7 +120,7 @@ def _challenger(view: MonthView, method: Method) -> Iterator[Block]:
 
 
 def _about(case: Case) -> Iterator[Block]:
-    for row in case.now.rows(f"from input.entities where {OWN}"):
+    for row in case.now.rows(f"from entities_in($month) where {OWN}"):
         known = [row["name"] or row["entity_id"], *(f"{name} {row[name]}" for name in _ATTRIBUTES if row[name])]
         yield f"{', '.join(known)}: {row['source_file']}, line {row['source_line']}"
     for row in case.now.rows(f"from input.defaults where {OWN} and default_date <= $month_end order by default_date"):

@@ -12,6 +12,11 @@ from pd_pipeline.feeds.tables.feed import SOURCE_COLUMNS
 from pd_pipeline.store.audit_tables import AUDIT_TABLES
 from pd_pipeline.store.warehouse import open_warehouse
 
+# The list of entities as it stood at a month's end. An earlier release's warehouse has no input.entity_versions.
+_ENTITIES_IN = """create macro entities_in(asked) as table from input.entities
+    where coalesce(valid_from <= last_day(asked), true)
+    qualify row_number() over (partition by entity_id order by valid_from desc nulls last) = 1"""
+
 
 @contextmanager
 def open_results(project: Project) -> Iterator[Connection]:
@@ -31,4 +36,5 @@ def open_results(project: Project) -> Iterator[Connection]:
                 rows = f"from warehouse.{name} union all by name " * (f"{schema}.{table.name}" in held)
                 db.execute(f"create view memory.{name} as {rows} ({empty_rows(table)})")
         db.execute("use memory")
+        db.execute(_ENTITIES_IN)
         yield db

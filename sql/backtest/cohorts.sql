@@ -40,7 +40,7 @@ select
     (month + to_years(forecasts.horizon_years))::date as end_month,
     method,
     forecasts.horizon_years,
-    entity_id,
+    forecasts.entity_id,
     forecasts.pd,
     forecasts.calibrated_pd,
     forecasts.risk,
@@ -57,4 +57,5 @@ from forecasts
 left join own_profiles using (month, method, entity_id)
 left join profiles using (month, entity_id)
 left join next_defaults using (month, entity_id)
-left join input.entities as entities using (entity_id)
+left join input.entity_versions as entities
+    on forecasts.entity_id = entities.entity_id and forecasts.month between entities.holds_from and entities.holds_until

@@ -18,7 +18,7 @@ compared as (
             if(contains(lower(concat(ids.id, ' ', entities.name)), lower($entity)), 0.9, 0)
         ) as likeness
     from ids
-    left join input.entities as entities on ids.id = entities.entity_id
+    left join entities_in($month) as entities on ids.id = entities.entity_id
 )
 
 select

@@ -22,7 +22,7 @@ select
     book.provision
 from obligor_pd
 left join book using (entity_id)
-left join input.entities as entities using (entity_id)
+left join entities_in($month) as entities using (entity_id)
 where
     obligor_pd.month = $month
     and obligor_pd.at_risk

@@ -7,7 +7,7 @@ select
     sum(ecl.ecl) as provision
 from ecl
 left join customer_status using (month, entity_id)
-left join input.entities as entities using (entity_id)
+left join entities_in($month) as entities using (entity_id)
 where month = $month and ecl.stage = 3 and ecl.ead > 0
 group by all
 order by exposure desc, obligor asc

@@ -11,7 +11,7 @@ select
     coalesce(entities.name, defaulted.entity_id) as name,
     count(*) over () as total
 from defaulted
-left join input.entities as entities on defaulted.entity_id = entities.entity_id
+left join entities_in($month) as entities on defaulted.entity_id = entities.entity_id
 left join customer_status on defaulted.entity_id = customer_status.entity_id and customer_status.month = $month
 order by customer_status.balance desc nulls last, defaulted.entity_id asc
 limit $most

@@ -9,7 +9,7 @@ select
     obligor_pd.override_until,
     count(*) over () as total
 from obligor_pd
-left join input.entities as entities using (entity_id)
+left join entities_in($month) as entities using (entity_id)
 where obligor_pd.month = $month and obligor_pd.method = 'override'
 order by abs(obligor_pd.pd - obligor_pd.model_pd) desc nulls last, entity_id asc
 limit $most

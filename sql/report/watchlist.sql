@@ -13,5 +13,5 @@ select
     picked.grade,
     picked.detail
 from picked
-left join input.entities as entities using (entity_id)
+left join entities_in($month) as entities using (entity_id)
 order by picked.list, picked.method, picked.position

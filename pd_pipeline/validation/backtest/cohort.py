@@ -119,11 +119,14 @@ def grades(cohort: pd.DataFrame, settings: BacktestSettings) -> pd.DataFrame:
     pooled = _pooled(cohort, "calibrated_pd", cohort["position"].dropna().to_numpy(dtype=int))
     counts = _columns(pooled, "predicted_rate")
     jeffreys = calibration.jeffreys_p_value(*counts)
+    lights = np.array([high_is_good(value, settings.p_value_limits) for value in jeffreys], dtype=object)
+    # A grade in which less than one default was expected can fail the test, but proves nothing by passing it.
+    lights[(lights == "green") & (pooled["expected"] < 1).to_numpy()] = None
     return pooled.assign(
         binomial_p_value=calibration.binomial_p_value(*counts),
         correlated_binomial_p_value=calibration.correlated_p_value(*counts, settings.correlation),
         jeffreys_p_value=jeffreys,
-        traffic_light=np.array([high_is_good(value, settings.p_value_limits) for value in jeffreys], dtype=object),
+        traffic_light=lights,
     )
 
 

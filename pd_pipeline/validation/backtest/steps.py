@@ -16,7 +16,7 @@ from pd_pipeline.validation.backtest import tables
 from pd_pipeline.validation.backtest.cohort import Metric, Record
 from pd_pipeline.validation.backtest.settings import BacktestSettings
 
-__all__ = ["benchmarked_statements", "method_pds", "methods", "test_results"]
+__all__ = ["backtest_statistics", "benchmarked_statements", "method_pds", "methods"]
 
 _BENCHMARK = "backtest_benchmark"
 _IN_SAMPLE = "no green light: the model was built on some of these outcomes"
@@ -25,18 +25,22 @@ _RESULTS = {table.name: table for table in tables.TABLES if table is not tables.
 
 @step(reads=FURTHER_READS, view=True)
 def benchmarked_statements(
-    db: Connection, settings: Settings, options: BacktestSettings, statement_versions: Columns, input_entities: Columns
+    db: Connection,
+    settings: Settings,
+    options: BacktestSettings,
+    statement_versions: Columns,
+    input_entity_versions: Columns,
 ) -> Query:
     """One row per version of a statement, with the ratio that `backtest.benchmark` defines."""
     try:
         ratios = {**settings.ratios, _BENCHMARK: options.benchmark}
-        return statements_query(db, ratios, statement_versions, input_entities)
+        return statements_query(db, ratios, statement_versions, input_entity_versions)
     except InputError as error:
         raise InputError(str(error).replace(f"ratios.{_BENCHMARK}", "backtest.benchmark")) from None
 
 
 @step(gives=_RESULTS)
-def test_results(
+def backtest_statistics(
     cohort_groups: pd.DataFrame,
     class_counts: pd.DataFrame,
     grade_migrations: pd.DataFrame,

@@ -1,5 +1,6 @@
 """The tables of the backtest."""
 
+from pd_pipeline.core.checks.rules import not_below
 from pd_pipeline.core.schema import Column, Table, count, probability
 
 METHOD = Column(
@@ -75,6 +76,7 @@ BACKTEST_GRADES = Table(
         probability("jeffreys_p_value", "The posterior chance that the PD is high enough; it sets the light."),
         _LIGHT,
     ),
+    rules=(not_below("entities", "defaults", "a grade cannot have more defaults than entities"),),
 )
 BACKTEST_GROUPS = Table(
     "backtest_groups",

@@ -30,6 +30,6 @@ select
     obligor_pd.reason
 from obligor_pd
 left join totals using (entity_id)
-left join input.entities as entities using (entity_id)
+left join entities_in($month) as entities using (entity_id)
 where obligor_pd.month = $month
 order by entity_id
