@@ -1,4 +1,5 @@
-# `dagster dev` reads this when DAGSTER_HOME is not set. This is bank data, so no usage data leaves the machine.
+# A Dagster that is started in this folder reads this when DAGSTER_HOME is not set.
+# This is bank data, so no usage data leaves the machine.
 nux:
   enabled: false
 

@@ -78,8 +78,7 @@ def check(project: "Project", file: str | None) -> None:
             _show(project, file)
             return
         inputs = Inputs.read(store, log.info)
-        files = [one for loaded in inputs.loads.values() for one in loaded.files]
-        if files := [one for one in files if one.rows_read or not one.file.endswith("/template.csv")]:
+        if files := [one for loaded in inputs.loads.values() for one in loaded.files]:
             click.echo(_counts(files))
         if inputs.blocked:
             raise InputError(inputs.problems())

@@ -38,7 +38,9 @@ def common_entries() -> dict[str, Entry]:
 def settings_template() -> str:
     lines = [_INTRODUCTION]
     for section, keys in groupby(common_entries().items(), lambda item: item[1].section):
-        lines += [f"\n[{section.replace('<name>', 'payments')}]"] if section else [""]
+        # TOML allows a section once, and `check` may propose one for this feed.
+        heading = f"# [{section.replace('<name>', 'payments')}]" if "<name>" in section else f"[{section}]"
+        lines += [f"\n{heading}"] if section else [""]
         for name, entry in keys:
             lines += textwrap.wrap(entry.description, 116, initial_indent="## ", subsequent_indent="## ")
             value = _SWITCHED_ON.get(name) or COMMON_SETTINGS[name] or entry.default

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import signal
 import sys
 import time
@@ -9,7 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 JSON_SUFFIXES = tuple(f".{kind}{packed}" for kind in ("json", "jsonl", "ndjson") for packed in ("", ".gz"))
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz", ".xlsx", ".xlsm", ".xls", ".parquet")
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz")
+TABLE_SUFFIXES = (*_TEXT_SUFFIXES, ".xlsx", ".xlsm", ".xls", ".parquet", ".sas7bdat", ".xpt")
 SUFFIXES = (*TABLE_SUFFIXES, *JSON_SUFFIXES, ".zip")
 UNFINISHED_SUFFIXES = (".part", ".partial", ".filepart", ".crdownload")
 _SYSTEM_FILES = {"thumbs.db", "desktop.ini", "__macosx"}
@@ -24,10 +26,17 @@ def is_ignored(relative: Path) -> bool:
     return any(part.startswith((".", "~$")) or part.lower() in _SYSTEM_FILES for part in relative.parts)
 
 
+def is_blank_template(path: Path) -> bool:
+    """The header that `init` wrote, and no row. It is never read, since `header = false` would make it data."""
+    if path.name != "template.csv" or not path.is_file() or path.stat().st_size > 10_000:
+        return False
+    return bool(re.fullmatch(rb"[a-z][a-z0-9_,]*\s*", path.read_bytes()))
+
+
 def files_in(folder: Path) -> list[Path]:
     """The files in and below a folder, in the order in which they restate each other."""
     found = (path for path in folder.rglob("*") if not is_ignored(path.relative_to(folder)) and not path.is_dir())
-    return sorted(found, key=Path.as_posix)
+    return sorted((path for path in found if not is_blank_template(path)), key=Path.as_posix)
 
 
 def shown_name(path: Path, root: Path) -> str:

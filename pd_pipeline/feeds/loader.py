@@ -9,6 +9,7 @@ from pd_pipeline.core.checks.suites import suites_for
 from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.core.project import Project
 from pd_pipeline.feeds import inbox
+from pd_pipeline.feeds.advice.dated_lists import undated_lists
 from pd_pipeline.feeds.checks.feed_settings import checked_settings, unused_settings
 from pd_pipeline.feeds.checks.plausibility import mixed_types, scaled_twice, thin_months, unknown_lag
 from pd_pipeline.feeds.checks.problems import error, stop_the_run, warning
@@ -92,6 +93,7 @@ def load_feed(project: Project, name: str, progress: Callable[[str], None]) -> F
         *mixed_types(feed, records),
         *thin_months(feed, {month: n for month, (n, _) in months.items()}, last_date),
         *unknown_lag(project.settings, feed, records),
+        *undated_lists(feed, records),
         *unused_settings(feed, settings, records),
         *scaled_twice(project.settings, feed, settings),
     ]

@@ -84,6 +84,7 @@ class _Reader:
             columns = {name: feed.types[name] for name in table.header.positions}
         else:
             self._set_aside(table)
+            self._refuse_uncalculated(table)
             table = self._reshape(table) if settings.reshapes else table
             columns = self._give_types(table)
         self._note(*self.search.near_misses(table.header))
@@ -124,8 +125,23 @@ class _Reader:
         """Make the view `body` of the cells that may be data."""
         if by_settings:
             leave_rows_out(self.db, self.search, table)
-        self._note(*set_margins_aside(self.db, self.search.feed, table))
+        self._note(
+            *set_margins_aside(self.db, self.search.feed, table, by_settings and bool(self.search.settings.query))
+        )
         self.db.execute("create or replace view body as from cells anti join set_aside using (line)")
+
+    def _refuse_uncalculated(self, table: CellTable) -> None:
+        """A formula in a row of totals, or in a column that is not read, does no harm."""
+        if not table.uncalculated:
+            return
+        read = table.header.positions.values() or range(len(table.header.cells))
+        skipped = {
+            line for (line,) in self.db.execute("select line from set_aside where cause <> 'blank row'").fetchall()
+        }
+        for line, place in table.uncalculated:
+            if place in read and line not in skipped:
+                cause = "the formulas have no saved results. Open the workbook in Excel or LibreOffice, and save it."
+                raise FileRefusedError(cause, line, table.header.cells[place].strip())
 
     def _reshape(self, table: CellTable) -> CellTable:
         if self.search.settings.query:
@@ -209,7 +225,8 @@ class _Reader:
         cause = f"{load.rows_rejected:,} of {rows:,} rows ({load.rows_rejected / rows:.2%}) are rejected. "
         if advice or (rows > 1 and load.rows_rejected / rows > 0.75):
             cause += (
-                f"The file seems to need other settings. See how it is read: pd-pipeline check DIR --show {load.file}"
+                f"The file seems to need other settings{'' if advice else ', but we have none to propose'}. "
+                f"See how it is read: pd-pipeline check DIR --show {load.file}"
             )
         else:
             cause += "Correct them, or to go on without them raise max_rejected_share "

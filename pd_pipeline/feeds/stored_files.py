@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cached_property
 
 from pydantic import TypeAdapter
 
@@ -12,6 +13,7 @@ from pd_pipeline.core.fingerprint import code_of, fingerprint
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.settings.feeds import FeedSettings
 from pd_pipeline.feeds import inbox
+from pd_pipeline.feeds.advice.trials import Trials
 from pd_pipeline.feeds.checks.problems import error
 from pd_pipeline.feeds.formats.sources import SourceFinder
 from pd_pipeline.feeds.inbox import InboxFile
@@ -47,6 +49,10 @@ class StoredFiles:
                 records.append(self._read(file, load))
         return records
 
+    @cached_property
+    def _trials(self) -> Trials:
+        return Trials(self.project, self.feed, self.settings, self.suites)
+
     def _load(self, file: InboxFile) -> FileLoad:
         own = self.settings.for_file(file.name.removeprefix(f"inbox/{self.feed.name}/"))
         has_parts = file.name.lower().endswith(".zip") or isinstance(own.sheet, list)
@@ -72,6 +78,8 @@ class StoredFiles:
                     folders.append(stack.enter_context(scratch(project.staging)))
                     with project.connect() as db:
                         records.append(read_source(db, source, own, self.suites, folders[-1]))
+                for record in records:
+                    self._trials.revise(record, file.path, file.name)
             except Exception:
                 if file.has_settled():
                     raise

@@ -1,6 +1,6 @@
 """Letting a later file restate the columns that it has. This is settled once, and not in each query."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -25,6 +25,11 @@ _RECEIPT = (
     "entity_id, paid_date, facility_id, due_date, receipt_id, if(receipt_id is null, amount_paid, sign(amount_paid))"
 )
 _COLUMNS_NAMED = 30
+_MAIN_FIGURES = (
+    *("total_assets", "total_liabilities", "equity", "net_income", "gross_loans", "deposits", "operating_cash_flow"),
+    *("amount_outstanding", "days_past_due", "amount_paid", "exposure", "scheduled", "delayed", "market_cap", "value"),
+)
+_CHANGED = "a later file or sheet changes this figure, and the later one counts. That is right for a correction"
 _WARNINGS = {
     "payments": {
         "cumulative_extracts": "a later file seems to be a full extract that replaces this row, yet both count. "
@@ -115,7 +120,7 @@ class _Restatement:
             with_rows(db, warning(feed.name, None, name, cause), read_sql(f"feeds/{name}"))
             for name, cause in _WARNINGS.get(feed.name, {}).items()
         ]
-        checks = [check for check in checks if not check.passed]
+        checks = [check for check in (*checks, *self._changed_figures()) if not check.passed]
         changed = "from shared where not is_last union all by name from joined where other_sources is not null"
         losses = f"select source_file, sum(hash({self.key})) from ({changed}) group by all"
         changes = dict(db.execute(losses).fetchall())
@@ -143,6 +148,21 @@ class _Restatement:
             is_joined=True,
         )
         return RowsInForce(parts=[rest, *(part for part in files if part not in cut)], checks=checks)
+
+    def _changed_figures(self) -> Iterator[Check]:
+        """A statement that is published again later is a new version, and overwrites nothing."""
+        names = [name for name in _MAIN_FIGURES if name in self.feed.names and name not in self.feed.key]
+        for name in names if scalar(self.db, "select count(*) from shared") else ():
+            if sum(name in record.given for record in self.records) > 1:
+                rows = f"""select source_file, source_line,
+                    format('{{}}: {{}}, was {{}} in {{}}', {self.feed.key[0]}, {name}, earlier.value, earlier.file)
+                        as detail
+                from (
+                    select *, lag({{'value': {name}, 'file': source_file, 'is_version': is_version}})
+                        over (partition by key_number order by file_number) as earlier
+                    from shared where {name} is not null
+                ) where not earlier.is_version and abs({name} - earlier.value) > 1e-9 * abs({name})"""
+                yield with_rows(self.db, warning(self.feed.name, None, "changed_figures", _CHANGED, name), rows)
 
     def _find_shared_keys(self, everything: str) -> None:
         """Make `shared`. A statement that is restated stays in force, as a version, until the restatement is known."""

@@ -248,7 +248,7 @@ def test_the_case_says_what_is_wrong_and_loads_with_the_setting(tmp_path, name):
     first = case(tmp_path, name)
     assert (first.inputs.blocked, message in first.problems) == (is_refused, True), first.problems
     assert "max_rejected_share" not in first.problems
-    mended = case(tmp_path, name, further)
+    mended = case(tmp_path / "mended", name, further)
     assert rows(mended, wanted) == expected
     assert not mended.problems
 

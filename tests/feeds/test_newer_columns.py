@@ -9,10 +9,11 @@ from pd_pipeline.feeds.tables.statements import STATEMENTS
 
 def test_an_attribute_is_not_hidden_by_the_empty_statement_column_of_its_name():
     db = connect()
-    db.execute("create schema input; create table input.entities as select 'A' as entity_id, 5.0::double as cash")
-    db.execute(f"create table statement_versions as {empty_rows(STATEMENTS)}")
-    db.execute("insert into statement_versions (entity_id, total_assets) values ('A', 20)")
-    columns = [column_types(db, name) for name in ("statement_versions", "input.entities")]
+    listed = "'A' as entity_id, 5.0::double as cash, date '0001-01-01' as holds_from, date '9999-12-01' as holds_until"
+    db.execute(f"create schema input; create table input.entity_versions as select {listed}")
+    db.execute(f"create table statement_versions as select *, null::date as known_date from ({empty_rows(STATEMENTS)})")
+    db.execute("insert into statement_versions (entity_id, total_assets, known_date) values ('A', 20, '2024-03-31')")
+    columns = [column_types(db, name) for name in ("statement_versions", "input.entity_versions")]
     query = statements_query(db, {"liquid": "cash / total_assets"}, *columns)
     assert db.execute(f"select liquid from ({query})").fetchall() == [(0.25,)]
 

@@ -56,6 +56,6 @@ def test_the_short_cut_changes_nothing(tmp_path, monkeypatch, case):
     text, read_plain, taken = (PLAIN | NOT_PLAIN)[case], text_files.read_plain, []
     monkeypatch.setattr(text_files, "read_plain", lambda *given: taken.append(read_plain(*given)) or taken[-1])
     quick = outcome(tmp_path / "quick", text)
-    assert taken == [True] if case in PLAIN else not any(taken)
+    assert set(taken) == {True} if case in PLAIN else not any(taken)
     monkeypatch.setattr(text_files, "read_plain", lambda *given: False)
     assert quick == outcome(tmp_path / "general", text)

@@ -73,6 +73,8 @@ class FileSettings(Section):
     """True if each `payments` row is one part of its instalment, such as the interest or the principal."""
     date_format: str | None = None
     """A strptime pattern such as `%d/%m/%Y`, for dates that do not tell day from month."""
+    swap_day_and_month: bool | None = None
+    """True if a spreadsheet has read the days up to 12 as months. False if its dates are right, though they look so."""
     date_origin: str | None = None
     """For dates that are numbers: `excel` or `sas` if they count days, or month 0, as in `2024-03`, if months."""
     decimal: Literal[".", ","] | None = None

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from pd_pipeline.feeds.shapes.header import Rows, match_key
 from pd_pipeline.feeds.tables.feed import Feed
 from pd_pipeline.feeds.values.dates import names_a_period
-from pd_pipeline.feeds.values.spellings import is_figure
+from pd_pipeline.feeds.values.spellings import MISSING_VALUE, is_figure
 
 _LOAN = "(loan|facility|invoice|account|contract|card|credit|skidprev)(id|no|nr|number|sequencenumber|identifier|ref)?"
 _PARTY = "(customer|client|borrower|obligor|bank|entity|inst|institution)"
@@ -23,7 +23,7 @@ _USUAL_NAMES = {
     "published_date": "(publish|publication|fill?ing|filed)(date)?",
     "default_date": "faildate closingdate (default|fail|chargedoff|chargeoff|writeoff).*(date|on|dt) date",
     "due_date": "due(on|dt)? .*duedate",
-    "paid_date": "(settled|paid|payment|received|receipt|clear|clearing|value)(date|on) obligationsmetondate date",
+    "paid_date": "(settled|paid|payment|received|receipt|clear|clearing|value)(off)?(date|on|time|dt) .*meton.* date",
     "issued_date": "(invoice|issue|posting|document)date",
     "start_date": "(start|origination|disbursement|disbursed|open|issue)(date|on|d)",
     "maturity_date": "maturity enddate",
@@ -74,8 +74,16 @@ _MAY_SHARE = {"entity_id", "facility_id"}
 _OF_A_COMPANY = "(total)?current(assets|liabilities)|ebit(da)?|cogs|costof.*|inventor(y|ies)"
 
 
-def guess_by_name(feed: Feed, names: Sequence[str]) -> dict[str, str]:
+def _may_hold(kind: str, cells: Sequence[str]) -> bool:
+    """Whether the cells leave it possible that the column has this type. A count may have short codes."""
+    fits = {"double": is_figure, "integer": lambda cell: is_figure(cell) or len(cell) < 4, "date": is_figure}.get(kind)
+    filled = [cell for cell in cells if cell.strip().lower() not in MISSING_VALUE]
+    return not fits or not filled or any(map(fits, filled))
+
+
+def guess_by_name(feed: Feed, names: Sequence[str], body: Rows = ()) -> dict[str, str]:
     """Our column = the file's, for those of ours that the file does not have under our name."""
+    cells = {match_key(name): [row[at] for row in body] for at, name in reversed(list(enumerate(names)))}
     keys = {match_key(name): name.strip() for name in reversed(names) if name.strip()}
     taken = {match_key(name): name for name in feed.names if match_key(name) in keys}
     usual = _USUAL_NAMES
@@ -84,6 +92,7 @@ def guess_by_name(feed: Feed, names: Sequence[str]) -> dict[str, str]:
     guesses = {}
     for ours in (name for name in feed.names if name not in taken.values() and name != "extract_date"):
         free = [key for key in reversed(keys) if key not in taken or {ours, taken[key]} == _MAY_SHARE]
+        free = [key for key in free if _may_hold(feed.types[ours], cells[key])]
         found = [key for form in usual.get(ours, "").split() for key in free if re.fullmatch(form, key)]
         if found := found or get_close_matches(match_key(ours), free, 1, 0.85):
             guesses[ours], taken[found[0]] = keys[found[0]], ours

@@ -1,7 +1,8 @@
 """One file's first rows as they are found and as they load. Nothing is stored."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +12,17 @@ from pd_pipeline.core.database import identifier, parquet_scan
 from pd_pipeline.core.errors import InputError, suggestion
 from pd_pipeline.core.project import Project
 from pd_pipeline.feeds import inbox
+from pd_pipeline.feeds.advice.trials import SAMPLE_BYTES, Trials
 from pd_pipeline.feeds.checks.feed_settings import checked_settings
 from pd_pipeline.feeds.checks.problems import warning
 from pd_pipeline.feeds.formats.limits import FileRefusedError
 from pd_pipeline.feeds.formats.sources import Source, SourceFinder
 from pd_pipeline.feeds.reader import read_source
-from pd_pipeline.feeds.records import Check, FileLoad
+from pd_pipeline.feeds.records import Check, FileLoad, FileRecord
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.feeds.values.spellings import EXACT
 
 _ROWS = 10
-# Of longer text only this much is read, so that a setting can be tried in seconds.
-SAMPLE_BYTES = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -58,13 +58,14 @@ def previews(project: Project, given: str) -> Iterator[Preview]:
     path, wanted = _find(project, given)
     feed = FEEDS[path.relative_to(project.inbox).parts[0]]
     with scratch(project.staging) as folder:
-        finder = SourceFinder(feed, checked_settings(project, feed), folder, SAMPLE_BYTES)
-        for source in finder.sources(path, inbox.shown_name(path, project.root)):
+        settings, name = checked_settings(project, feed), inbox.shown_name(path, project.root)
+        trials = Trials(project, feed, settings, suites_for(project, "feeds", feed.name))
+        for source in SourceFinder(feed, settings, folder, SAMPLE_BYTES).sources(path, name):
             if f"{source.name}/".startswith(f"{wanted}/"):
-                yield _preview(project, source, folder)
+                yield _preview(project, source, folder, partial(trials.revise, path=path, name=name))
 
 
-def _preview(project: Project, source: Source, folder: Path) -> Preview:
+def _preview(project: Project, source: Source, folder: Path, revise: Callable[[FileRecord], None]) -> Preview:
     feed = source.search.feed
     try:
         opened = source.open and source.open()
@@ -80,6 +81,7 @@ def _preview(project: Project, source: Source, folder: Path) -> Preview:
             f"select source_line, {', '.join(map(identifier, names))} from {parquet_scan([staged / 'rows.parquet'])}"
         )
         loaded = db.execute(f"{query} order by all limit {_ROWS}").fetchall() if record.load.rows_loaded else []
+    revise(record)
     notes = [(f"{cause} Another file must bring it.", name) for name, cause in record.lacking.items()]
     notes += [(f"only its first {SAMPLE_BYTES // 10**6} MB are read here.", "")] * source.is_sample
     checks = [warning(feed.name, source.name, "reading", cause, name or None) for cause, name in notes]

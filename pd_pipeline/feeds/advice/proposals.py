@@ -23,6 +23,7 @@ Settings = dict[str, object]
 _A_DATE = (r"\d{4}-\d\d-\d\d", r"\d\d?[./]\d\d?[./]\d{4}", r"\d{8}", r"\d{4}-?Q\d", r"\d{4}-\d\d", r"\d{6}")
 _A_DATE_IN_WORDS = (r"\d\d? \w+ \d{4}", r"\w+ \d\d?, \d{4}")
 _AMOUNT = re.compile(r"amount|value|val|balance|saldo|obsvalue|betrag|valor|montant")
+_OF_RECEIPTS = re.compile(r"(?i)paid|payment|receiv|settl|clear|complet")
 _MOST_CODES = 12
 
 
@@ -47,7 +48,7 @@ def advice_on_header(search: HeaderSearch, rows: Rows, lines: Sequence[int]) -> 
     present = set(map(match_key, names))
     columns = {ours: theirs for ours, theirs in settings.columns.items() if match_key(theirs) in present}
     given = {*settings.constants, *settings.from_file_name, *settings.from_title}
-    columns |= {k: v for k, v in guess_by_name(feed, names).items() if k not in {*columns, *given}}
+    columns |= {k: v for k, v in guess_by_name(feed, names, body).items() if k not in {*columns, *given}}
     known = {*columns, *given, *(name for name in feed.names if match_key(name) in present)}
     columns |= {k: v for k, v in guess_by_content(feed, names, body, [*columns.values()]).items() if k not in known}
     if feed is PAYMENTS and "due_date" not in {*known, *columns} and "paid_date" in known:
@@ -67,7 +68,7 @@ def advice_on_header(search: HeaderSearch, rows: Rows, lines: Sequence[int]) -> 
     for day in columns.keys() & set(feed.dates) if body and not settings.date_format else ():
         cell = body[0][names.index(columns[day])] if columns[day] in names else ""
         advice |= {} if dates.names_a_period(cell) else _month_format(cell)
-    return as_toml(feed.name, _with_what_is_lacking(search, advice, rows[:at], known))
+    return as_toml(feed.name, _with_what_is_lacking(search, advice, rows[:at], known, names))
 
 
 def _keys_named(feed: Feed, row: Sequence[str]) -> int:
@@ -159,7 +160,9 @@ def _numbered_columns(names: Sequence[str]) -> dict[str, dict[str, str]]:
     return {f"month of {month[0]}, as YYYY-MM": dict(zip(guesses, month, strict=True)) for month in months}
 
 
-def _with_what_is_lacking(search: HeaderSearch, advice: Settings, above: Rows, known: set[str]) -> Settings:
+def _with_what_is_lacking(
+    search: HeaderSearch, advice: Settings, above: Rows, known: set[str], names: Sequence[str] = ()
+) -> Settings:
     """Add where the required columns that are still lacking may be found."""
     feed, settings, columns = search.feed, search.settings, advice.pop("columns")
     assert isinstance(columns, dict)
@@ -182,9 +185,11 @@ def _with_what_is_lacking(search: HeaderSearch, advice: Settings, above: Rows, k
         if feed is PAYMENTS and name in ("paid_date", "amount_paid"):
             if name == "amount_paid" and "paid_date" in columns and "amount_due" in columns:
                 columns[name] = columns["amount_due"]
+            elif any(_OF_RECEIPTS.search(cell) for cell in names):  # To read no receipts would make every loan late.
+                columns[name] = "..."
             else:
                 tables["constants"][name] = ""
-        elif feed.types[name] == "date" and forms:
+        elif feed.types[name] == "date" and forms and name != "default_date":
             tables[forms[0][0]][name] = forms[0][1]
             if any(
                 re.search(r"(?<!\d)[01]\d[0-3]\d20\d\d", text) and not dates.readings(re.findall(r"\d{8}", text)[0])
@@ -193,7 +198,7 @@ def _with_what_is_lacking(search: HeaderSearch, advice: Settings, above: Rows, k
                 advice["date_format"] = "%m%d%Y"
         elif name.endswith("_id") and advice.get("periods_in_columns") is True:
             tables["from_file_name"][name] = "^[A-Za-z0-9]+"
-        elif feed.types[name] == "date":
+        elif feed.types[name] == "date" and name != "default_date":  # One date for all would default every row.
             tables["constants"][name] = "YYYY-MM-DD"
         else:
             columns[name] = "..."
@@ -226,6 +231,8 @@ def advice_on_rows(db: Connection, search: HeaderSearch, table: CellTable) -> Se
         elif column == "days_past_due" and 0 < len(found := db.execute(codes).fetchall()) <= _MOST_CODES:
             if all(len(code) <= 3 or count > 2 for (code,) in found):
                 advice["codes"] = {column: {code: "..." for (code,) in found}}
+        elif column not in feed.names and distinct == 1 and re.fullmatch("[A-Z]{1,5}", example or ""):
+            advice["missing"] = [*(settings.missing if isinstance(settings.missing, list) else ()), example]
         elif cause == "a value is required" and column in header.positions and not settings.reshapes:
             is_usual = column == "default_date" or count > max(2, rows / 5)
             theirs = header.cells[header.positions[column]].strip() or column

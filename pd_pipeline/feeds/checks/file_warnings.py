@@ -73,6 +73,9 @@ def _delinquency_rules() -> Iterator[Rule]:
     are_few = "select count(*) >= 20 and max(days_past_due) <= 12 and mode(days_past_due) <= 2 from typed"
     are_few += " where days_past_due > 0"
     yield "days_not_months", "days_past_due", cause, _rows("days_past_due", f"days_past_due > 0 and ({are_few})")
+    cause = "most balances are below 0. If they are debts, set multiply = { amount_outstanding = -1 }"
+    most = "select count(*) filter (amount_outstanding < 0) > count(*) filter (amount_outstanding > 0) from typed"
+    yield "usual_sign", "amount_outstanding", cause, _rows("amount_outstanding", f"amount_outstanding < 0 and ({most})")
 
 
 def _by_name(search: HeaderSearch, table: CellTable) -> Iterator[tuple[str, str]]:

@@ -23,6 +23,7 @@ class CellTable:
 
     In a `typed` file the columns have types of their own and there are no titles or totals.
     A plain file has come straight to the view `typed`; it has `cells` only once `split_plain` is called.
+    `uncalculated` are the line and the column's place of each formula that has no saved result.
     """
 
     header: Header
@@ -32,6 +33,7 @@ class CellTable:
     typed: bool = False
     notes: Sequence[str] = field(default_factory=list)
     split_plain: Callable[[], None] | None = None
+    uncalculated: Sequence[tuple[int, int]] = ()
 
     @property
     def columns(self) -> list[str]:
@@ -59,6 +61,8 @@ def other_cells(header: Header) -> str:
 def as_text(value: object) -> str:
     """A value of a workbook or of JSON as a cell."""
     if isinstance(value, float):
+        if abs(value) >= 1e15:  # A spreadsheet keeps only 15 digits. Written so, it is not taken for a whole id.
+            return f"{value:.16E}"
         return f"{value:.0f}" if value.is_integer() else f"{Decimal(repr(value)):f}{EXACT}"
     return value.isoformat() if isinstance(value, date) else "" if value is None else str(value)
 

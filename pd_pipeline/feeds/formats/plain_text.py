@@ -99,10 +99,10 @@ def read_plain(
 
 
 def _needs_a_closer_look(db: Connection, search: HeaderSearch, header: Header) -> bool:
-    """Whether a cell of the right form may yet stand for a missing value, or the last row for a sum."""
+    """Whether a cell of the right form may yet be a missing value or a damaged id, or the last row for a sum."""
     feed, missing, longest = search.feed, ", ".join(map(literal, _MISSING)), max(map(len, _MISSING))
     odd = {
-        "varchar": f"(strlen({{0}}) <= {longest} and lower({{0}}) in ({missing}))",
+        "varchar": f"(strlen({{0}}) <= {longest} and lower({{0}}) in ({missing}) or contains({{0}}, '+'))",
         "date": f"{{0}} not between date '{FIRST_YEAR}-01-01' and date '{LAST_YEAR}-12-31'",
     }
     tests = [odd[feed.types[name]].format(identifier(name)) for name in header.positions if feed.types[name] in odd]

@@ -4,7 +4,7 @@ import shutil
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -16,6 +16,7 @@ from pd_pipeline.feeds.formats.cell_table import OpenFile
 from pd_pipeline.feeds.formats.json_files import JsonDocument
 from pd_pipeline.feeds.formats.limits import MAX_MEMBERS, FileRefusedError, check_unpacked
 from pd_pipeline.feeds.formats.parquet_files import ParquetFile
+from pd_pipeline.feeds.formats.sas_files import is_sas, open_sas
 from pd_pipeline.feeds.formats.text_encoding import beginning_of
 from pd_pipeline.feeds.formats.text_files import open_text
 from pd_pipeline.feeds.formats.workbooks import Workbook
@@ -92,6 +93,11 @@ class SourceFinder:
             try:
                 if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
                     yield from self._sheets(Workbook(path), parts)
+                elif is_sas(start):
+                    # A date without a format is a number, which counts days from SAS's own first day.
+                    own = search.settings.model_copy(update={"date_origin": search.settings.date_origin or "sas"})
+                    search = replace(search, settings=own)
+                    yield Source(name, search, partial(open_sas, path, start, search, spare))
                 elif start.startswith(b"PAR1") or (start and path.suffix.lower() == ".parquet"):
                     yield Source(name, search, partial(ParquetFile, path, search, spare))
                 elif path.name.lower().endswith(inbox.JSON_SUFFIXES):

@@ -17,6 +17,8 @@ from pd_pipeline.feeds.formats.text_encoding import Text, as_utf8
 from pd_pipeline.feeds.shapes.header import Header, HeaderSearch
 
 _DELIMITERS = ",;\t|"
+# Older systems choose a mark that no name holds. These are tried only if most lines have them.
+_RARE_DELIMITERS = "~^¦§\x01\x1f"
 # A line after the file's last. It comes back as a row of its own unless a quote is still open.
 _END = "\ufeff"
 
@@ -109,8 +111,15 @@ def open_text(path: Path, search: HeaderSearch, folder: Path) -> TextFile | None
     with text.path.open(encoding="utf-8") as handle:
         declared = re.fullmatch(r'"?sep=(.)"?\1*\s*', handle.readline(), flags=re.IGNORECASE)
         handle.seek(0)
+        lines = [line for line in islice(handle, 50) if line.strip()]
+        handle.seek(0)
         if not any(line.strip(_DELIMITERS + " \n") for line in handle):
             return None
     # Where no name tells, a comma is the likeliest to stand within cells, so it comes last.
     by_shape = search.settings.header is False or search.settings.reshapes
-    return TextFile(text, search, declared[1] if declared else _DELIMITERS[::-1] if by_shape else _DELIMITERS)
+    least = 2 if by_shape else 1
+    rare = "".join(
+        mark for mark in _RARE_DELIMITERS if 2 * sum(line.count(mark) >= least for line in lines) > len(lines)
+    )
+    marks = _DELIMITERS[:0:-1] + rare + "," if by_shape else _DELIMITERS + rare
+    return TextFile(text, search, declared[1] if declared else marks)

@@ -204,10 +204,10 @@ def _named_width(table: CellTable) -> int:
     return max(place for place, cell in enumerate(table.header.cells) if cell.strip()) + 1
 
 
-def _reject_misaligned(db: Connection, table: CellTable, but_headings: bool) -> None:
+def _reject_misaligned(db: Connection, table: CellTable, but_headings: bool, keeps_short: bool) -> None:
     """In a row with a cell too many or too few, no cell can be trusted to be in its column."""
     named, width = _named_width(table), len(table.header.cells)
-    short = f"width < {named}" + f" and 2 * width > {named}" * but_headings
+    short = "false" if keeps_short else f"width < {named}" + f" and 2 * width > {named}" * but_headings
     odd = f"{short} or overflow is not null or width > {width}"
     is_heading = f"(width = 1 and {named} > 3 and regexp_full_match(c0::varchar, '\\D+ \\D+ \\D+ \\D+'))"
     if scalar(db, f"select 1 from {_KEPT} where {odd} limit 1"):
@@ -222,8 +222,11 @@ def _reject_misaligned(db: Connection, table: CellTable, but_headings: bool) -> 
         )
 
 
-def set_margins_aside(db: Connection, feed: Feed, table: CellTable) -> list[str]:
-    """Add to the table `set_aside`, and return notes. Before a file is reshaped, little can be told from data."""
+def set_margins_aside(db: Connection, feed: Feed, table: CellTable, for_query: bool = False) -> list[str]:
+    """Add to the table `set_aside`, and return notes. Before a file is reshaped, little can be told from data.
+
+    A query gets short rows too, filled with NULL, since its file may hold tables of several widths.
+    """
     if table.typed:
         return []
     is_placed = bool(table.header.positions)
@@ -233,7 +236,11 @@ def set_margins_aside(db: Connection, feed: Feed, table: CellTable) -> list[str]
     if is_placed:
         _skip_groups_without_key(db, feed, table)
     if table.delimiter:
-        _reject_misaligned(db, table, but_headings=not is_placed)
+        _reject_misaligned(db, table, but_headings=not is_placed, keeps_short=for_query)
+        named = _named_width(table)
+        short = f"select min(line) from {_KEPT} where width < {named} and 2 * width > {named}"
+        if for_query and table.header.span and (line := scalar(db, short)):
+            notes.append(f"line {line} has fewer cells than the header. The query gets NULL for the last ones.")
     return notes
 
 

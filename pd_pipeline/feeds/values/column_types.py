@@ -12,9 +12,10 @@ from pd_pipeline.core.settings.feeds import FileSettings
 from pd_pipeline.feeds.formats.cell_table import CellTable, other_cells
 from pd_pipeline.feeds.formats.limits import FileRefusedError
 from pd_pipeline.feeds.tables.feed import Feed
-from pd_pipeline.feeds.values import dates
+from pd_pipeline.feeds.tables.statements import STATEMENTS
+from pd_pipeline.feeds.values import dates, spreadsheets
 from pd_pipeline.feeds.values.codes import decoded_cells
-from pd_pipeline.feeds.values.numbers import Marks, read_spellings
+from pd_pipeline.feeds.values.numbers import Marks, read_spellings, with_signs_for_marks
 from pd_pipeline.feeds.values.spellings import (
     EXACT,
     EXCEL_ERRORS,
@@ -26,7 +27,7 @@ from pd_pipeline.feeds.values.spellings import (
     without_exact,
 )
 
-_PERIOD_COLUMNS = ("statement_date", "as_of_date", "extract_date", "maturity_date")
+_PERIOD_COLUMNS = ("statement_date", "as_of_date", "extract_date", "maturity_date", "valid_from")
 _CURRENCY = r"[A-Z]{0,2}\p{Sc}|\pL{2,}"
 _FULL_WIDTH = "'０１２３４５６７８９', '0123456789'"
 _LARGEST_INTEGER = 2**31 - 1
@@ -69,6 +70,8 @@ class Typer:
         for column in columns:
             self._keep_if_foreign(column)
         self._join(columns)
+        for name in (column.name for column in columns if column.name in self.feed.key and column.name.endswith("_id")):
+            spreadsheets.refuse_cut_ids(self.db, name, self.table.header.label(name))
         return {column.name: column.kind or "" for column in columns}
 
     def _columns(self) -> list[_Column]:
@@ -85,7 +88,8 @@ class Typer:
     def is_optional_guess(self, name: str) -> bool:
         """Whether it is a newer column that only its name in the header has brought in, and so must not stop a run."""
         settings = self.settings
-        asked = {*settings.columns, *settings.constants, *settings.codes, *(["event"] if settings.codes else [])}
+        asked = {*settings.columns, *settings.constants, *settings.from_file_name, *settings.from_title}
+        asked |= {*settings.codes, *(["event"] if settings.codes else [])}
         return name in self.feed.newer and name not in asked
 
     def _missing(self, column: _Column, text: str, spellings: tuple[str, ...]) -> str:
@@ -97,7 +101,8 @@ class Typer:
         """Trimmed text, in which the number 123.0 is "123", and Excel's ="007" is "007"."""
         text = f"{column.cell}::varchar"
         if column.cell_type == "double":
-            whole = f"{column.cell} = floor({column.cell}) and abs({column.cell}) < 1e18"
+            whole = f"{column.cell} = floor({column.cell}) and abs({column.cell}) < 2 ^ 53"
+            text = f"if(abs({column.cell}) < 2 ^ 53, {text}, printf('%.16E', {column.cell}))"
             return f"case when {whole} then {column.cell}::bigint::varchar when isfinite({column.cell}) then {text} end"
         if column.cell_type.startswith("decimal"):
             return f"regexp_replace({text}, '\\.0+$', '')"
@@ -105,7 +110,8 @@ class Typer:
         if column.cell_type == "varchar" and scalar(self.db, f"select 1 from body where {untidy} limit 1"):
             column.untidy = True
             text = f"""regexp_replace(trim({text}, {SPACE}), '^="(.*)"$', '\\1')"""
-            text = f"translate({text}, {_FULL_WIDTH})" if column.name.endswith("_id") else text
+            if column.name.endswith("_id"):
+                text = spreadsheets.without_text_mark(f"translate({text}, {_FULL_WIDTH})")
         if not self.table.delimiter and not self.table.typed:
             text = without_exact(text)
         if any(declared.name == column.name and declared.values for declared in self.feed.columns):
@@ -116,7 +122,7 @@ class Typer:
         """A query for a column's distinct cells, as `cell`, and those trimmed, as `text`, apart from missing values."""
         column.joined_on = text or f"{column.cell}::varchar"
         self.db.execute(f"create or replace table spellings as select distinct {column.joined_on} as cell from body")
-        trimmed = f"select cell, trim(cell, {SPACE}) as text from spellings"
+        trimmed = f"select cell, {spreadsheets.without_text_mark(f'trim(cell, {SPACE})')} as text from spellings"
         return f"from ({trimmed}) where not {self._missing(column, 'text', MISSING_VALUE)}"
 
     def _refuse(self, column: _Column, text: str, cause: str) -> FileRefusedError:
@@ -175,7 +181,12 @@ class Typer:
             if self._casts_as_it_is(column):
                 column.kind = column.kind or "double"
             elif column.kind or column.cell_type != "date":
-                column.marks = read_spellings(self.db, self._spellings(column), column.lookup)
+                spellings = self._spellings(column)
+                has_marks = "select 1 from spellings where cell ilike '%dr%' or cell ilike '%cr%' limit 1"
+                # In a statement, it depends on the item whether a credit is above or below 0.
+                if column.name in self.feed.amounts and self.feed is not STATEMENTS and scalar(self.db, has_marks):
+                    spellings = with_signs_for_marks(spellings, column.name)
+                column.marks = read_spellings(self.db, spellings, column.lookup)
                 column.kind = column.kind or self._further_kind(column)
                 spelt += [column] if column.kind else []
         known = [column.marks for column in columns if column.kind and column.marks]
@@ -264,6 +275,7 @@ class Typer:
                 spellings = [text for (text,) in self.db.execute(texts).fetchall()]
                 settings = self.settings if column.kind else further
                 column.days = dates.DateColumn(spellings, settings, column.name in _PERIOD_COLUMNS)
+        self._undo_swaps([column for column in columns if column.days and column.kind])
         told = {tuple(column.days.orders) for column in columns if column.days and column.days.open}
         told = {orders for orders in told if len(orders) == 1}
         for column in columns:
@@ -284,6 +296,26 @@ class Typer:
                 column.kind, column.value = "date", f"{column.lookup}.value"
             elif column.value != "null":
                 column.value, column.joined_on = "null::date", None
+
+    def _undo_swaps(self, columns: list[_Column]) -> None:
+        """Where one column shows that a spreadsheet swapped days and months, the file's others have suffered too."""
+        swappable = {one.name: spreadsheets.swappable(one.days) for one in columns if one.days and not self.table.typed}
+        columns = [one for one in columns if swappable.get(one.name) and one.name not in self.table.header.constants]
+        damaged = [one for one in columns if one.days and spreadsheets.has_only_days_left_as_text(one.days)]
+        if self.settings.swap_day_and_month:
+            for column in columns:
+                assert column.days
+                column.days.readings |= {text: {dates.ANY: day} for text, day in swappable[column.name].items()}
+                if not damaged:
+                    cause = "swap_day_and_month swaps its dates, though this file shows no sign that they need it."
+                    self.notes.append((column.name, cause))
+        elif damaged and self.settings.swap_day_and_month is None:
+            text, day = min(swappable[damaged[0].name].items())
+            cause = spreadsheets.SWAPPED.format(day=day, feed=self.feed.name)
+            refusal = self._refuse(damaged[0], self._cell_of(damaged[0], text), cause)
+            if not self.table.delimiter:
+                raise refusal
+            self.notes.append((damaged[0].name, str(refusal)))  # In text, two forms of date can have other causes.
 
     def _resolve(self, column: _Column, days: dates.DateColumn, told: set[tuple[str, ...]]) -> dates.Resolved:
         """A further column that is not wholly and clearly dates gets nothing here, and stays text."""

@@ -83,12 +83,12 @@ def _period_end(text: str) -> date | None:
     year, part = r"(?P<year>(?:19|20|21)\d\d)", r"(?P<part>\d{1,2})"
     short_year = r"(?P<year>\d{4}|\d\d)"
     forms = {
-        rf"{year}[-/ ]?Q{part}": 3,
+        rf"{year}[-/_ ]?Q{part}": 3,
         rf"Q(?P<part>\d)[-/ ']*{short_year}": 3,
         rf"(?P<part>\d)Q[-/ ']*{short_year}": 3,
         rf"{year}[-/ ]?H{part}": 6,
         rf"H(?P<part>\d)[-/ ]*{short_year}": 6,
-        rf"{year}(?:[-/M]|-M|\.?(?=\d\d)){part}": 1,
+        rf"{year}(?:[-/_M]|-M|\.?(?=\d\d)){part}": 1,
         rf"{part}[-/.]{year}": 1,
         rf"<{part}> {short_year}": 1,
         rf"{year} <{part}>": 1,
@@ -102,7 +102,7 @@ def _period_end(text: str) -> date | None:
 
 def readings(text: str) -> Readings:
     """Every day that the text can mean, by the order of its parts, or under ANY if it has one meaning."""
-    if match := re.fullmatch(r"(\d{4})([-/.])(\d{1,2})\2(\d{1,2})\.?|(\d{4})(\d\d)(\d\d)(?:\.0|\d{6})?", text):
+    if match := re.fullmatch(r"(\d{4})([-/._])(\d{1,2})\2(\d{1,2})\.?|(\d{4})(\d\d)(\d\d)(?:\.0|\d{6})?", text):
         return _days(any=(match[1] or match[5], match[3] or match[6], match[4] or match[7]))
     if match := re.fullmatch(r"(\d{1,2})([-/. ]) ?(\d{1,2})\2 ?(\d{4}|\d\d)\.?", text):
         first, _, second, last = match.groups()

@@ -32,6 +32,25 @@ class Marks:
         return "." if mark == "." and delimiter == "," and not any(marks.comma for marks in others) else None
 
 
+def with_signs_for_marks(spellings: str, column: str) -> str:
+    """The query for spellings, with 40 CR as -40 and 40 DR as 40. A receipt is a credit, so there it is the reverse.
+
+    In India, 40 Cr is 40 crore. So that spelling is a credit only in a column that has debits too.
+    """
+    debit, credit = ("-", "") if column == "amount_paid" else ("", "-")
+    figure = r"([^-(]*\d[^-)]*?)"
+
+    def marked(mark: str) -> str:
+        return f"'^(?:{figure} ?{mark}\\.?|{mark}\\.? ?{figure})$'"
+
+    debits, any_credits = marked("(?i:DR)"), marked("(?i:CR)")
+    return f"""select cell, case
+        when regexp_matches(text, {debits}) then regexp_replace(text, {debits}, '{debit}\\1\\2')
+        when regexp_matches(text, {marked("CR")}) or bool_or(regexp_matches(text, {debits})) over ()
+            then regexp_replace(text, {any_credits}, '{credit}\\1\\2')
+        else text end as text from ({spellings})"""
+
+
 def read_spellings(db: Connection, spellings: str, table: str) -> Marks:
     """Make a table (text, with_point, with_comma) from a query for distinct spellings in a column `text`."""
     db.execute(f"create or replace table spellings as {spellings}")
