@@ -30,7 +30,7 @@ class Given:
         padded = f"select {declared_columns(declared)} from (from '{path}' union all by name ({empty_rows(declared)}))"
         return f"from ({padded}) where list_contains({[str(month) for month in months]}::date[], month)"
 
-    def earlier(self, table, month):
+    def earlier(self, table, month, back=None):
         return empty_rows(owner_of(table).table(table))
 
     def first_month(self, stage):

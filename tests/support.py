@@ -65,8 +65,9 @@ class MemoryHistory:
         days = [day for feed, day in self.first_days if day and feed in STAGES[stage].feeds_read]
         return min(days, default=date.max).replace(day=1)
 
-    def earlier(self, table, month):
-        return self.table(table, month_range(self.first_month(owner_of(table).name), add_months(month, -1)))
+    def earlier(self, table, month, back=None):
+        months = month_range(self.first_month(owner_of(table).name), add_months(month, -1))
+        return self.table(table, months if back is None else months[max(len(months) - back, 0) :])
 
     def table(self, table, months):
         stage, first = owner_of(table), self.first_month(owner_of(table).name)

@@ -15,8 +15,6 @@ Connection = duckdb.DuckDBPyConnection
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 # Stored files are read whole, and a dictionary of ids costs more to build than it saves.
 PARQUET_OPTIONS = "format parquet, parquet_version v2, dictionary_size_limit 2000, write_bloom_filter false"
-# Types and kinds are compared by `folded(name)`. `core.wording.folded` does the same in Python.
-_FOLDED = "create macro folded(name) as replace(replace(replace(lower(name), ' ', ''), '_', ''), '-', '')"
 
 
 def connect(memory_limit: str | None = None, spill_to: Path | None = None) -> Connection:
@@ -26,7 +24,7 @@ def connect(memory_limit: str | None = None, spill_to: Path | None = None) -> Co
         config["memory_limit"] = memory_limit
     db = duckdb.connect(config=config)
     db.execute("set enable_progress_bar = false; set global TimeZone = 'UTC'")
-    db.execute(_FOLDED)
+    db.execute(read_sql("core/macros"))
     return db
 
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from datetime import date
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
@@ -10,8 +9,9 @@ from pydantic import BaseModel
 
 from pd_pipeline.core.database import Connection, column_types, declared_columns, empty_rows, identifier, scalar
 from pd_pipeline.core.months import add_months, month_end
+from pd_pipeline.core.schema import Table
 from pd_pipeline.core.settings import Settings
-from pd_pipeline.core.steps import Columns, FunctionStep, arguments_of, names_a_relation, relation_name
+from pd_pipeline.core.steps import Columns, FunctionStep, SqlStep, arguments_of, names_a_relation, relation_name
 from pd_pipeline.core.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ class Runner:
         self.stage, self.workspace = stage, workspace
         self.graph, self.db, self.months = stage.graph, workspace.db, sorted(workspace.months)
         self._made: set[str] = set()
+        self._standing: dict[str, str | None] = {}
         self._variables: dict[str, object] = {}
         self._given: dict[str, object] = {"months": self.months, "running_methods": list(workspace.history.methods)}
         if self.months:
@@ -86,35 +87,56 @@ class Runner:
         self._view(table, self.workspace.history.table(table, sorted(months)))
 
     def _stored_before(self, table: str) -> str:
-        return self.workspace.history.earlier(table, self.months[0])
+        back = self.stage.remembers(self.workspace.settings, table)
+        return self.workspace.history.earlier(table, self.months[0], back)
 
     def _run_month_by_month(self) -> None:
         """Each month starts from the rows of the months before. Only stored tables outlast their month."""
         monthly = self.graph.monthly
         self.run("months", *(read for name in monthly for read in self.graph[name].reads if read not in monthly))
         kept = {table.name: table for table in self.stage.stored_tables if table.name in monthly}
+        start = self.workspace.history.first_month(self.stage.name)
+        months = [month for month in self.months if month >= start]
         self.db.execute("create schema batch")
         for name, table in kept.items():
             self.db.execute(f"create table batch.{name} as {empty_rows(table)}")
-            self._view(f"earlier.{name}", f"{self._stored_before(name)} union all by name from batch.{name}")
-        start = self.workspace.history.first_month(self.stage.name)
-        months = [month for month in self.months if month >= start]
+            self._view(name, f"from batch.{name} where month = getvariable('month')")
+            if f"earlier.{name}" in self.graph.names:
+                self._view(f"earlier.{name}", f"{self._stored_before(name)} union all by name from batch.{name}")
         for month in months:
             self._given |= {"month": month, "month_end": month_end(month)}
-            for name in kept:
-                source = "earlier" if month == months[0] else "batch"
-                self._view(f"previous.{name}", _of_month(f"{source}.{name}", add_months(month, -1)))
+            self._set("month")
+            for name in kept if month in months[:2] else ():
+                self._view_previous(name, is_first=month == months[0])
             for name in monthly:
                 if name in kept:
-                    rows = f"select {declared_columns(kept[name])} from ({self._query(name)}\n)"
-                    self.db.execute(f"insert into batch.{name} {rows}")
-                    self._view(name, _of_month(f"batch.{name}", month))
+                    self._append(kept[name])
                 else:
                     self._make(name)
         for name in kept:
             self._view(name, f"from batch.{name}")
-            self._view(f"earlier.{name}", self._stored_before(name))
+            if f"earlier.{name}" in self.graph.names:
+                self._view(f"earlier.{name}", self._stored_before(name))
         self._made.update(monthly)
+
+    def _view_previous(self, name: str, is_first: bool) -> None:
+        if f"previous.{name}" in self.graph.names:
+            rows = self.workspace.history.earlier(name, self.months[0], 1) if is_first else f"from batch.{name}"
+            month = "(getvariable('month') - interval 1 month)::date"
+            self._view(f"previous.{name}", f"from ({rows}) where month = {month}")
+
+    def _append(self, table: Table) -> None:
+        if not self._is_empty(table.name):
+            rows = f"select {declared_columns(table)} from ({self._query(table.name)}\n)"
+            self.db.execute(f"insert into batch.{table.name} {rows}")
+
+    def _is_empty(self, name: str) -> bool:
+        """Whether a step says that it has no rows without something that is not there."""
+        needs = step.needs if isinstance(step := self.graph[name], SqlStep) else ()
+        return bool(needs) and not any(
+            self._parameter(need[1:]) if need[0] == "$" else scalar(self.db, f"select 1 from {need} limit 1")
+            for need in needs
+        )
 
     def _make(self, name: str) -> None:
         step = self.graph[name]
@@ -123,8 +145,18 @@ class Runner:
             for own, types in step.gives.items():
                 self._put(own, result if own == step.function.__name__ and len(step.gives) == 1 else result[own], types)
             self._made.update(step.gives)
-        else:
-            self.db.execute(f"create or replace {'view' if step.is_view else 'table'} {name} as {self._query(name)}")
+            return
+        query = self._query(name)
+        query = f"from ({query}\n) limit 0" if (is_empty := self._is_empty(name)) else query
+        # A view, or an empty table, of the month before serves again.
+        if self._standing.get(name) != query:
+            self.db.execute(f"create or replace {'view' if step.is_view else 'table'} {name} as {query}")
+        self._standing[name] = query if is_empty or step.is_view else None
+
+    def _set(self, parameter: str) -> None:
+        if self._variables.get(parameter, ...) != (value := self._parameter(parameter)):
+            self.db.execute(f"set variable {identifier(parameter)} = ?", [value])
+            self._variables[parameter] = value
 
     def _query(self, name: str) -> str:
         """A view cannot take parameters, so they reach DuckDB as variables."""
@@ -132,9 +164,7 @@ class Runner:
         if isinstance(step, FunctionStep):
             return str(self._call(step))
         for parameter in step.parameters:
-            if self._variables.get(parameter, ...) != (value := self._parameter(parameter)):
-                self.db.execute(f"set variable {identifier(parameter)} = ?", [value])
-                self._variables[parameter] = value
+            self._set(parameter)
         return re.sub(
             r"\$(\w+)", lambda use: f"getvariable('{use[1]}')" if use[1] in step.parameters else use[0], step.sql
         )
@@ -175,10 +205,6 @@ class Runner:
             self.db.register("incoming", rows[list(types)])
             self.db.execute(f"insert into {name} select * from incoming")
             self.db.unregister("incoming")
-
-
-def _of_month(relation: str, month: date) -> str:
-    return f"from {relation} where month = date '{month}'"
 
 
 def _plain(value: object) -> object:

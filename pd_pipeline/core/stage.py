@@ -37,8 +37,9 @@ class Stage:
 
     Each of `tables` is published, and has a step of its name. `working_tables` are stored but not published. Rows of
     other months than those asked for, and undeclared columns, are left out. `looks_back` says how many months back
-    another stage's table is read too: 12 adds the same month of the year before. `other_settings` names the keys of
-    other sections that it reads, such as "behaviour.inactive_months"; a step has that one as `$inactive_months`.
+    another stage's table is read too: 12 adds the same month of the year before. `remembers` says how many months
+    `earlier.` has of one of its own tables, where that is not all. `other_settings` names the keys of other sections
+    that it reads, such as "behaviour.inactive_months"; a step has that one as `$inactive_months`.
 
     Of a closed month before those in hand, it reads the `signed` tables as they were signed off. `assets` are the
     tables that people ask for by name, which Dagster shows on their own. A stage that carries rows forward begins
@@ -57,6 +58,7 @@ class Stage:
     borrowed: tuple[str, ...] = ()
     supplies: Mapping[str, str] = field(default_factory=dict)
     looks_back: Callable[[Settings, str], Iterable[int]] = lambda settings, table: ()
+    remembers: Callable[[Settings, str], int | None] = lambda settings, table: None
     other_settings: tuple[str, ...] = ()
     signed: tuple[str, ...] = ()
     starts_with: str | None = None

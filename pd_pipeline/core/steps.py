@@ -18,6 +18,7 @@ Columns = NewType("Columns", dict[str, str])
 Query = NewType("Query", str)
 
 _VIEW = "-- materialized: view"
+_NEEDS = re.compile(r"^-- empty without: (.+)$", re.MULTILINE)
 _SCHEMAS = ("input", "earlier", "previous")
 
 
@@ -25,7 +26,9 @@ _SCHEMAS = ("input", "earlier", "previous")
 class SqlStep:
     """`path` is that of the file under `sql/`, without its ending.
 
-    The rows are held in a table, unless the file has the line `-- materialized: view`.
+    The rows are held in a table, unless the file has the line `-- materialized: view`. The line
+    `-- empty without: a, $b` says that the step has no rows unless the table `a` has some or the setting `b` is true.
+    It is then not run, which spares a book with only a tape all the steps about instalments.
     """
 
     path: str
@@ -33,6 +36,7 @@ class SqlStep:
     reads: frozenset[str]
     parameters: frozenset[str]
     is_view: bool
+    needs: tuple[str, ...]
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -108,7 +112,10 @@ def sql_step(path: str) -> SqlStep:
     own = {entry["key"] for node in nodes if "cte_map" in node for entry in node["cte_map"]["map"]}
     reads = {".".join(node["qualified_name"]["path"]) for node in nodes if node.get("type") == "BASE_TABLE"}
     parameters = {node["identifier"] for node in nodes if node.get("class") == "PARAMETER"}
-    return SqlStep(path, sql, frozenset(reads - own), frozenset(parameters), _VIEW in sql.splitlines())
+    needs = tuple(name for line in _NEEDS.findall(sql) for name in line.split(", "))
+    reads = reads - own | {name for name in needs if name[0] != "$"}
+    parameters |= {name[1:] for name in needs if name[0] == "$"}
+    return SqlStep(path, sql, frozenset(reads), frozenset(parameters), _VIEW in sql.splitlines(), needs)
 
 
 @cache

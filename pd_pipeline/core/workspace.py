@@ -19,8 +19,8 @@ class History(Protocol):
     def table(self, table: str, months: Iterable[date]) -> str:
         """A query for another stage's table in these months. It is empty if that stage does not run."""
 
-    def earlier(self, table: str, month: date) -> str:
-        """A query for a stage's own table in all the months before this one."""
+    def earlier(self, table: str, month: date, back: int | None = None) -> str:
+        """A query for a stage's own table in the months before this one: the last `back` of them, or all."""
 
     def first_month(self, stage: str) -> date:
         """The month before which the stage has nothing to carry forward."""

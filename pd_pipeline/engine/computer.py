@@ -163,5 +163,6 @@ class StoredHistory:
         results = self.computer.ensure(stage.name, [m for m in asked - signed.keys() if covered and m >= covered[0]])
         return stored_rows(stage.table(table), [*signed.values(), *results], this_release=not signed)
 
-    def earlier(self, table: str, month: date) -> str:
-        return self.table(table, month_range(self.first_month(owner_of(table).name), add_months(month, -1)))
+    def earlier(self, table: str, month: date, back: int | None = None) -> str:
+        months = month_range(self.first_month(owner_of(table).name), add_months(month, -1))
+        return self.table(table, months if back is None else months[max(len(months) - back, 0) :])

@@ -34,7 +34,7 @@ class _NoResults:
     def table(self, table: str, months: Iterable[date]) -> str:
         return empty_rows(owner_of(table).table(table))
 
-    def earlier(self, table: str, month: date) -> str:
+    def earlier(self, table: str, month: date, back: int | None = None) -> str:
         return self.table(table, [])
 
     def first_month(self, stage: str) -> date:

@@ -1,5 +1,7 @@
 """The [ledger] section."""
 
+from typing import Literal
+
 from pydantic import Field, FiniteFloat
 
 from pd_pipeline.core.settings.base import Fraction, Section
@@ -15,11 +17,13 @@ ALSO_SET_IN = {
 
 class LedgerSettings(Section):
     materiality_amount: FiniteFloat = Field(default=0, ge=0)
-    """Arrears count as past due only above this amount. In the EU it is 100 euros for retail and 500 for others."""
+    """Arrears can make a default only above this amount. In the EU it is 100 euros for retail and 500 for others."""
     materiality_share: Fraction = 0.01
     """They must also be above this share of the facility's balance."""
     default_days_late: int = Field(default=90, ge=0)
     """A customer with material arrears more days late than this is in default."""
+    default_clock: Literal["due_date", "eba"] = "due_date"
+    """From when material arrears count: their due date, or the day on which the customer's total became material."""
     probation_months: int = Field(default=3, ge=0, le=1200)
     """A default ends after this many whole months in which the customer is at most 30 days late."""
     restructured_probation_months: int = Field(default=12, ge=0, le=1200)
@@ -30,3 +34,7 @@ class LedgerSettings(Section):
     """True closes a facility at any write-off. False closes it only if the whole balance is written off."""
     inactive_months: int = Field(default=12, ge=0, le=1200)
     """A loan that has had one instalment, and then no row in `payments` for this many months, lapses."""
+
+    @property
+    def uses_eba_clock(self) -> bool:
+        return self.default_clock == "eba"

@@ -4,7 +4,8 @@ from pd_pipeline.core.stage import Stage
 from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.ledger.highlights import FIGURES, attention
 from pd_pipeline.ledger.settings import LedgerSettings
-from pd_pipeline.ledger.tables import TABLES, WORKING_TABLES
+from pd_pipeline.ledger.tables import TABLES
+from pd_pipeline.ledger.working_tables import WORKING_TABLES
 
 
 def has_inputs(workspace: Workspace) -> bool:

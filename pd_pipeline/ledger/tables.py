@@ -1,6 +1,6 @@
 """The ledger's tables."""
 
-from pd_pipeline.core.schema import ENTITY_ID, MONTH, Column, Table, count, probability, working_table
+from pd_pipeline.core.schema import ENTITY_ID, MONTH, Column, Table, count, probability
 
 _FACILITY_ID = Column("facility_id", "varchar", "The loan, card, invoice or placement.", required=True)
 _FACILITY_KEY = ("month", "entity_id", "facility_id")
@@ -17,7 +17,7 @@ FACILITY_STATUS = Table(
         MONTH,
         ENTITY_ID,
         _FACILITY_ID,
-        Column("days_past_due", "integer", "The age of its arrears; 0 if they are immaterial.", True, minimum=0),
+        Column("days_past_due", "integer", "The age of its oldest unpaid instalment.", True, minimum=0),
         _ARREARS,
         _BALANCE,
         _IN_DEFAULT,
@@ -30,7 +30,7 @@ FACILITY_STATUS = Table(
         probability("lgd", "As in `facilities`."),
         Column("restructured_date", "date", "The day of its latest restructuring."),
         _STATUS_DATE,
-        Column("forborne_until", "date", "It was restructured in default, and is under probation until this day."),
+        Column("forborne_until", "date", "It was restructured in a default that has ended: stage 2 until this day."),
     ),
 )
 CUSTOMER_STATUS = Table(
@@ -54,7 +54,7 @@ CUSTOMER_STATUS = Table(
 )
 FACILITY_CLOSURES = Table(
     "facility_closures",
-    "The facilities that left the loan book in the month.",
+    "The facilities that left the loan book in the month, or whose unexplained exit it explains.",
     key=_FACILITY_KEY,
     columns=(
         MONTH,
@@ -63,23 +63,26 @@ FACILITY_CLOSURES = Table(
         Column(
             "closed_as",
             "varchar",
-            "Why it left. `lapsed` means that it still had a balance when its rows stopped.",
+            "Why it left. One that vanished in default or over 30 days late is `unexplained`; any other is "
+            "`repaid` on a tape, and `lapsed` in `payments`.",
             required=True,
             values=("repaid", "written_off", "closed", "lapsed", "unexplained"),
         ),
         Column("last_row_date", "date", "Its latest due date or receipt."),
+        Column("is_presumed", "boolean", "It vanished with no word, and is taken to be repaid."),
+        Column("balance", "double", "What it last owed.", minimum=0),
     ),
 )
 WRITE_OFFS = Table(
     "write_offs",
     "The month's write-offs.",
     key=_FACILITY_KEY,
-    columns=(MONTH, ENTITY_ID, _FACILITY_ID, Column("amount", "double", "The amount written off.", minimum=0)),
+    columns=(MONTH, ENTITY_ID, _FACILITY_ID, Column("amount", "double", "The amount written off; below 0, undone.")),
 )
 STATES = ("current", "1-30", "31-60", "61-90", "over 90", "default", "closed")
 ROLL_RATES = Table(
     "roll_rates",
-    "Where the facilities that were open a month ago are now. `over 90` occurs only if default is set later than that.",
+    "Where the facilities that were open a month ago are now. A month without a tape has no moves.",
     key=("month", "from_state", "to_state"),
     columns=(
         MONTH,
@@ -104,42 +107,28 @@ VINTAGE_CURVES = Table(
         probability("default_rate", "defaults ÷ facilities."),
     ),
 )
-TABLES = (FACILITY_STATUS, CUSTOMER_STATUS, FACILITY_CLOSURES, WRITE_OFFS, ROLL_RATES, VINTAGE_CURVES)
-WORKING_TABLES = (
-    working_table(
-        "instalments",
-        "entity_id facility_id due_date",
-        varchar="entity_id facility_id facility_type",
-        date="due_date extract_date",
-        double="amount_due amount_paid unpaid cleared",
-        integer="days_late",
-        boolean="is_due is_remainder",
-    ),
-    working_table("unspent_receipts", "entity_id facility_id", varchar="entity_id facility_id", double="amount"),
-    working_table(
-        "facility_months",
-        "entity_id facility_id",
-        varchar="entity_id facility_id facility_type closed_as snapshot_feed",
-        boolean="is_new is_open was_open was_open_before funded has_write_off has_breach has_default is_in_snapshot",
-        integer="days_past_due worst_days_past_due longest_gap snapshot_days worst_snapshot_days",
-        double="arrears balance limit written_off repayments_written_off written_off_so_far reported_balance "
-        "balance_before_write_off snapshot_arrears",
-        date="start_date closed_date restructured_date balance_date last_due_date last_row_date extract_date",
-    ),
-    working_table(
-        "ledger_defaults",
-        "entity_id",
-        varchar="entity_id",
-        date="default_date restructured_date",
-        integer="good_months",
-    ),
-    working_table("first_defaults", "entity_id facility_id", varchar="entity_id facility_id"),
-    working_table("vintage_flows", "vintage", date="vintage", bigint="opened defaulted"),
-    working_table(
-        "payment_delays",
-        "kind facility_type due_date paid_date",
-        varchar="kind facility_type",
-        date="due_date paid_date",
-        double="amount",
+BOOK_MOVEMENTS = Table(
+    "book_movements",
+    "opening + new + drawn − repaid − written_off − unexplained + exchange_effect = closing. A facility that comes "
+    "back is taken off the line by which it left, so a line can be below 0.",
+    key=("month", "measure"),
+    columns=(
+        MONTH,
+        Column("measure", "varchar", "What the row counts.", required=True, values=("facilities", "balance")),
+        *(
+            Column(name, "double", comment, required=True)
+            for name, comment in {
+                "opening": "The book a month ago.",
+                "new": "Facilities that are seen for the first time.",
+                "drawn": "The rise in other facilities' balances.",
+                "repaid": "The fall in balances, and the facilities that were repaid or closed.",
+                "presumed_repaid": "The part of `repaid` that vanished with no word.",
+                "written_off": "As in `write_offs`. A facility counts when its write-off closes it.",
+                "unexplained": "Facilities that vanished in default or over 30 days late.",
+                "exchange_effect": "The change in the opening balance that is due to exchange rates.",
+                "closing": "The book at the month's end, as in `facility_status`.",
+            }.items()
+        ),
     ),
 )
+TABLES = (FACILITY_STATUS, CUSTOMER_STATUS, FACILITY_CLOSURES, WRITE_OFFS, BOOK_MOVEMENTS, ROLL_RATES, VINTAGE_CURVES)

@@ -25,9 +25,11 @@ select
     facility_months.funded,
     if(facility_months.funded, ranked.funded_rank, ranked.non_funded_rank) as update_rank,
     ranked.days_late,
-    greatest(coalesce(facility_months.balance_before_write_off, ranked.amount_due), 0) as amount_outstanding
+    greatest(coalesce(incidents.balance_before_write_off, facility_months.reported_balance, ranked.amount_due), 0)
+    * facility_months.rate as amount_outstanding
 from ranked
 inner join facility_months using (month, entity_id, facility_id)
+left join facility_incidents as incidents using (month, entity_id, facility_id)
 where
     update_rank is not null
     and ($lower_kinds::varchar[] is null or entity_id in (select customers.entity_id from customers))

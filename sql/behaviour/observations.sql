@@ -16,16 +16,16 @@ select
     entity_id,
     facility_id,
     'late' as kind,
-    coalesce(worst_snapshot_days, days_past_due) as days_late
+    coalesce(worst_tape_days, days_past_due) as days_late
 from facility_months
-where worst_snapshot_days is not null or is_open and days_past_due > 0 and snapshot_days is null
+where worst_tape_days is not null or is_open and days_past_due > 0 and tape_days is null
 union all by name
 select
     month,
     entity_id,
     facility_id,
     'covenant_breach' as kind
-from facility_months
+from facility_incidents
 where has_breach
 union all by name
 select
@@ -33,5 +33,5 @@ select
     entity_id,
     facility_id,
     'write_off' as kind
-from facility_months
+from facility_incidents
 where has_write_off

@@ -5,13 +5,14 @@ with totals as (
         month,
         entity_id,
         count(*) as facilities,
-        coalesce(max(days_past_due) filter (is_open), 0) as days_past_due,
-        round(sum(arrears), 6) as arrears,
-        round(sum(balance), 6) as balance,
-        sum(balance) filter ("limit" > 0 and is_open) / sum("limit") filter ("limit" > 0 and is_open and balance >= 0)
-            as limit_used,
+        max(if(is_open, days_past_due, 0)) as days_past_due,
+        round(sum(arrears * rate), 6) as arrears,
+        round(sum(if(is_open, balance * rate, 0)), 6) as balance,
+        sum(if(is_open and "limit" > 0, balance * rate, null))
+        / sum(if(is_open and "limit" > 0 and balance >= 0, "limit" * rate, null)) as limit_used,
+        max(status_date) as status_date,
         min(start_date) as start_date,
-        bool_or(snapshot_feed is distinct from 'exposures' or last_due_date is not null) as is_borrower
+        bool_or(tape_feed is distinct from 'exposures' or last_due_date is not null) as is_borrower
     from facility_months
     where was_open
     group by month, entity_id
@@ -29,7 +30,7 @@ select
     default_spells.default_date is not null as in_default,
     default_spells.default_date,
     coalesce(totals.is_borrower, true) as is_borrower,
-    last_day(month) as status_date
+    coalesce(totals.status_date, last_day(month)) as status_date
 from totals
 full join ledger_defaults using (month, entity_id)
 left join default_spells using (month, entity_id)

@@ -1,23 +1,15 @@
--- One row per month and customer in default at its end, by the ledger or by the `defaults` feed.
+-- One row per customer in default at the month's end, by the ledger or by the feed `defaults`.
+-- This is where "in default" is decided.
 with spells as (
-    select
-        month,
-        entity_id,
-        default_date
-    from ledger_defaults
-    union all
-    select
-        months.month,
-        defaults.entity_id,
-        defaults.default_date
-    from input.defaults as defaults
-    inner join months on defaults.default_date <= months.month_end
-    where coalesce(defaults.cured_date > months.month_end, true)
+    select * from ledger_defaults
+    union all by name
+    select * from listed_defaults
+    where month = $month
 )
 
 select
-    month,
+    $month as month,
     entity_id,
     min(default_date) as default_date
 from spells
-group by month, entity_id
+group by entity_id

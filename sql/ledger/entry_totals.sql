@@ -1,4 +1,5 @@
 -- One row per instalment with an entry, with the receipts that name it; and one for those that name none.
+-- empty without: entries
 select
     entity_id,
     facility_id,

@@ -1,10 +1,18 @@
--- One row per facility that was open a month ago and is not now, or that was written off in the month.
--- materialized: view
+-- One row per facility that has left the book in the month, or whose earlier exit the month explains.
 select
-    month,
+    $month as month,
     entity_id,
     facility_id,
-    closed_as,
-    last_row_date
-from facility_months
-where not is_open and (was_open_before or has_write_off and closed_date >= month)
+    outcome as closed_as,
+    last_row_date,
+    is_presumed,
+    if(outcome = 'written_off', balance + coalesce(written_off, 0), coalesce(nullif(balance, 0), opening.balance)) * rate
+        as balance
+from facility_outcomes
+where
+    not is_open and (
+        opening.is_open
+        or is_new and (has_instalments or tape_feed is not null)
+        or outcome is distinct from opening.closed_as
+        and (outcome in ('written_off', 'unexplained') or opening.closed_as = 'unexplained')
+    )

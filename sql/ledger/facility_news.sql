@@ -1,4 +1,4 @@
--- One row per facility that the month's payments, snapshots or events speak of.
+-- One row per facility that the month's payments, tapes or events speak of.
 -- The balance in `payments` is that of the latest instalment that has fallen due or has been paid.
 with paying as (
     select
@@ -33,11 +33,6 @@ issued as (
     group by entity_id, facility_id
 ),
 
-reported as (
-    select * from snapshot_reports
-    where month = $month
-),
-
 events as (
     select * from month_events
     where month = $month
@@ -46,35 +41,35 @@ events as (
 select
     entity_id,
     facility_id,
-    least(paying.first_date, issued.first_date, reported.as_of_date, $month_end) as first_date,
+    least(paying.first_date, issued.first_date, reported.as_of_date, if(events.can_open, $month_end, null))
+        as first_date,
     paying.due_date,
     paying.paid_date,
     paying.is_paid_ahead,
     issued.last_date is not null as has_coming,
     greatest(paying.extract_date, issued.extract_date) as extract_date,
-    paying.balance is null or coalesce(reported.balance_date >= paying.balance_date, false) as is_snapshot_later,
-    if(is_snapshot_later, reported.balance, paying.balance) as balance,
-    if(is_snapshot_later, reported.balance_date, paying.balance_date) as balance_date,
+    paying.balance is null or coalesce(reported.balance_date >= paying.balance_date, false) as is_tape_later,
+    if(is_tape_later, reported.balance, paying.balance) as balance,
+    if(is_tape_later, reported.balance_date, paying.balance_date) as balance_date,
     coalesce(reported.facility_type, paying.facility_type, issued.facility_type) as facility_type,
     coalesce(reported.funded, paying.funded, issued.funded) as funded,
     reported."limit",
     reported.feed,
+    reported.as_of_date,
     reported.is_in_latest,
     reported.days_past_due,
     reported.worst_days,
+    reported.worst_material_days,
     reported.arrears,
+    if(events.tape_event_date = reported.as_of_date, events.tape_event, null) as latest_event,
     -- A receipt that left the balance at 0 has repaid the facility, unless something was owed again after it.
     if(paying.owing_date > paying.emptied_date, null, paying.emptied_date) as repaid_date,
-    greatest(paying.owing_date, issued.last_date, if(reported.balance > 0, reported.as_of_date, null)) as owing_date,
-    events.has_started,
-    events.has_breach,
-    events.has_default,
-    events.restructured_date,
-    events.closed_date,
-    events.write_off_date,
-    events.write_off_amount,
-    events.writes_off_all
+    greatest(
+        paying.owing_date, issued.last_date,
+        if(reported.balance > 0 and latest_event is distinct from 'closed', reported.as_of_date, null)
+    ) as owing_date,
+    events.* exclude (month, entity_id, facility_id, can_open, tape_event, tape_event_date)  -- noqa: AM04, RF02
 from paying
 full join issued using (entity_id, facility_id)
-full join reported using (entity_id, facility_id)
+full join tape_reports as reported using (entity_id, facility_id)
 full join events using (entity_id, facility_id)

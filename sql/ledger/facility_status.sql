@@ -2,23 +2,28 @@
 -- materialized: view
 select
     month,
-    entity_id,
-    facility_id,
-    facility_months.days_past_due,
-    facility_months.arrears,
-    facility_months.balance,
+    loans.entity_id,
+    loans.facility_id,
+    loans.days_past_due,
+    loans.arrears * loans.rate as arrears,
+    loans.balance * loans.rate as balance,
     default_spells.default_date is not null as in_default,
-    facility_months.facility_type,
-    facility_months.funded,
-    facility_months.start_date,
+    loans.facility_type,
+    loans.funded,
+    loans.start_date,
     terms.maturity_date,
-    facility_months."limit",
+    loans."limit" * loans.rate as "limit",
     terms.interest_rate,
     terms.lgd,
-    facility_months.restructured_date,
-    last_day(month) as status_date,
-    null::date as forborne_until
-from facility_months
+    loans.restructured_date,
+    loans.status_date,
+    forbearances.forborne_until
+from facility_months as loans
 left join default_spells using (month, entity_id)
-left join input.facilities as terms using (entity_id, facility_id)
-where facility_months.is_open
+left join forbearances using (month, entity_id, facility_id)
+left join listed_terms as terms
+    on
+        loans.entity_id = terms.entity_id
+        and loans.facility_id = terms.facility_id
+        and loans.month between terms.holds_from and terms.holds_until
+where loans.is_open

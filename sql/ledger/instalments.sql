@@ -1,6 +1,7 @@
 -- One row per instalment that is live in the month, was cleared in it, or is paid ahead.
 -- An instalment is live if it falls due in the month or began it unsettled. Its days late run from the due date to its
 -- settlement or the month's end. Paper on payment behaviour: "Credit Update".
+-- empty without: entries
 with spread as (
     select
         entity_id,
@@ -33,19 +34,24 @@ matched as (
     where due_date is not null
 ),
 
--- What is left of part-paid instalments is a remainder while it adds up to an immaterial amount, such as 40 cents.
+nearly_paid as not materialized (
+    select * from matched
+    where is_due and left_over > 0 and left_over <= round(0.05 * amount_due, 6)
+),
+
+-- What is left of nearly paid instalments is a remainder while it adds up to an immaterial amount, such as 40 cents.
 remainders as (
     select
         entity_id,
         facility_id,
-        matched.due_date
-    from facility_states
-    inner join matched using (entity_id, facility_id)
-    where matched.is_due and matched.amount_paid > 0 and matched.left_over > 0
+        nearly_paid.due_date
+    from facility_states as states
+    inner join nearly_paid using (entity_id, facility_id)
     qualify
-        sum(matched.left_over) over (partition by entity_id, facility_id order by matched.due_date) <= greatest(
+        sum(nearly_paid.left_over) over (partition by entity_id, facility_id order by nearly_paid.due_date) <= greatest(
             $materiality_amount,
-            $materiality_share * coalesce(facility_states.balance_before_write_off, matched.amount_due)
+            $materiality_share * nearly_paid.amount_due,
+            $materiality_share * coalesce(states.balance_before_write_off, states.opening.balance, states.terms.amount)
         )
     union distinct
     select
@@ -74,7 +80,8 @@ select
         when matched.is_due and (due_date >= $month or coalesce(settled_date >= $month, true))
             then greatest(least(settled_date, $month_end, matched.extract_date) - due_date, 0)
     end as days_late,
-    remainders.due_date is not null and matched.amount_paid > 0 as is_remainder,
+    remainders.due_date is not null and matched.left_over <= round(0.05 * matched.amount_due, 6) as is_remainder,
+    matched.is_written_off,
     matched.facility_type,
     matched.extract_date
 from matched

@@ -1,30 +1,39 @@
--- One row per row of `payments` and of `receipts`. A part payment without a date counts on its due date.
--- An instalment is known ahead of its due date only if it was issued, or its facility has started.
+-- One row per instalment's row in `payments`, per receipt, and per credit note or refund of one.
+-- A part payment without a date counts on its due date. A credit note is a receipt on its due date, but no cash.
 -- materialized: view
 select
-    payments.entity_id,
-    payments.facility_id,
+    entity_id,
+    facility_id,
     payments.due_date,
     payments.amount_due,
-    coalesce(payments.issued_date, facilities.start_date) as known_date,
+    coalesce(payments.issued_date, least(payments.extract_date, schedule_starts.known_date)) as known_date,
     case
         when payments.amount_paid != 0
             then coalesce(payments.paid_date, if(payments.amount_paid < payments.amount_due, payments.due_date, null))
     end as paid_date,
     payments.amount_paid,
+    false as is_credit,
     payments.amount_outstanding,
-    coalesce(payments.facility_type, facilities.facility_type) as facility_type,
+    payments.facility_type,
     payments.funded,
     payments.extract_date,
     date_trunc('month', payments.extract_date)::date as extract_month
 from input.payments as payments
-left join input.facilities as facilities using (entity_id, facility_id)
+left join input.schedule_starts as schedule_starts using (entity_id, facility_id)
+where payments.amount_due >= 0
 union all by name
 select
     entity_id,
     facility_id,
     if(facility_id is null, null, due_date) as due_date,
     paid_date,
-    amount_paid
+    amount_paid,
+    false as is_credit
 from input.receipts
 where amount_paid != 0
+union all by name
+select
+    *,
+    true as is_credit,
+    date_trunc('month', extract_date)::date as extract_month
+from credit_notes

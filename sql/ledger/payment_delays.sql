@@ -1,54 +1,42 @@
 -- One row per kind of customer, facility type, due date and day of receipt: the amounts matched in the month.
--- What was paid ahead counts on the due date. A row without a day has what fell due.
-with paid as (
-    select
-        entries.entity_id,
-        entries.facility_id,
-        entries.due_date,
-        entries.paid_date,
-        entries.amount_paid
-    from entries
-    anti join spread_receipts using (entity_id)
-    where entries.paid_date is not null
-    union all
+-- A row without a day has what fell due.
+-- empty without: instalments
+with amounts as (
+    select * from matched_receipts
+    union all by name
     select
         entity_id,
         facility_id,
-        due_date,
-        day as paid_date,
-        paid_on_day as amount_paid
-    from spread_receipts
-    where paid_on_day != 0
-),
-
-amounts as (
-    select
-        entity_id,
-        instalments.facility_type,
-        due_date,
-        greatest(paid.paid_date, due_date) as paid_date,
-        paid.amount_paid as amount
-    from instalments
-    inner join paid using (entity_id, facility_id, due_date)
-    where instalments.days_late is not null and greatest(paid.paid_date, due_date) >= $month
-    union all
-    select
-        entity_id,
         facility_type,
         due_date,
-        null as paid_date,
-        amount_due as amount
+        amount_due as amount,
+        0 as credited
     from instalments
     where days_late is not null and due_date >= $month
+),
+
+terms as (
+    select * from listed_terms
+    where $month between holds_from and holds_until
+),
+
+entities as (
+    select
+        entity_id,
+        folded(kind) as kind
+    from input.entity_versions
+    where $month between holds_from and holds_until
 )
 
 select
     $month as month,
-    folded(entities.kind) as kind,
-    amounts.facility_type,
+    entities.kind,
+    coalesce(amounts.facility_type, terms.facility_type) as facility_type,
     amounts.due_date,
     amounts.paid_date,
-    sum(amounts.amount::decimal(38, 6)) as amount
+    sum(amounts.amount::decimal(38, 6)) as amount,
+    sum(amounts.credited::decimal(38, 6)) as credited
 from amounts
-left join input.entities as entities using (entity_id)
+left join terms using (entity_id, facility_id)
+left join entities using (entity_id)
 group by all

@@ -1,15 +1,8 @@
--- One row per instalment and day with a receipt, for the customers with spare money or a replay.
+-- One row per instalment and day with a receipt, for `spare_customers`.
 -- Spare money is what exceeds an instalment, and a receipt that names none. It pays the oldest unpaid instalment and
 -- then later ones: first a facility's own money within that facility, then the customer's across all of them.
-with customers as (
-    select entity_id from instalment_totals
-    where shortfall < 0
-    union distinct
-    select entity_id from replays
-    where month = $month
-),
-
-own_entries as (
+-- empty without: spare_customers
+with own_entries as (
     select
         entries.entity_id,
         entries.facility_id,
@@ -17,7 +10,7 @@ own_entries as (
         greatest(entries.paid_date, $month - 1) as paid_date,
         entries.amount_paid
     from entries
-    semi join customers using (entity_id)
+    semi join spare_customers using (entity_id)
 ),
 
 days as (
@@ -29,7 +22,7 @@ days as (
     select
         entity_id,
         $month - 1 as day
-    from customers
+    from spare_customers
 ),
 
 listed as (
@@ -41,7 +34,7 @@ listed as (
         totals.is_due is false and totals.amount_due is null as waits,
         totals.is_due and totals.takes_spare as takes_spare
     from instalment_totals as totals
-    semi join customers using (entity_id)
+    semi join spare_customers using (entity_id)
     union all
     select
         coming.entity_id,
@@ -51,7 +44,7 @@ listed as (
         false as waits,
         facility_states.closed_date is null as takes_spare
     from coming_instalments as coming
-    semi join customers using (entity_id)
+    semi join spare_customers using (entity_id)
     inner join facility_states using (entity_id, facility_id)
 ),
 

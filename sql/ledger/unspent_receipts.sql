@@ -1,4 +1,5 @@
 -- One row per facility, or customer, whose spare money is not used up at the month's end.
+-- empty without: spread_receipts
 select
     $month as month,
     entity_id,

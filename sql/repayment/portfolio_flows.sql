@@ -5,13 +5,14 @@ with by_facility as (
     select
         month,
         facility_type,
-        sum(arrears::decimal(38, 6)) filter (arrears > 0 and last_due_date is not null) as delayed,
+        sum((arrears * rate)::decimal(38, 6)) filter (arrears > 0 and last_due_date is not null) as delayed,
         sum(repayments_written_off::decimal(38, 6)) as written_off,
-        bool_or(has_write_off) as is_active
+        bool_or(has_write_off is true) as is_active
     from facility_months
+    left join facility_incidents using (month, entity_id, facility_id)
     where
         (arrears > 0 or has_write_off)
-        and (last_due_date is not null or snapshot_feed is null)
+        and (last_due_date is not null or tape_feed is null)
         and ($lower_kinds::varchar[] is null or exists (
             select 1 from input.entity_versions as entities
             where

@@ -4,7 +4,8 @@ select
     portfolios.portfolio_id,
     due_date,
     paid_date,
-    sum(amount::decimal(38, 6)) as amount
+    sum(amount::decimal(38, 6)) as amount,
+    sum(credited::decimal(38, 6)) as credited
 from payment_delays
 cross join
     unnest(['all', if(facility_type = 'all', 'all (facility type)', coalesce(facility_type, 'unspecified'))])

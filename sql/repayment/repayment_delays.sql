@@ -1,6 +1,7 @@
 -- One row per month, portfolio and number of days after the due date.
 -- The paper's formulas 7 and 8, with the delay's distribution by Kaplan and Meier's product. An amount is watched from
 -- its due date until it is received or the month ends, so recent instalments count only for the days they have had.
+-- A credit note ends the watch, and is no repayment.
 with cohorts as (
     select
         e_mu.month,
@@ -19,7 +20,8 @@ watched as not materialized (
         last_day(cohorts.month) - portfolio_payments.due_date as age,
         portfolio_payments.paid_date - portfolio_payments.due_date as delay,
         if(portfolio_payments.paid_date is null, portfolio_payments.amount, 0) as scheduled,
-        if(portfolio_payments.paid_date is null, 0, portfolio_payments.amount) as received
+        if(portfolio_payments.paid_date is null, 0, portfolio_payments.amount) as received,
+        portfolio_payments.credited
     from cohorts
     inner join portfolio_payments
         on
@@ -33,7 +35,7 @@ exits as (
         month,
         portfolio_id,
         delay as days,
-        sum(received) as received,
+        sum(received - credited) as received,
         sum(received) as leaving
     from watched
     where received > 0

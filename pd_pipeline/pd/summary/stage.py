@@ -15,7 +15,7 @@ from pd_pipeline.pd.summary.tables import TABLES
 def _looks_back(settings: Settings, table: str) -> Iterable[int]:
     """The methods' PDs of each yearly cohort, and the defaults of every month since."""
     return range(
-        0, 12 * settings.section(SummarySettings).calibration_years + 1, 1 if table == "customer_status" else 12
+        0, 12 * settings.section(SummarySettings).calibration_years + 1, 1 if table == "default_starts" else 12
     )
 
 

@@ -11,12 +11,12 @@ from pd_pipeline.pd.sources import PD_QUERIES, SOURCES, any_method_gives_pds
 from pd_pipeline.validation.backtest.settings import BacktestSettings
 from pd_pipeline.validation.backtest.tables import TABLES
 
-_SHARED_STEPS = ("default_starts", "next_defaults", "obstacles", "scores")
+_SHARED_STEPS = ("next_defaults", "obstacles", "scores")
 
 
 def _looks_back(settings: Settings, table: str) -> Iterable[int]:
     """The cohorts' PDs, which for five years come straight from the methods, and the defaults of every month since."""
-    if table == "customer_status":
+    if table == "default_starts":
         return range(61)
     return (12,) if table in ("pd_summary", "obligor_pd") else (12, 60)
 

@@ -1,0 +1,15 @@
+-- The functions that every step may use.
+
+-- A type or kind as it is compared: "Term loan", "term_loan" and "TermLoan" are one. So does core.wording.folded.
+create macro folded(name) as replace(replace(replace(lower(name), ' ', ''), '_', ''), '-', '');
+
+-- Time in months of 30 days. The 28th to the 31st count as one day, so that month ends are whole months apart.
+create macro months_between(a, b) as date_diff('month', a, b) + (least(day(b), 28) - least(day(a), 28)) / 30;
+
+create macro arrears_band(days) as case  -- noqa: PRS
+    when days = 0 then 'current'
+    when days <= 30 then '1-30'
+    when days <= 60 then '31-60'
+    when days <= 90 then '61-90'
+    else 'over 90'
+end;
