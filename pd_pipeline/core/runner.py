@@ -5,9 +5,11 @@ from collections.abc import Iterable, Mapping
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
+import duckdb
 from pydantic import BaseModel
 
 from pd_pipeline.core.database import Connection, column_types, declared_columns, empty_rows, identifier, scalar
+from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.months import add_months, month_end
 from pd_pipeline.core.schema import Table
 from pd_pipeline.core.settings import Settings
@@ -128,7 +130,7 @@ class Runner:
     def _append(self, table: Table) -> None:
         if not self._is_empty(table.name):
             rows = f"select {declared_columns(table)} from ({self._query(table.name)}\n)"
-            self.db.execute(f"insert into batch.{table.name} {rows}")
+            self._execute(f"insert into batch.{table.name} {rows}")
 
     def _is_empty(self, name: str) -> bool:
         """Whether a step says that it has no rows without something that is not there."""
@@ -150,8 +152,16 @@ class Runner:
         query = f"from ({query}\n) limit 0" if (is_empty := self._is_empty(name)) else query
         # A view, or an empty table, of the month before serves again.
         if self._standing.get(name) != query:
-            self.db.execute(f"create or replace {'view' if step.is_view else 'table'} {name} as {query}")
+            self._execute(f"create or replace {'view' if step.is_view else 'table'} {name} as {query}")
         self._standing[name] = query if is_empty or step.is_view else None
+
+    def _execute(self, statement: str) -> None:
+        try:
+            self.db.execute(statement)
+        except duckdb.InvalidInputException as error:
+            if refusal := str(error).partition("Error: refused: ")[2]:
+                raise InputError(refusal) from None
+            raise
 
     def _set(self, parameter: str) -> None:
         if self._variables.get(parameter, ...) != (value := self._parameter(parameter)):

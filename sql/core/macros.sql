@@ -13,3 +13,6 @@ create macro arrears_band(days) as case  -- noqa: PRS
     when days <= 90 then '61-90'
     else 'over 90'
 end;
+
+-- Stops the run with a message about the user's input. It serves in a step that is held in a table.
+create macro refuse(message) as error('refused: ' || message);

@@ -1,4 +1,10 @@
 -- One row per row of `facility_exits`, with all that the month's tables need of it.
+-- `rate` turns its amounts into the reporting currency. A facility that has left needs no new one.
+with rates as (
+    select * from foreign_rates
+    where month = $month
+)
+
 select
     facility_exits.* exclude (  -- noqa: AM04, RF02
         terms, closed_date, closed_as, cleared_date, is_newer, is_replayed, undoes_write_off, stays_closed,
@@ -25,11 +31,13 @@ select
     ) as may_resume,
     is_open or may_resume and unpaid is not null as is_running,
     not is_open and (
-        outcome = 'lapsed' or outcome = 'repaid' and not has_instalments and end_date is null and owed is distinct from 0
+        outcome = 'lapsed'
+        or outcome = 'repaid' and not has_instalments and end_date is null and owed is distinct from 0
     ) as is_presumed,
     -- What a facility owed when it left is kept, since it may come back or be written off.
     case
-        when is_open or outcome = 'written_off' then owed
+        when is_open then owed
+        when outcome = 'written_off' and most_to_write_off is not null then greatest(most_to_write_off - written_off, 0)
         when outcome = 'repaid' and not is_presumed or is_new and tape_feed is null and not has_instalments then 0
         when not opening.is_running and news.feed is null then opening.balance
         else coalesce(nullif(owed, 0), opening.balance)
@@ -37,5 +45,14 @@ select
     coalesce(
         greatest(tape_date, if(has_instalments and is_open, least($month_end, extract_date), null)), $month_end
     ) as status_date,
-    1::double as rate
+    case
+        when rates.currency is null then 1
+        when rates.rate is not null or not is_open then coalesce(rates.rate, opening.rate, 1)
+        else refuse(
+            'exchange_rates has no rate for ' || rates.currency || ' in ' || strftime($month, '%Y-%m')
+            || ', which facility ' || facility_id || ' of ' || entity_id || ' needs. '
+            || 'Add a row with currency, date and rate.'
+        )
+    end::double as rate
 from facility_exits
+left join rates using (entity_id, facility_id)
