@@ -45,7 +45,7 @@ def _add_loan(feeds, chance, keys, details):
         row["amount_outstanding"] = balance if has_balance else None
         shares = [1]
         if chance.random() < trouble:
-            shares = chance.choice([[0.4, 0.6], [], [], [1, 1], [0.5], [0.996], [2.5], [1, -1]])
+            shares = chance.choice([[0.4, 0.6], [], [], [1, 1], [0.5], [0.996], [0.96], [2.5], [1, -1]])
         is_slow = chance.random() < trouble
         delays = sorted(chance.sample(range(-14, 110 if is_slow else 5), len(shares)))
         rows = [
@@ -62,7 +62,7 @@ def _add_loan(feeds, chance, keys, details):
         feeds["payments"] += rows or [row | {"paid_date": None, "amount_paid": None}]
         if chance.random() < 0.05:
             event, size = chance.choice(
-                [("covenant_breach", None), ("write_off", None), ("write_off", 70), ("default", None)]
+                [("covenant_breach", None), ("write_off", None), ("write_off", 70), ("default", None), ("cured", None)]
             )
             feeds["facility_events"].append(keys | {"event_date": due + timedelta(5), "event": event, "amount": size})
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from itertools import pairwise
 
@@ -71,16 +71,20 @@ def match(payments, receipts, end):
 
 
 def _reported_balance(rows, end):
-    """The balance on the latest instalment that is due or paid, and its date."""
+    """The balance on the latest instalment that is due or paid, and its date. A later month's receipt restates it."""
     known = [row for row in rows if min(row["due_date"], row["paid_date"] or date.max) <= end]
     latest = max(known, key=lambda row: row["due_date"], default={})
-    return money(latest.get("amount_outstanding")), min(latest.get("due_date", end), end)
+    paid = [row["paid_date"] for row in known if row["due_date"] == latest["due_date"] and row["paid_date"]]
+    restated = [day.replace(day=1) - timedelta(1) for day in paid if day <= end]
+    return money(latest.get("amount_outstanding")), max([min(latest.get("due_date", end), end), *restated])
 
 
 def _loan_month(rows, instalments, events, month, memory):
     """A facility of `payments` in one month. `memory` holds what earlier months left: its closing and remainders."""
     end = month_end(month)
     emptied = [row["paid_date"] for row in rows if row.get("amount_outstanding") == 0 and row["paid_date"] <= end]
+    owed_again = [row["paid_date"] for row in rows if row.get("amount_outstanding") and row["paid_date"]]
+    emptied = [day for day in emptied if not any(day < later <= month_end(day) for later in owed_again)]
     closed = memory.get("written_off") or min(emptied, default=None)
     named = {row["due_date"] for row in rows if row["paid_date"] and row["paid_date"] <= end}
     own = [one for one in instalments if not closed or one.due <= closed or one.due in named]
@@ -98,9 +102,9 @@ def _loan_month(rows, instalments, events, month, memory):
 
     short = Decimal(0)
     for one in sorted(live, key=lambda one: one.due):
-        if one.paid and one.unpaid:
+        if 0 < one.unpaid <= one.amount / 20:
             short += one.unpaid
-            if short <= (one.amount if exposure is None else exposure) / 100:
+            if short <= max(one.amount, memory.get("balance", 0) if exposure is None else exposure) / 100:
                 memory[one.due] = "remainder"
     unpaid = 0 if closed else sum(one.unpaid for one in live)
     coming = sum(one.unpaid for one in own if one.known <= end < one.due)
@@ -108,29 +112,34 @@ def _loan_month(rows, instalments, events, month, memory):
     if any(row["event_date"] >= month and (row["amount"] is None or balance <= CENT) for row in write_offs):
         memory.setdefault("written_off", end)
 
+    def is_remainder(one):
+        return memory.get(one.due) and one.unpaid <= one.amount / 20
+
     def days(one):
-        is_remainder = memory.get(one.due) and one.paid
-        return 0 if is_remainder else max((min(one.settled or closed or end, end) - one.due).days, 0)
+        return 0 if is_remainder(one) else max((min(one.settled or closed or end, end) - one.due).days, 0)
 
     dues = sorted(one.due for one in own if one.due <= end)
-    is_material = unpaid > balance / 100
-    counted = [days(one) for one in live if one.unpaid and not (memory.get(one.due) and one.paid)]
-    days_past_due = max(counted, default=(end - dues[-1]).days) if is_material else 0
+    counted = [days(one) for one in live if one.unpaid and not closed and not is_remainder(one)]
+    is_material = unpaid > max([balance, *(one.amount for one in live if not counted)]) / 100
+    days_past_due = max(counted, default=(end - dues[-1]).days if is_material else 0)
     gaps = [(b.year - a.year) * 12 + b.month - a.month for a, b in pairwise(dues)]
     last = max(
         [*dues, *(row["paid_date"] for row in rows if row["paid_date"] and row["paid_date"] <= end)], default=end
     )
-    lapses = not is_material and (end.year - last.year) * 12 + end.month - last.month >= max(gaps, default=12)
+    lapses = not days_past_due and (end.year - last.year) * 12 + end.month - last.month >= max(gaps, default=12)
     is_open = not closed and "written_off" not in memory and balance > 0 and not lapses
-    worst = max(map(days, live), default=0) if is_material or memory.get("days_past_due") else 0
-    memory["days_past_due"] = days_past_due
+    worst = max(map(days, live), default=0) if is_material or memory.get("material_days") else 0
+    memory["material_days"], memory["balance"] = days_past_due * is_material, balance
+    has_ended = closed or "written_off" in memory or (not balance and (reported is not None or not gaps))
     if lapses and unpaid:
         memory["lapsed"] = end
     seen = [({"late"} if one.paid else {"late", "nothing_received"}, days(one)) for one in live]
     return {
         "is_open": is_open,
+        "has_ended": has_ended,
         "days_past_due": days_past_due,
-        "worst_days": max(worst, days_past_due),
+        "material_days": memory["material_days"],
+        "worst_days": max(worst, memory["material_days"]),
         "arrears": max(unpaid - stated, 0),
         "balance": balance,
         "exposure": sum(one.amount for one in live) if exposure is None else exposure,
@@ -143,7 +152,8 @@ def _card_month(rows, month):
     if row := next((row for row in rows if row["as_of_date"] == month_end(month)), None):
         days, balance = row["days_past_due"], max(money(row["amount_outstanding"]), 0)
         amounts = {"arrears": None, "balance": balance, "exposure": balance, "scheduled": 0}
-        return {"is_open": True, "days_past_due": days, "worst_days": days, "seen": [({"late"}, days)]} | amounts
+        late = dict.fromkeys(["days_past_due", "material_days", "worst_days"], days)
+        return {"is_open": True, "has_ended": False, "seen": [({"late"}, days)]} | late | amounts
     return None
 
 
@@ -154,7 +164,7 @@ def slow_ledger(feeds):
     ledger = []
     for entity in feeds["entities"]:
         payments, receipts, statuses, events = (by_customer[name][entity["entity_id"],] for name in names)
-        memories, good_months = defaultdict(dict), None
+        memories, good_months, by_event, vanished, owing = defaultdict(dict), None, set(), set(), set()
         for month in MONTHS:
             instalments, _ = match(payments, receipts, month_end(month))
             states = []
@@ -164,8 +174,18 @@ def slow_ledger(feeds):
                 state = (
                     _loan_month(rows, own, own_events, month, memories[facility]) if own else _card_month(rows, month)
                 )
+                if not state or not (state["is_open"] or state["has_ended"] or not state["balance"]):
+                    vanished |= {facility} if facility in owing and good_months is not None else set()
+                else:
+                    vanished.discard(facility)
+                owing = owing | {facility} if state and state["is_open"] and state["balance"] else owing - {facility}
                 if state:
                     now = {row["event"] for row in own_events if month <= row["event_date"] <= month_end(month)}
+                    by_event |= {facility} if "default" in now else set()
+                    by_event -= {facility} if "cured" in now or state["has_ended"] else set()
+                    vanished -= {facility} if "cured" in now else set()
+                    if memories[facility].get("written_off", date.max) < month:
+                        now.discard("write_off")
                     state["seen"] += [({event}, None) for event in now]
                     state["defaults"] = bool(now & {"write_off", "default"}) or state["worst_days"] > 90
                     keys = {"month": month, "entity_id": entity["entity_id"], "facility_id": facility}
@@ -174,10 +194,10 @@ def slow_ledger(feeds):
                         "funded": rows[0].get("funded") is not False,
                     }
                     states.append(keys | details | state)
-            if any(state["defaults"] for state in states):
+            if by_event or vanished or any(state["defaults"] for state in states):
                 good_months = 0
             elif good_months is not None:
-                is_late = any(state["is_open"] and state["days_past_due"] > 30 for state in states)
+                is_late = any(state["is_open"] and state["material_days"] > 30 for state in states)
                 good_months = 0 if is_late else None if good_months == 3 else good_months + 1
             ledger += [state | {"in_default": good_months is not None} for state in states]
     return ledger

@@ -152,3 +152,21 @@ def test_a_scorecard_can_use_days_late(run):
     settings = "[behaviour.scorecards.default.days_late]\nbuckets = [{ up_to = 30, points = 100 }, { points = 0 }]"
     select = run("scorecard-cannot-use-days-late", "2024-02", settings)
     assert select("entity_id, score", "customer_scores") == [("A", 0), ("G", 100)]
+
+
+def test_interest_that_has_not_fallen_due_is_no_exposure(run):
+    assert run("unearned-interest", "2023-03")("round(ead)", "expected_loss") == [(99_566,)]
+
+
+@pytest.mark.parametrize(("settings", "first_default"), [("", 4), ('ledger.default_clock = "eba"', 7)])
+def test_a_large_loan_with_small_instalments_is_late_from_the_first(run, settings, first_default):
+    select = run("small-instalments-late", "2023-01:2023-07", settings)
+    assert select("days_past_due", "facility_status", "entity_id = 'ada'")[:3] == [(16,), (44,), (75,)]
+    assert select("min(month(month))", "customer_status", "in_default") == [(first_default,)]
+
+
+def test_a_credit_note_settles_an_invoice_and_is_no_cash(run):
+    select = run("credit-note", "2023-01:2023-06")
+    assert select("facility_id", "facility_status") == select("entity_id", "customer_status", "in_default") == []
+    assert select("max(days_late)", "instalments") == [(5,)]
+    assert select("sum(amount), sum(credited)", "payment_delays", "paid_date < '2023-02-01'") == [(1000, 200)]

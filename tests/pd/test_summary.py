@@ -53,8 +53,8 @@ def test_a_cohort_holds_only_those_at_risk_and_counts_defaults_of_the_feed_and_t
             cured,2021-03-01,2022-06-30
         """,
     }
-    status = "month,entity_id,in_default,default_date\n2023-06,in arrears,true,2023-06-30"
-    result = run("summary", "2024-01", "", feeds, pca_ratings=ratings, customer_status=status)
+    starts = "month,entity_id\n2023-06,in arrears"
+    result = run("summary", "2024-01", "", feeds, pca_ratings=ratings, default_starts=starts)
     assert result["pd_calibrations"][["observations", "defaults"]].to_numpy().tolist() == [[5, 2]]
     rows = result["pd_summary"].set_index("entity_id")
     assert set(rows.index[rows.at_risk]) == {"sound", "fails late", "in arrears", "cured"}
