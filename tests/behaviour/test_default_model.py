@@ -10,9 +10,9 @@ from scipy.special import expit
 
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.engine.projects import parse_settings
-from pd_pipeline.methods.behaviour.chain import Chain
-from pd_pipeline.methods.behaviour.default_model import fit
-from pd_pipeline.methods.behaviour.factors import Factor
+from pd_pipeline.methods.behaviour.default_model.chain import cumulative_pds, monthly_matrix
+from pd_pipeline.methods.behaviour.default_model.evidence import SHOCK, Evidence, Trials
+from pd_pipeline.methods.behaviour.default_model.terms import Arrears, Steps
 from pd_pipeline.methods.behaviour.method import METHOD
 
 from support import MemoryHistory, compute, real_data
@@ -100,21 +100,34 @@ def test_a_pinned_model_stays_in_force_with_the_newest_fit_beside_it():
         tables("pinned_model = 'fitted-2023-06-00000000'")
 
 
-def test_with_much_data_the_fit_is_a_plain_logistic_regression():
-    factors = [Factor("days", [0, 30]), Factor("use", [0.5])]
-    cells = pd.DataFrame({"level_days": [0, 1, 2] * 2, "level_use": [0] * 3 + [1] * 3, "months_seen": 12})
-    cells = cells.assign(customers=[9e6, 1e6, 2e5, 4e6, 8e5, 3e5], defaults=[5e4, 6e4, 5e4, 7e4, 9e4, 1.4e5])
-    model = fit(cells, cells["defaults"].sum(), Chain.of(np.zeros((4, 5))), factors)
-    design = np.column_stack([np.eye(3)[cells["level_days"]], cells["level_use"]])
-    outcomes = np.column_stack([cells["defaults"], cells["customers"] - cells["defaults"]])
-    expected = sm.GLM(outcomes, design, sm.families.Binomial()).fit()
-    assert model.log_odds(cells) == pytest.approx(design @ expected.params, abs=1e-3)
-    errors = np.sqrt(np.diag(design @ expected.cov_params() @ design.T))
-    assert model.deviations(cells) == pytest.approx(errors, rel=0.01)
+def test_one_month_with_much_data_gives_a_plain_logistic_regression():
+    terms = [
+        Arrears(name="days", column="days", expected=[-3, -2, -1], spread=1),
+        Steps(name="use", column="use", steps=1, spread=2, smallest_step=0, is_arrears=False),
+    ]
+    cells = pd.DataFrame({"days": [0, 1, 2] * 2, "use": [0] * 3 + [1] * 3})
+    customers, defaults = np.array([[9e6, 1e6, 2e5, 4e6, 8e5, 3e5], [5e4, 6e4, 5e4, 7e4, 9e4, 1.4e5]])
+    fit = Evidence().with_terms(terms).with_month(Trials(cells, customers, defaults, np.ones(6)), 1, 1).fit()
+    design = np.column_stack([np.eye(3)[cells["days"]], cells["use"]])
+    expected = (
+        design @ sm.GLM(np.column_stack([defaults, customers - defaults]), design, sm.families.Binomial()).fit().params
+    )
+    assert np.diff(fit.log_odds(cells)) == pytest.approx(np.diff(expected), abs=1e-3)
+    # However many loans there are, it is one month, whose luck they share.
+    assert fit.errors(cells) == pytest.approx(SHOCK, rel=0.05)
 
-    # With each default in twelve cohorts, the same rows hold a twelfth of the evidence.
-    repeated = fit(cells, cells["defaults"].sum() / 12, model.chain, factors)
-    assert repeated.deviations(cells) == pytest.approx(errors * 12**0.5, rel=0.01)
+
+def test_a_move_seen_over_a_quarter_is_one_observation_of_three_months():
+    seen = 1e6 * np.linalg.matrix_power(MOVES, 3)[:4]
+    assert cumulative_pds(monthly_matrix(4, {3: seen}), 12)[-1] == pytest.approx(TRUE_PDS, rel=0.03)
+
+
+@pytest.mark.parametrize("customers", [100, 5000])
+def test_a_young_book_stays_near_its_prior_until_a_default_could_have_been_seen(customers):
+    days = pd.date_range("2023-01-31", periods=4, freq="ME")
+    tape = pd.DataFrame({"entity_id": range(customers)}).astype(str).merge(pd.DataFrame({"as_of_date": days}), "cross")
+    scores = compute(METHOD, "2023-01:2023-04", delinquency=tape.assign(facility_id="f", days_past_due=0))
+    assert scores["customer_scores"]["default_pd"].tolist() == pytest.approx([0.024] * 4 * customers, abs=0.002)
 
 
 @pytest.mark.slow

@@ -1,11 +1,10 @@
 """The inputs, steps and result for one entity, as `explain` shows them."""
 
 from collections.abc import Iterator
-from math import exp
 
 from pd_pipeline.core.explanation import OWN, Block, Case, Line, listed
-from pd_pipeline.core.month_view import Row
 from pd_pipeline.core.wording import percent
+from pd_pipeline.methods.behaviour.default_model.reasons import reasons
 
 _BEHAVIOUR_STEPS = (
     Line("update_rank", "the month's worst update; 1 is worst"),
@@ -41,7 +40,7 @@ def explain(case: Case) -> Iterator[Block]:
         f"customer_scores left join ({bands}) using (month, score_band) left join ({updates}) using (month, entity_id)"
     )
     if now:
-        yield from _reasons(case, now)
+        yield from reasons(case, now)
         yield from case.steps(*case.pair("customer_scores left join behaviour_models using (month)"), _DEFAULT_STEPS)
         columns = {name: name for name in ("value", "category", "bucket", "points", "weight", "weighted_points")}
         yield from case.terms("score_points", "element", columns, "weighted_points")
@@ -51,24 +50,3 @@ def explain(case: Case) -> Iterator[Block]:
         facilities = case.now.table("credit_updates", f"{OWN} and level = 'facility'", "update_rank, facility_id")
         yield from listed(facilities, "facility_id", "previous_rank", "update_rank", "days_late", "amount_outstanding")
         yield from listed(case.now.step("behaviour/report/ledger_rows"))
-
-
-def _reasons(case: Case, customer: Row) -> Iterator[Block]:
-    """What each factor does to the odds of default, against its safest level. The largest comes first."""
-    if customer["in_default"] or customer["default_pd"] is None:
-        return
-    safest = {row["factor"]: row["effect"] for row in case.now.table("default_effects", "level = 0")}
-    rows = [
-        {
-            "reason_for_the_PD": row["factor"].replace("_", " "),
-            "value": value,
-            "range": row["bucket"],
-            "effect": round(row["effect"], 3) + 0.0,  # Adding 0 turns -0 into 0.
-            "times_the_safest_odds": round(exp(row["effect"] - safest[row["factor"]]), 2),
-        }
-        for row in case.now.table("default_effects")
-        if (value := customer[row["factor"]]) is not None
-        and (row["above"] is None or value > row["above"])
-        and (row["up_to"] is None or value <= row["up_to"])
-    ]
-    yield from listed(sorted(rows, key=lambda row: -row["times_the_safest_odds"]))

@@ -25,6 +25,8 @@ def attention(view: MonthView) -> Iterator[Finding]:
     if (model := view.first("behaviour_models")) and model["defaults"] < _FEW_DEFAULTS:
         learnt = counted(model["defaults"], "default")
         yield Finding("amber", f"The PDs have learnt from only {learnt}, so they rest mostly on a prior.")
+    if model.get("warning"):
+        yield Finding("red", model["warning"])
     bands = view.table("behaviour_pd", "facility_type = 'all' and period_end is null and out_of_order", "position")
     if names := some([row["score_band"] for row in bands]):
         yield Finding("amber", f"A worse score should bring more credit events. It does not at scores {names}.")

@@ -1,10 +1,13 @@
 """The behaviour method as a stage."""
 
+from collections.abc import Iterable
+
 from pd_pipeline.core.graph import sql_files
 from pd_pipeline.core.pds import Pds
+from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.stage import Method
 from pd_pipeline.core.workspace import Workspace
-from pd_pipeline.methods.behaviour.default_tables import COUNTS
+from pd_pipeline.methods.behaviour.default_tables import MODEL_STATES
 from pd_pipeline.methods.behaviour.explanation import explain
 from pd_pipeline.methods.behaviour.highlights import FIGURES, attention
 from pd_pipeline.methods.behaviour.history import HISTORY_TABLES, looks_back
@@ -16,6 +19,16 @@ def has_inputs(workspace: Workspace) -> bool:
     return any(map(workspace.has_rows, ("payments", "delinquency", "facility_events")))
 
 
+def _looks_back(settings: Settings, table: str) -> Iterable[int]:
+    """The model follows each cohort for a year."""
+    followed = ("customer_status", "default_spells", "facility_closures")
+    return {*looks_back(settings, table), *(range(13) if table in followed else ())}
+
+
+def _remembers(settings: Settings, table: str) -> int | None:
+    return {"model_states": 1, "stored_models": 1, "risk_profiles": 12, "customer_scores": 12}.get(table)
+
+
 METHOD = Method(
     name="behaviour",
     assets=("transition_counts",),
@@ -24,16 +37,18 @@ METHOD = Method(
     settings=BehaviourSettings,
     about="A customer has a credit event when it falls further behind with its payments, for example from 20 to 45 "
     "days late. The customers of one score band share that band's rate of events. The chance of default "
-    "within a year comes from each customer's own arrears, payment history and score.",
+    "within a year comes from each customer's own arrears, history and loans, and from the economy.",
     explain=explain,
     figures=FIGURES,
     attention=attention,
     pds=Pds("behaviour/behaviour_pds", "behaviour/behaviour_term_structures", grade_word="score", rates_borrowers=True),
     description="Credit updates and events from payment behaviour, customers' scores, and PD per score band.",
     tables=TABLES,
-    working_tables=(*COUNTS, *HISTORY_TABLES),
+    working_tables=(MODEL_STATES, *HISTORY_TABLES),
     borrowed=tuple(sql_files("behaviour/default_model")),
     other_settings=("ledger.default_days_late",),
-    looks_back=looks_back,
+    looks_back=_looks_back,
+    remembers=_remembers,
+    signed=("stored_models",),
     has_inputs=has_inputs,
 )

@@ -146,9 +146,13 @@ class BehaviourSettings(MethodSection):
     """The level of the intervals around transition probabilities."""
     curve_months: int = Field(default=36, ge=12, le=360)
     """How far ahead the cumulative transition curves run."""
+    attributes: list[str] = []
+    """Columns of `facilities`, `delinquency`, `entities` or `statements`, or ratios, that the PD may learn from."""
+    economy: dict[str, Literal["rises", "falls"]] = {}
+    """Series of the feed `economy` = how risk moves as the series grows, as in { unemployment = "rises" }."""
     half_life_months: int = Field(default=36, ge=1, le=12000)
     """In the model of default, experience that is this many months old counts half."""
-    refit_threshold: float = Field(default=0.35, ge=0, allow_inf_nan=False)
+    refit_threshold: float = Field(default=0.3, ge=0, allow_inf_nan=False)
     """A new fit replaces the model in force once their log odds are this far apart on average; a grade is 0.5."""
     pinned_model: str | None = Field(default=None, pattern=r"^(\d{4}-\d{2}|fitted-\d{4}-\d{2}-[0-9a-f]{8})$")
     """Keeps an approved model in force: its `model_id`, or a month in which it was in force, such as "2024-12"."""
@@ -195,6 +199,16 @@ class BehaviourSettings(MethodSection):
     @property
     def default_scorecard(self) -> str | None:
         return next((sector for sector in self.scorecards if sector.strip().lower() == DEFAULT_SCORECARD), None)
+
+    @property
+    def attribute_names(self) -> list[str]:
+        """The loan's rate counts without being named."""
+        names = dict.fromkeys(name.strip().lower() for name in self.attributes)
+        return [name for name in names if name != "interest_rate"]
+
+    @property
+    def signs(self) -> dict[str, int]:
+        return {name.strip().lower(): 1 if way == "rises" else -1 for name, way in self.economy.items()}
 
     @property
     def pinned_month(self) -> date | None:

@@ -10,7 +10,7 @@ from pd_pipeline.core.schema import (
     count,
     probability,
 )
-from pd_pipeline.methods.behaviour.default_tables import ARREARS_STATE, DEFAULT_TABLES
+from pd_pipeline.methods.behaviour.default_tables import ARREARS_STATE, DEFAULT_TABLES, PROFILE_ID
 
 
 def _rank(name: str, comment: str, required: bool = True) -> Column:
@@ -160,6 +160,7 @@ CUSTOMER_SCORES = Table(
         probability("default_pd", "The behavioural PD: the chance of default within a year. 1 in default."),
         probability("default_pd_lower", "The lower end of its 90% interval."),
         probability("default_pd_upper", "The upper end."),
+        PROFILE_ID,
     ),
 )
 SCORE_POINTS = Table(

@@ -1,4 +1,4 @@
-"""The factors of the behavioural PD. A customer's risk profile is its level of each."""
+"""The factors of the behavioural PD that have levels: the payment history, the use of limits and the score."""
 
 from typing import NamedTuple
 
@@ -18,13 +18,17 @@ class Factor(NamedTuple):
     bounds: list[float]
     is_arrears: bool = False
     higher_is_safer: bool = False
-    spread: float = 2
+    spread: float = 3
     smallest_step: float = 0
 
     @property
     def level(self) -> str:
         """Its column in a table of profiles."""
         return f"level_{self.column}"
+
+    @property
+    def may_be_unknown(self) -> bool:
+        return not self.is_arrears and self.column != "months_on_book"
 
     @property
     def size(self) -> int:
@@ -40,9 +44,7 @@ class Factor(NamedTuple):
 def factors_of(settings: BehaviourSettings, ledger: LedgerSettings) -> list[Factor]:
     """The first is the state of arrears, in steps of 30 days up to default."""
     return [
-        Factor(
-            "days_past_due", [*range(0, min(ledger.default_days_late, 360), 30)], is_arrears=True, smallest_step=0.2
-        ),
+        Factor("days_past_due", [*range(0, min(ledger.default_days_late, 360), 30)], is_arrears=True),
         Factor("worst_days_late_3m", [0, 30, 60], is_arrears=True),
         Factor("worst_days_late_6m", [0, 30, 60], is_arrears=True),
         Factor("worst_days_late_12m", [0, 30, 60, 90], is_arrears=True),

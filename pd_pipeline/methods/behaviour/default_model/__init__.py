@@ -1,0 +1,1 @@
+"""The behavioural PD: the chances of default and of early repayment, learnt month by month."""

@@ -1,0 +1,21 @@
+-- One row per month and open facility that has collateral. Facilities share one in proportion to their balances, so it
+-- is counted once. The index is that of the facility's largest collateral.
+with shares as (
+    select
+        *,
+        case
+            when collateral_id is null then value
+            else value * coalesce(balance / nullif(sum(balance) over sharers, 0), 1 / count(*) over sharers)
+        end as share
+    from collateral_values
+    window sharers as (partition by month, collateral_id)
+)
+
+select
+    month,
+    entity_id,
+    facility_id,
+    round(sum(share), 6) as collateral_value,
+    arg_max_null(index, (share, collateral_id)) as collateral_index
+from shares
+group by month, entity_id, facility_id
