@@ -6,6 +6,7 @@ from pd_pipeline.core.months import add_months
 from pd_pipeline.core.settings.sources import SourceSettings
 
 from .events import FEED_VERSION
+from .metadata import Metadata
 from .resources import ProjectResource
 
 
@@ -29,7 +30,10 @@ def source_asset(name: str, source: SourceSettings) -> dg.AssetsDefinition:
         with project.step(context.op_execution_context) as step:
             ended = add_months(step.store.project.settings.schedule.current_month(), -1)
             pulled = [pull(step.store, name, month) for month in step.run.months or [ended]]
-        metadata = {"outcome": "\n".join(one.text for one in pulled), "rows": sum(one.rows or 0 for one in pulled)}
+        metadata: Metadata = {
+            "outcome": "\n".join(one.text for one in pulled),
+            "rows": sum(one.rows or 0 for one in pulled),
+        }
         return dg.MaterializeResult(metadata=metadata, data_version=FEED_VERSION)
 
     return pulled_source

@@ -190,7 +190,7 @@ class Sheet:
 
     def first_figures(self) -> dict[tuple[object, ...], str]:
         """The amounts in the first rows, by their row's key and our name for the column."""
-        feed, figures = self.search.feed, {}
+        feed, figures = self.search.feed, dict[tuple[object, ...], str]()
         with suppress(FileRefusedError):
             header = self.search.find(self.rows, self.lines)
             places = header.positions
