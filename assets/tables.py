@@ -2,7 +2,7 @@
 
 A stage's tables are computed together, and an event for each table and month would cost more than the work itself.
 So the months are shown on the stage and on its best-known table. The other tables have no step of their own: the
-warehouse's step observes each once, when it publishes.
+warehouse's step reports each once, when it publishes.
 """
 
 import json
@@ -27,6 +27,7 @@ from .events import WAREHOUSE
 from .metadata import table_metadata
 from .resources import ProjectResource
 
+_OBSERVED = "Each publication of it is shown as an observation."
 NOT_RUN = "Not run: the inbox has no data for it, or the settings leave it out."
 
 
@@ -44,7 +45,9 @@ def _spec(entry: Entry, running: Sequence[str]) -> dg.AssetSpec:
     known = {one.name for one in catalogue()}
     if entry.source in STAGES:
         deps = [dg.AssetKey(entry.source), WAREHOUSE] if entry.source in running else []
-        note = f"Its months are those of the asset `{entry.source}`, which computes it." if deps else NOT_RUN
+        note = (
+            f"Its months are those of the asset `{entry.source}`, which computes it. {_OBSERVED}" if deps else NOT_RUN
+        )
     else:
         behind = tables_behind(entry.table.name) if entry.rank == "answers" else set()
         deps = [WAREHOUSE, *map(table_key, sorted(behind & known))]
@@ -83,7 +86,7 @@ def table_assets(running: Sequence[str]) -> list[Any]:
 
 
 def report_tables(instance: dg.DagsterInstance, store: Store, running: Sequence[str]) -> None:
-    """Observe the tables that are published. A table's check is reported only when its outcome is a new one."""
+    """Report the tables that are published. A table's check is reported only when its outcome is a new one."""
     shown = [entry for entry in _entries() if entry.source in running or entry.source not in STAGES]
     counted = [entry.name for entry in shown if entry.rank != "answers"]  # Counting a view would compute it.
     with open_warehouse(store.project) as db:
@@ -93,7 +96,9 @@ def report_tables(instance: dg.DagsterInstance, store: Store, running: Sequence[
     told = json.loads(memo.read_bytes()) if memo.exists() and instance.has_asset_key(table_key(shown[0].name)) else {}
     for entry in shown:
         metadata = {"dagster/row_count": rows[entry.name]} if entry.name in rows else {}
-        instance.report_runless_asset_event(dg.AssetObservation(table_key(entry.name), metadata=metadata))
+        # A materialisation would hide the table's check, which cannot be tied to it from outside a step.
+        event = dg.AssetObservation if entry.source in STAGES else dg.AssetMaterialization
+        instance.report_runless_asset_event(event(table_key(entry.name), metadata=metadata))
     for name, result in _outcomes(store).items():
         if told.get(name) != (digest := fingerprint(home, result["passed"], result["description"])):
             instance.report_runless_asset_event(dg.AssetCheckEvaluation(table_key(name), SUITE, **result))

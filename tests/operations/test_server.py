@@ -85,9 +85,21 @@ def test_the_ui_tells_which_months_are_outdated_and_which_failed(tiny):
 
             with sync_playwright() as playwright:
                 page = playwright.chromium.launch(executable_path=browser).new_page()
-                page.goto(f"{graphql.address}/locations/pd_pipeline.assets.definitions/jobs/monthly/runs")
-                for outcome in ("Failure", "Success"):
-                    page.get_by_text(outcome, exact=True).first.wait_for(timeout=300_000)
+                write_balances(tiny, "2024-05", delayed="much")
+                cli("run", tiny, expect=2)
+                with instance_of(tiny) as instance:
+                    failed_load = instance.get_runs(limit=1)[0].run_id
+                pages = {
+                    "locations/pd_pipeline.assets.definitions/jobs/monthly/runs": ("Failure", "Success"),
+                    "assets/e_mu?view=checks": ("great_expectations_suite", "months refused"),
+                    "assets/class_losses": ("debtor_class", "papers"),
+                    f"runs/{failed_load}?logs=step%3Ainput__portfolio_balances": ("line 2: 'much'",),
+                }
+                for path, texts in pages.items():
+                    page.goto(f"{graphql.address}/{path}")
+                    for text in texts:
+                        page.get_by_text(text).first.wait_for(timeout=300_000)
+                assert "Stack Trace" not in page.content()
 
 
 def test_a_backfill_equals_a_sequential_run_and_writes_the_report_last(tmp_path, tiny_reference):
@@ -118,6 +130,18 @@ def test_a_backfill_equals_a_sequential_run_and_writes_the_report_last(tmp_path,
     assert report.timestamp > warehouse.timestamp
 
 
+def schedule_after_downtime(project, instance, stopped):
+    """Leave the schedule as a daemon would that stopped at this moment."""
+
+    def states():
+        return [state for state in instance.all_instigator_state() if state.instigator_name == "month_end"]
+
+    with dagster_ui(project):
+        (state,) = wait_for(states, "the daemon to take up the schedule")
+    moments = dict.fromkeys(["start_timestamp", "last_iteration_timestamp"], stopped.timestamp())
+    return instance.update_instigator_state(state.with_data(state.instigator_data._replace(**moments)))
+
+
 def test_the_daemon_makes_up_for_downtime_and_runs_a_late_month_when_its_file_comes(tiny):
     zone = "Pacific/Auckland"
     today = datetime.now(ZoneInfo(zone))
@@ -132,18 +156,10 @@ def test_the_daemon_makes_up_for_downtime_and_runs_a_late_month_when_its_file_co
     by_schedule, by_sensor = {"dagster/schedule_name": "month_end"}, {"dagster/sensor_name": "inbox_changes"}
     with instance_of(tiny) as instance:
 
-        def schedule_state():
-            return [state for state in instance.all_instigator_state() if state.instigator_name == "month_end"]
-
         def finished(tags):
             return [run for run in instance.get_runs(dg.RunsFilter(job_name="monthly", tags=tags)) if run.is_finished]
 
-        with dagster_ui(tiny):
-            (state,) = wait_for(schedule_state, "the daemon to take up the schedule")
-        # What the daemon would have left if it had stopped ten weeks ago.
-        stopped = (today - timedelta(weeks=10)).timestamp()
-        data = state.instigator_data._replace(start_timestamp=stopped, last_iteration_timestamp=stopped)
-        instance.update_instigator_state(state.with_data(data))
+        schedule_after_downtime(tiny, instance, today - timedelta(weeks=10))
         tags = by_schedule | {"dagster/partition": str(earlier[-1])}
         instance.add_run(dg.DagsterRun(job_name="earlier", tags=tags, status=dg.DagsterRunStatus.SUCCESS))
         with dagster_ui(tiny):
@@ -155,6 +171,31 @@ def test_the_daemon_makes_up_for_downtime_and_runs_a_late_month_when_its_file_co
             (sensed,) = wait_for(lambda: finished(ending), "the sensor's run")
             assert sensed.is_success
     assert rows(tiny, "select max(month)::varchar, count(incomplete) from audit.months") == [[str(late), 0]]
+
+
+def test_a_real_tick_of_the_schedule_pulls_the_month_and_publishes_it(tiny, tmp_path, monkeypatch):
+    """The daemon is told that it last looked 40 days ago, so this month's tick is due by the real clock."""
+    today = datetime.now(ZoneInfo("UTC"))
+    ended = add_months(today.date(), -1)
+    shutil.rmtree(tiny / "inbox")
+    write_balances(tiny, label(add_months(ended, -1)))
+    (tmp_path / "core.db").touch()
+    monkeypatch.setenv("CORE_DB", f"sqlite:///{tmp_path / 'core.db'}")
+    query = "select 'retail' portfolio_id, :month_end as_of_date, 100 scheduled, 7 delayed, 0 written_off"
+    add_settings(tiny, f'[sources.core]\nfeed = "portfolio_balances"\nconnection_env = "CORE_DB"\nquery = "{query}"')
+    add_settings(tiny, "[schedule]\nsensor_seconds = 86400\nhour = 0")
+    with instance_of(tiny) as instance:
+        state = schedule_after_downtime(tiny, instance, today - timedelta(40))
+
+        def ticks():
+            return instance.get_ticks(state.instigator_origin_id, state.selector_id)
+
+        with dagster_ui(tiny):
+            (run_id,) = wait_for(lambda: [one for tick in ticks() for one in tick.run_ids], "the tick")
+            wait_for(lambda: instance.get_run_by_id(run_id).is_finished, "the scheduled run")
+        assert instance.get_run_by_id(run_id).is_success
+        assert ticks()[0].timestamp == today.replace(day=1, hour=0, minute=0, second=0, microsecond=0).timestamp()
+    assert rows(tiny, f"select delayed from e_mu where month = '{ended}'") == [[7]]
 
 
 def test_kill_stops_a_ui_that_a_script_started_in_the_background(tiny):

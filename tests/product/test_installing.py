@@ -10,7 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from small_project import assert_same, contents
+from servers import postgresql
+from small_project import add_settings, assert_same, contents
 
 pytestmark = pytest.mark.slow
 
@@ -86,3 +87,24 @@ def test_the_demo_runs_when_installed_from_the_wheel(wheel, demo, tmp_path):
     assert "synthetic" in run(tmp_path / "env/bin/pd-pipeline", "demo", cwd=tmp_path)
     assert_same(contents(tmp_path / "demo", "month >= '2019-12-01'"), contents(demo, "month >= '2019-12-01'"))
     assert (tmp_path / "demo/reports/2020-01.html").exists()
+
+
+def test_the_installed_package_pulls_a_month_from_postgresql_runs_it_and_closes_it(wheel, tmp_path, monkeypatch):
+    install(wheel, tmp_path)
+
+    def command(*arguments):
+        return run(tmp_path / "env/bin/pd-pipeline", *arguments, cwd=tmp_path)
+
+    command("init", "book")
+    query = """select 'C' || n as entity_id, 'L' || n as facility_id, :month_end as as_of_date,
+        n * 10 as days_past_due, 1000.25 as amount_outstanding from generate_series(1, 12) as n"""
+    add_settings(
+        tmp_path / "book", f'[sources.tape]\nfeed = "delinquency"\nconnection_env = "DB"\nquery = """{query}"""'
+    )
+    with postgresql(tmp_path, "secret") as port:
+        monkeypatch.setenv("DB", f"postgresql://pd:secret@127.0.0.1:{port}/postgres")
+        assert "wrote 12 rows" in command("pull", "book", "--month", "2024-06")
+    command("run", "book")
+    command("close", "book", "--month", "2024-06", "--by", "Head of risk")
+    signed = "select month_status, sum(balance), count(*) filter (stage = 3) from answers.loans group by all"
+    assert command("sql", "book", signed, "--format", "csv").splitlines()[1] == "closed,12003.0,3"
