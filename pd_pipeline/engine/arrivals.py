@@ -57,6 +57,10 @@ class Habit(BaseModel):
         return month > self.last_date and not self.has_stopped and self.lacks(month)
 
     @property
+    def cause(self) -> str:
+        return f"{self.feed} has come every month, but its last {self.column} is {self.last_date}"
+
+    @property
     def is_monthly(self) -> bool:
         return self.lacks(date.max)
 

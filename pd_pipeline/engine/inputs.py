@@ -14,6 +14,7 @@ from pd_pipeline.core.database import Connection
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.fingerprint import code_version, fingerprint
 from pd_pipeline.feeds.checks.cross_checks import cross_checks, stray_files
+from pd_pipeline.feeds.checks.loan_checks import named_types
 from pd_pipeline.feeds.checks.problems import describe
 from pd_pipeline.feeds.loader import load_feed
 from pd_pipeline.feeds.records import Check, FeedLoad
@@ -80,7 +81,8 @@ class Inputs:
         """The checks that span files and feeds."""
         if not self.warnings_path.exists():
             with self.connect() as db:
-                self.store.write(self.warnings_path, _CHECKS.dump_json(cross_checks(db, self.loads)).decode())
+                checks = cross_checks(db, self.store.project, self.loads)
+            self.store.write(self.warnings_path, _CHECKS.dump_json(checks).decode())
         stored = _CHECKS.validate_json(self.warnings_path.read_bytes())
         return [*stored, *self.dating.checks, *stray_files(self.store.project)]
 
@@ -98,7 +100,8 @@ class Inputs:
 
     @property
     def warnings_path(self) -> Path:
-        return self.store.root / "plans" / f"warnings-{self.fingerprint}.json"
+        types = named_types(self.store.project.settings)
+        return self.store.root / "plans" / f"warnings-{fingerprint(self.fingerprint, types)}.json"
 
     @contextmanager
     def connect(self) -> Iterator[Connection]:

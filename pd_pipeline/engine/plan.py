@@ -15,6 +15,7 @@ from pd_pipeline.engine.dependencies import Dependencies
 from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.stages import STAGES, owner_of, project_models
 from pd_pipeline.engine.survey import Survey, take_survey
+from pd_pipeline.feeds.checks.tapes import TapeMonth
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.store.closings import closed_months
 from pd_pipeline.store.models import CustomModel
@@ -109,21 +110,27 @@ class Plan:
             or any(last.results.get(stage, {}).get(month) != self.fingerprint(stage, month) for stage in self.stages)
         ]
 
-    def late(self, month: date, by_name: bool = False) -> list[Habit]:
-        """The monthly feeds that have not reached a month. `by_name` says that somebody asked for this very month."""
-        return [
+    def late(self, month: date, by_name: bool = False) -> list[Habit | TapeMonth]:
+        """The monthly feeds that have not wholly reached a month. `by_name` says that somebody asked for it."""
+        habits = [
             habit
             for habit in self.survey.habits
-            if month not in self.closed and habit.is_late(month)
+            if habit.is_late(month)
             if habit.firm or by_name or month > (self.inputs.loads[habit.feed].last_date or month)
         ]
+        return [] if month in self.closed else [*habits, *self.short_tapes(month)]
+
+    def short_tapes(self, month: date) -> list[TapeMonth]:
+        optional = self.settings.schedule.optional_feeds
+        return [tape for tape in self.survey.short_tapes if tape.month == month and tape.feed not in optional]
 
     def why_waiting(self, months: Sequence[date]) -> str:
-        habits = {habit.feed: habit for month in months for habit in self.late(month, by_name=True)}
-        causes = [
-            f"{one.feed} has come every month, but its last {one.column} is {one.last_date}" for one in habits.values()
-        ]
-        return f"The data for {describe_months(list(months))} is incomplete: {'; '.join(causes)}."
+        causes = {
+            (one.feed, month if isinstance(one, TapeMonth) else None): one.cause
+            for month in months
+            for one in self.late(month, by_name=True)
+        }
+        return f"The data for {describe_months(list(months))} is incomplete: {'; '.join(causes.values())}."
 
     def notices(self) -> list[str]:
         """What a user should know before the results, though none of it stops a run."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import takewhile
 
 from pd_pipeline.answers.views import create_answers
 from pd_pipeline.core.errors import InputError
@@ -80,8 +81,10 @@ def _contents(computer: Computer, last: Publication, run_months: list[date]) -> 
         if len(computed) < len(others):
             raise ResultsRefusedError(computer.refused)
     # A month that waits does not count as covered yet, so the sensor takes it for new when its file comes.
-    arrived = [month for month in plan.covered_months if month in months or not plan.late(month, by_name=True)]
+    arrived = list(takewhile(lambda month: month in months or not plan.late(month, by_name=True), plan.covered_months))
     lacking = {month: sorted({one.feed for one in plan.survey.habits if one.lacks(month)}) for month in months}
+    for month in months:
+        lacking[month] += [f"part of {tape.feed}" for tape in plan.short_tapes(month)]
     return Contents(
         months=months,
         covered=(arrived[0], arrived[-1]) if arrived else None,

@@ -13,6 +13,7 @@ from pd_pipeline.engine.arrivals import Habit, habits_of
 from pd_pipeline.engine.dependencies import Dependencies, dependencies_of
 from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.stages import STAGES, chosen_stages, owner_of
+from pd_pipeline.feeds.checks.tapes import TapeMonth, short_tapes, tape_months
 from pd_pipeline.methods.registry import METHODS
 
 
@@ -23,6 +24,7 @@ class Survey(BaseModel):
     covered: tuple[date, date] | None
     columns: dict[str, dict[str, str]]
     habits: list[Habit]
+    short_tapes: list[TapeMonth]
 
 
 class _NoResults:
@@ -58,8 +60,9 @@ def take_survey(inputs: Inputs) -> Survey:
             if STAGES[name].has_inputs(workspace()):
                 stages[name] = dependencies_of(STAGES[name], settings)
                 stages[name].upstream = [other for other in stages[name].upstream if other in stages]
+        tapes = short_tapes(tape_months(db, inputs.store.project, inputs.loads))
     habits = habits_of(inputs, {feed for needs in stages.values() for feed in needs.feeds})
-    return Survey(stages=stages, covered=inputs.covered(), columns=columns, habits=habits)
+    return Survey(stages=stages, covered=inputs.covered(), columns=columns, habits=habits, short_tapes=tapes)
 
 
 def _check_ratios(workspace: Workspace) -> None:

@@ -14,6 +14,7 @@ from pd_pipeline.feeds.checks.feed_settings import checked_settings, unused_sett
 from pd_pipeline.feeds.checks.plausibility import mixed_types, scaled_twice, thin_months, unknown_lag
 from pd_pipeline.feeds.checks.problems import error, stop_the_run, warning
 from pd_pipeline.feeds.checks.provision_feeds import refusals
+from pd_pipeline.feeds.checks.unread_columns import unread_columns
 from pd_pipeline.feeds.inbox import InboxFile
 from pd_pipeline.feeds.records import Check, FeedLoad, FeedPart, FileRecord
 from pd_pipeline.feeds.stored_files import BEING_WRITTEN, StoredFiles
@@ -91,6 +92,7 @@ def load_feed(project: Project, name: str, progress: Callable[[str], None]) -> F
         *_stops(feed, records),
         *in_force.checks,
         *mixed_types(feed, records),
+        *unread_columns(feed, records),
         *thin_months(feed, {month: n for month, (n, _) in months.items()}, last_date),
         *unknown_lag(project.settings, feed, records),
         *undated_lists(feed, records),

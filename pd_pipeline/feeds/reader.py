@@ -102,6 +102,7 @@ class _Reader:
         if not found.ends_its_last_line and self.load.rows_loaded:
             cause = "the last line has no line end. If the file was cut off, its last value may be too."
             self.checks.append(warning(feed.name, file, "complete", cause))
+        read = set(table.header.positions.values())
         return FileRecord(
             load=self.load,
             checks=self.checks,
@@ -109,6 +110,7 @@ class _Reader:
             profile=profile(db, feed, f"({rows})", further),
             given=list(columns),
             lacking=table.header.lacking,
+            unread=[cell.strip() for at, cell in enumerate(table.header.cells) if at not in read],
         )
 
     def _own(self, suites: Sequence[Suite]) -> list[Suite]:

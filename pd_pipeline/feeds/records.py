@@ -76,9 +76,9 @@ class FileLoad(BaseModel):
 class FileRecord(BaseModel):
     """What is kept beside a file's rows. A `refused` file could not be read at all.
 
-    `given` are the columns that it has. `lacking` says, for each that `columns` names and it has not, what is wrong
-    unless another file brings it. A file that `is_foreign` names none of the feed's columns. `stops` is what stops the
-    run on its account.
+    `given` are the columns that it has, and `unread` its other headings. `lacking` says, for each that `columns` names
+    and it has not, what is wrong unless another file brings it. A file that `is_foreign` names none of the feed's
+    columns. `stops` is what stops the run on its account.
     """
 
     load: FileLoad
@@ -87,6 +87,7 @@ class FileRecord(BaseModel):
     stops: list[Check] = []
     given: list[str] = []
     lacking: dict[str, str] = {}
+    unread: list[str] = []
     refused: bool = False
     is_foreign: bool = False
 

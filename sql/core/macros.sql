@@ -16,3 +16,6 @@ end;
 
 -- Stops the run with a message about the user's input. It serves in a step that is held in a table.
 create macro refuse(message) as error('refused: ' || message);
+
+-- An id without its case, its punctuation and the leading zeros of its numbers.
+create macro bare_id(id) as regexp_replace(regexp_replace(lower(id), '[^\pL\d]', '', 'g'), '(^|\D)0+(\d)', '\1\2', 'g');

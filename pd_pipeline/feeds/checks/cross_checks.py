@@ -7,7 +7,9 @@ from pd_pipeline.core.errors import suggestion
 from pd_pipeline.core.project import Project
 from pd_pipeline.feeds import inbox
 from pd_pipeline.feeds.checks.file_warnings import MIXED_UNITS
+from pd_pipeline.feeds.checks.loan_checks import loan_checks
 from pd_pipeline.feeds.checks.problems import warning, with_rows
+from pd_pipeline.feeds.checks.tapes import tape_months, wild_balances
 from pd_pipeline.feeds.records import Check, FeedLoad
 from pd_pipeline.feeds.shapes.header import match_key
 from pd_pipeline.feeds.tables import FEEDS
@@ -47,7 +49,7 @@ _CHECKS = {
 }
 
 
-def cross_checks(db: Connection, loads: Mapping[str, FeedLoad]) -> list[Check]:
+def cross_checks(db: Connection, project: Project, loads: Mapping[str, FeedLoad]) -> list[Check]:
     """`db` has the input views."""
     checks = [
         with_rows(db, warning(feed, None, name, cause, column), read_sql(f"feeds/{name}"))
@@ -62,16 +64,23 @@ def cross_checks(db: Connection, loads: Mapping[str, FeedLoad]) -> list[Check]:
         checks.append(_matched_defaults(db))
     for name, feed in FEEDS.items() if loads[ENTITIES.name].parts else ():
         if feed is not ENTITIES and "entity_id" in feed.names and loads[name].parts:
-            rows = f"select *, entity_id as detail from input.{name} anti join input.entities using (entity_id)"
-            rows = f"select source_file, source_line, detail from ({rows})"
             check = warning(name, None, "known_entity", "the entity is missing from entities", "entity_id")
-            checks.append(with_rows(db, check, rows))
+            checks.append(_known_in(db, check, "select entity_id from input.entities"))
     if loads["receipts"].parts:
         cause = "the customer has no instalment in payments, so its receipts pay nothing"
-        rows = "select source_file, source_line, entity_id as detail from input.receipts "
-        rows += "anti join input.payments using (entity_id)"
-        checks.append(with_rows(db, warning("receipts", None, "known_customer", cause, "entity_id"), rows))
-    return checks
+        check = warning("receipts", None, "known_customer", cause, "entity_id")
+        checks.append(_known_in(db, check, "select entity_id from input.first_rows where feed = 'payments'"))
+    return [*checks, *loan_checks(db, loads, project.settings), *wild_balances(tape_months(db, project, loads))]
+
+
+def _known_in(db: Connection, check: Check, known: str) -> Check:
+    """A dated feed's files are searched only if it has an unknown entity."""
+    feed = check.subject
+    named = f"input.first_rows where feed = '{feed}'" if FEEDS[feed].dates else f"input.{feed}"
+    if not scalar(db, f"select 1 from (from {named}) anti join ({known}) using (entity_id) limit 1"):
+        return check.model_copy(update={"passed": True, "cause": ""})
+    rows = f"select source_file, source_line, entity_id as detail from input.{feed}"
+    return with_rows(db, check, f"{rows} anti join ({known}) using (entity_id)")
 
 
 def _matched_defaults(db: Connection) -> Check:
