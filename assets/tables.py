@@ -88,8 +88,11 @@ def table_assets(running: Sequence[str]) -> list[Any]:
 def report_tables(instance: dg.DagsterInstance, store: Store, running: Sequence[str]) -> None:
     """Report the tables that are published. A table's check is reported only when its outcome is a new one."""
     shown = [entry for entry in _entries() if entry.source in running or entry.source not in STAGES]
-    counted = [entry.name for entry in shown if entry.rank != "answers"]  # Counting a view would compute it.
     with open_warehouse(store.project) as db:
+        # Counting a view's rows would compute it.
+        stored = "select schema_name || '.' || table_name from duckdb_tables() where database_name = 'warehouse'"
+        names = {name.removeprefix("main.") for (name,) in db.execute(stored).fetchall()}
+        counted = [entry.name for entry in shown if entry.name in names]
         counts = (f"(select count(*) from {'.'.join(map(identifier, name.split('.')))})" for name in counted)
         rows = dict(zip(counted, db.execute(f"select {', '.join(counts)}").fetchall()[0], strict=True))
     memo, home = store.root / "dagster_checks.json", os.environ.get("DAGSTER_HOME")

@@ -51,3 +51,14 @@ def test_loans_keep_only_the_further_columns_that_are_listed(tmp_path):
         ["fico", "investor"],
         ["score"],
     ]
+
+
+def test_a_series_may_be_dated_by_quarter_and_collateral_may_have_several_currencies(tmp_path):
+    files = {
+        "economy/e.csv": "series,date,value\ngrowth,2024Q1,1.5\ngrowth,2024-06,1.25\n",
+        "collateral/c.csv": "entity_id,facility_id,as_of_date,value,currency\n"
+        "a,1,2024-01-31,5,EUR\nb,2,2024-01-31,5,USD\n",
+    }
+    inbox = loaded(tmp_path, files)
+    assert inbox.column("economy", "date::varchar") == ["2024-03-31", "2024-06-30"]
+    assert "several currencies or units" not in inbox.problems

@@ -83,12 +83,12 @@ def test_the_ui_tells_which_months_are_outdated_and_which_failed(tiny):
         if browser := shutil.which("chromium"):
             from playwright.sync_api import sync_playwright
 
+            write_balances(tiny, "2024-05", delayed="much")
+            cli("run", tiny, expect=2)
+            with instance_of(tiny) as instance:
+                failed_load = instance.get_runs(limit=1)[0].run_id
             with sync_playwright() as playwright:
                 page = playwright.chromium.launch(executable_path=browser).new_page()
-                write_balances(tiny, "2024-05", delayed="much")
-                cli("run", tiny, expect=2)
-                with instance_of(tiny) as instance:
-                    failed_load = instance.get_runs(limit=1)[0].run_id
                 pages = {
                     "locations/pd_pipeline.assets.definitions/jobs/monthly/runs": ("Failure", "Success"),
                     "assets/e_mu?view=checks": ("great_expectations_suite", "months refused"),

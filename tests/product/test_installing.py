@@ -3,7 +3,6 @@
 import shutil
 import subprocess
 import sys
-import sysconfig
 import venv
 import zipfile
 from pathlib import Path
@@ -67,7 +66,7 @@ def install(package, folder):
     venv.create(folder / "env")
     python = folder / "env/bin/python"
     packages = Path(run(python, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))").strip())
-    (packages / "libraries.pth").write_text(sysconfig.get_path("purelib"))
+    (packages / "libraries.pth").write_text(str(Path(pytest.__file__).parents[1]))
     run(python, *PIP[1:], "install", *ALONE, "--ignore-installed", package, cwd=folder)
     assert str(packages) in run(python, "-c", "import pd_pipeline.sql as sql; print(sql.__file__)", cwd=folder)
     return packages
@@ -105,6 +104,6 @@ def test_the_installed_package_pulls_a_month_from_postgresql_runs_it_and_closes_
         monkeypatch.setenv("DB", f"postgresql://pd:secret@127.0.0.1:{port}/postgres")
         assert "wrote 12 rows" in command("pull", "book", "--month", "2024-06")
     command("run", "book")
-    command("close", "book", "--month", "2024-06", "--by", "Head of risk")
+    command("close", "book", "--month", "2024-06", "--by", "Head of risk", "--accept", "A first month")
     signed = "select month_status, sum(balance), count(*) filter (stage = 3) from answers.loans group by all"
     assert command("sql", "book", signed, "--format", "csv").splitlines()[1] == "closed,12003.0,3"

@@ -101,10 +101,11 @@ def _by_name(search: HeaderSearch, table: CellTable) -> Iterator[tuple[str, str]
 
 
 def _unit_rules(db: Connection, search: HeaderSearch, table: CellTable) -> Iterator[Rule]:
-    """The statements' own columns are compared across all their files instead."""
+    """A standard column such as `currency` is understood. The statements' are compared across their files instead."""
     rows = "(select rowid + 2 as line, * from plain)" if table.split_plain else "body"
     for place, cell in enumerate(table.header.cells if search.feed.amounts else ()):
-        is_kept = search.feed is STATEMENTS and place in table.header.positions.values()
+        read_as = {name for name, own in table.header.positions.items() if own == place}
+        is_kept = read_as if search.feed is STATEMENTS else read_as.intersection(search.feed.names)
         if match_key(cell) in UNIT_COLUMNS and not is_kept and f"c{place}" in column_types(db, rows):
             line = f"line + {table.header.span.stop - 1}" if table.split_plain else "line"
             values = f"select {line} as line, upper(trim(c{place}::varchar)) as detail from {rows} where detail <> ''"

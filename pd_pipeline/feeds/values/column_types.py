@@ -274,7 +274,7 @@ class Typer:
             if column.kind or (sample and all(dates.DateColumn(sample, further, False).readings.values())):
                 spellings = [text for (text,) in self.db.execute(texts).fetchall()]
                 settings = self.settings if column.kind else further
-                column.days = dates.DateColumn(spellings, settings, column.name in _PERIOD_COLUMNS)
+                column.days = dates.DateColumn(spellings, settings, self._takes_periods(column))
         self._undo_swaps([column for column in columns if column.days and column.kind])
         told = {tuple(column.days.orders) for column in columns if column.days and column.days.open}
         told = {orders for orders in told if len(orders) == 1}
@@ -296,6 +296,10 @@ class Typer:
                 column.kind, column.value = "date", f"{column.lookup}.value"
             elif column.value != "null":
                 column.value, column.joined_on = "null::date", None
+
+    def _takes_periods(self, column: _Column) -> bool:
+        """Whether 2024Q1 stands for its last day. A market's `date` is a day of trading, but a series' is a period."""
+        return column.name in _PERIOD_COLUMNS or (column.name == "date" and "entity_id" not in self.feed.key)
 
     def _undo_swaps(self, columns: list[_Column]) -> None:
         """Where one column shows that a spreadsheet swapped days and months, the file's others have suffered too."""
