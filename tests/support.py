@@ -65,6 +65,9 @@ class MemoryHistory:
         days = [day for feed, day in self.first_days if day and feed in STAGES[stage].feeds_read]
         return min(days, default=date.max).replace(day=1)
 
+    def approved(self, table):
+        return empty_rows(owner_of(table).table(table))
+
     def earlier(self, table, month, back=None):
         months = month_range(self.first_month(owner_of(table).name), add_months(month, -1))
         return self.table(table, months if back is None else months[max(len(months) - back, 0) :])

@@ -84,7 +84,7 @@ PROVISION = Table(
 )
 FINDINGS = Table(
     "findings",
-    "What a person should know before signing a month off. A month with nothing to say has no row.",
+    "What a person should know before signing a month off. A closed month has those that its signer saw.",
     key=("month", "finding", "subject"),
     columns=(
         MONTH,
@@ -101,11 +101,18 @@ FINDINGS = Table(
                 "no provision",
                 "model changed",
                 "check failed",
+                "not approved",
+                "unusual inputs",
+                "prior contradicted",
+                "several currencies",
+                "inbox changed",
+                "settings changed",
             ),
         ),
         Column("subject", "varchar", "The feed, method or table that it is about."),
         Column("detail", "varchar", "The finding in words."),
         Column("evidence", "varchar", "The table in which to look further."),
+        Column("accepted_because", "varchar", "For a closed month: why it was signed in spite of its findings."),
     ),
 )
 

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from pd_pipeline.core.project import Project
 
 log = logging.getLogger("pd_pipeline")
+_PROJECT = "pd_pipeline.project"
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
 
@@ -42,9 +43,13 @@ class _Group(click.Group):
         except (click.ClickException, click.exceptions.Exit, click.Abort):
             raise
         except Exception as error:
-            from pd_pipeline.engine.failures import explain_failure
+            from pd_pipeline.engine.failures import explain_damage, explain_failure
 
-            if not (known := explain_failure(error)):
+            known = explain_failure(error)
+            # A step's fault of no known cause arrives as a message that holds its trace.
+            if _PROJECT in ctx.meta and (not known or "Stack Trace:" in known[0]):
+                known = explain_damage(ctx.meta[_PROJECT]) or known
+            if not known:
                 raise
             click.echo(known[0], err=True)
             ctx.exit(known[1])
@@ -60,7 +65,8 @@ def main() -> None:
 
 
 def _open_project(context: click.Context, parameter: click.Parameter, folder: Path) -> "Project":
-    return open_project(folder)
+    context.meta[_PROJECT] = project = open_project(folder)
+    return project
 
 
 def _month(context: click.Context, parameter: click.Parameter, text: str | None) -> date | None:

@@ -1,25 +1,16 @@
-"""The commands that keep a project going: ui, status, close and reopen."""
+"""The commands that keep a project going: ui and status."""
 
 import sys
-from datetime import date
 from importlib import import_module
 
 import click
 
-from pd_pipeline.cli.group import log, month_option, project_argument
+from pd_pipeline.cli.group import log, project_argument
 from pd_pipeline.core.errors import InputError
-from pd_pipeline.core.months import label
 from pd_pipeline.core.project import Project
 from pd_pipeline.engine.inputs import Inputs
-from pd_pipeline.engine.sign_off import close_month, reopen_month
 from pd_pipeline.engine.status import project_status
 from pd_pipeline.store.store import Store
-
-
-def _not_blank(context: click.Context, parameter: click.Parameter, text: str) -> str:
-    if not text.strip():
-        raise click.BadParameter("it cannot be empty.")
-    return text.strip()
 
 
 @click.command()
@@ -49,30 +40,4 @@ def status(project: Project) -> None:
     sys.exit(1 if problems else 0)
 
 
-@click.command()
-@project_argument
-@month_option("--month", required=True, help="The month to close.")
-@click.option("--by", metavar="NAME", required=True, callback=_not_blank, help="Who signs it off.")
-def close(project: Project, month: date, by: str) -> None:
-    """Sign a month off: its published rows and its report no longer change."""
-    from pd_pipeline.report.page import write_report
-
-    for note in close_month(project, month, by, write_report):
-        log.warning(note)
-    click.echo(
-        f"Closed {label(month)}. Its rows and report are in {project.closed / label(month)}; back that folder up."
-    )
-
-
-@click.command()
-@project_argument
-@month_option("--month", required=True, help="The month to reopen.")
-@click.option("--by", metavar="NAME", required=True, callback=_not_blank, help="Who reopens it.")
-@click.option("--reason", required=True, callback=_not_blank, help="Why, for the audit trail.")
-def reopen(project: Project, month: date, by: str, reason: str) -> None:
-    """Let a closed month be computed again. The closed version is kept."""
-    reopen_month(project, month, by, reason)
-    click.echo(f"Reopened {label(month)}. The next run computes it again; the signed rows stay in the schema closed.")
-
-
-COMMANDS = (ui, status, close, reopen)
+COMMANDS = (ui, status)

@@ -19,7 +19,6 @@ def demo(folder: Path) -> None:
     from pd_pipeline.demo.project import write_demo
     from pd_pipeline.demo.summary import summarise
     from pd_pipeline.engine.sign_off import close_month
-    from pd_pipeline.report.page import write_report
     from pd_pipeline.store.closings import closed_months
 
     log.info(f"Writing a synthetic economy to {folder}")
@@ -27,7 +26,7 @@ def demo(folder: Path) -> None:
     project = open_project(folder)
     run_project(project, FIRST_MONTH_RUN, None)
     if CLOSED_MONTH not in closed_months(project):
-        close_month(project, CLOSED_MONTH, "Demo (synthetic)", write_report)
+        close_month(project, CLOSED_MONTH, "Demo (synthetic)", "The data is synthetic")
     click.echo(summarise(project, folder))
 
 

@@ -61,25 +61,12 @@ def explain(project: "Project", entity: str, month: date | None) -> None:
     ENTITY is an entity_id or a portfolio_id.
     """
     from pd_pipeline.report import explanation
-    from pd_pipeline.report.results import open_results
 
-    with open_results(project) as db:
-        sections = explanation.explain(db, entity, month)
+    sections = explanation.explain(project, entity, month)
     for title, blocks in sections:
         click.secho(printable(title), bold=True)
         parts = [printable(block) if isinstance(block, str) else f"\n{render_table(*block)}\n" for block in blocks]
         click.echo(indent("\n".join(parts).replace("\n\n\n", "\n\n").rstrip(), "  ") + "\n")
 
 
-@click.command()
-@project_argument
-@month_option("--month", help="Default: the latest that is published.")
-def report(project: "Project", month: date | None) -> None:
-    """Write a month's report as one HTML file, and its figures as an Excel workbook."""
-    from pd_pipeline.report.page import write_report
-
-    page = write_report(project, month, with_workbook=True)
-    click.echo(f"Wrote {page}\nWrote {page.with_suffix('.xlsx')}")
-
-
-COMMANDS = (sql, explain, report)
+COMMANDS = (sql, explain)

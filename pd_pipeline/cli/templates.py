@@ -19,12 +19,13 @@ COMMON_SETTINGS = {
     "capital.rules": None,
     "capital.lgd": "0.45",
     "report.title": None,
+    "closing.strict": None,
     "schedule.timezone": None,
     "schedule.day": None,
     "notify.command": '["mail", "-s", "PD run", "risk-team"]',
 }
 # A new project starts with these. They are not the defaults, since that would change older projects' results.
-_SWITCHED_ON = {"statement_lag_days": "60", "capital.rules": '"basel3"'}
+_SWITCHED_ON = {"statement_lag_days": "60", "capital.rules": '"basel3"', "closing.strict": "true"}
 _INTRODUCTION = """\
 ## The settings that people change most. This file works as it is. To use a setting, remove the # before it.
 ## All the others: pd-pipeline help settings"""

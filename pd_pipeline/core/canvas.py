@@ -3,7 +3,8 @@
 import base64
 import io
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, Literal
 
 import matplotlib as mpl
@@ -39,14 +40,21 @@ _STYLE: Any = {
 }
 
 
+@contextmanager
+def styled_figure() -> Iterator[Figure]:
+    with mpl.rc_context(_STYLE), warnings.catch_warnings(action="ignore", category=UserWarning):
+        yield Figure(figsize=(9, 3), layout="constrained")
+
+
 def draw(chart: Chart, view: MonthView, settings: Settings, form: Literal["svg", "png"] = "svg") -> str | None:
     """The chart as a data address, or None if it has nothing to show."""
-    with mpl.rc_context(_STYLE), warnings.catch_warnings(action="ignore", category=UserWarning):
-        figure = Figure(figsize=(9, 3), layout="constrained")
-        if not chart(figure, view, settings):
-            return None
-        image = io.BytesIO()
-        figure.savefig(image, format=form, dpi=80, metadata={"Date": None, "Creator": None} if form == "svg" else None)
+    with styled_figure() as figure:
+        return data_address(figure, form) if chart(figure, view, settings) else None
+
+
+def data_address(figure: Figure, form: Literal["svg", "png"] = "svg") -> str:
+    image = io.BytesIO()
+    figure.savefig(image, format=form, dpi=80, metadata={"Date": None, "Creator": None} if form == "svg" else None)
     return f"data:image/{'svg+xml' if form == 'svg' else form};base64,{base64.b64encode(image.getvalue()).decode()}"
 
 

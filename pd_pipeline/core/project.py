@@ -37,6 +37,10 @@ class Project:
         return self.root / "models"
 
     @property
+    def approved(self) -> Path:
+        return self.root / "approved"
+
+    @property
     def closed(self) -> Path:
         return self.root / "closed"
 

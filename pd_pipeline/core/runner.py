@@ -52,6 +52,8 @@ class Runner:
                 continue
             if name.startswith("earlier."):
                 self._view(name, self._stored_before(name.removeprefix("earlier.")))
+            elif name.startswith("approved."):
+                self._view(name, self.workspace.history.approved(name.removeprefix("approved.")))
             elif name not in self.graph:
                 self._view_results(name)
             elif name in self.graph.monthly:

@@ -19,7 +19,7 @@ Query = NewType("Query", str)
 
 _VIEW = "-- materialized: view"
 _NEEDS = re.compile(r"^-- empty without: (.+)$", re.MULTILINE)
-_SCHEMAS = ("input", "earlier", "previous")
+_SCHEMAS = ("input", "earlier", "previous", "approved")
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,9 @@ class History(Protocol):
     def earlier(self, table: str, month: date, back: int | None = None) -> str:
         """A query for a stage's own table in the months before this one: the last `back` of them, or all."""
 
+    def approved(self, table: str) -> str:
+        """A query for the rows that a stage's own table of models had for those that the settings pin."""
+
     def first_month(self, stage: str) -> date:
         """The month before which the stage has nothing to carry forward."""
 

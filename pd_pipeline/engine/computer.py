@@ -17,6 +17,7 @@ from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.result_checks import Refusals, ResultsRefusedError, check_results, errors, is_own
 from pd_pipeline.engine.stages import STAGES, owner_of
 from pd_pipeline.methods.registry import METHODS
+from pd_pipeline.store.approved import approved_rows
 from pd_pipeline.store.history import now
 from pd_pipeline.store.records import MonthResult, stored_rows
 from pd_pipeline.store.store import RESULT_RECORD
@@ -162,6 +163,10 @@ class StoredHistory:
         covered = plan.survey.covered
         results = self.computer.ensure(stage.name, [m for m in asked - signed.keys() if covered and m >= covered[0]])
         return stored_rows(stage.table(table), [*signed.values(), *results], this_release=not signed)
+
+    def approved(self, table: str) -> str:
+        project = self.computer.store.project
+        return approved_rows(project, self.reader.table(table), project.settings.section(self.reader.settings))
 
     def earlier(self, table: str, month: date, back: int | None = None) -> str:
         months = month_range(self.first_month(owner_of(table).name), add_months(month, -1))

@@ -6,6 +6,10 @@ import sqlite3
 import duckdb
 
 from pd_pipeline.core.errors import InputError, RunError
+from pd_pipeline.core.highlights import some
+from pd_pipeline.core.project import Project
+from pd_pipeline.store.damage import discard_damage
+from pd_pipeline.store.store import Store
 
 _UNCHANGED = "The published warehouse is as it was."
 _FULL_DISK_SIGNS = ("No space left on device", "Disk quota exceeded", "File too large", "database or disk is full")
@@ -30,6 +34,14 @@ def explain_failure(error: BaseException | None) -> tuple[str, int] | None:
             return f"{error.filename}: {error.strerror}. {_UNCHANGED}", 1
         error = error.__cause__ or error.__context__
     return None
+
+
+def explain_damage(project: Project) -> tuple[str, int] | None:
+    """If files in the store are damaged, remove them and say so."""
+    if not (names := discard_damage(Store(project))):
+        return None
+    text = f"Damaged or missing: {some(names)}. This was working data, and has been cleared away."
+    return f"{text} {_UNCHANGED} pd-pipeline run makes it again.", 1
 
 
 def explain_full_disk(text: str) -> str | None:

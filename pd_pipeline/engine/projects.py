@@ -50,7 +50,7 @@ ProjectSettings = _settings_model()
 
 def open_project(folder: Path) -> Project:
     root = folder.expanduser().resolve()
-    if not any((root / name).exists() for name in ("pd.toml", "inbox", "warehouse.duckdb")):
+    if not any((root / name).exists() for name in ("pd.toml", "inbox", "warehouse.duckdb", "closed")):
         raise InputError(
             f"{folder} is not a project: it has no pd.toml and no inbox. Start one with: pd-pipeline init {folder}"
         )

@@ -4,16 +4,19 @@ from collections.abc import Iterator
 from datetime import date
 
 from pd_pipeline.core.database import Connection, column_types
-from pd_pipeline.core.month_view import published_months
+from pd_pipeline.core.month_view import MonthView, published_months
 from pd_pipeline.core.months import describe_months, label
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.wording import printable
 from pd_pipeline.engine.alerts import overdue_month
+from pd_pipeline.engine.findings import folder_findings, in_words, month_findings
 from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.plan import Plan
+from pd_pipeline.report.results import open_results
 from pd_pipeline.store.audit_tables import RUNS
-from pd_pipeline.store.closings import closed_months
+from pd_pipeline.store.closings import all_closings, closed_months
 from pd_pipeline.store.history import read_history
+from pd_pipeline.store.kept_inputs import run_inputs, settings_changed
 from pd_pipeline.store.records import Publication
 from pd_pipeline.store.store import Store
 from pd_pipeline.store.warehouse import open_warehouse
@@ -44,6 +47,16 @@ def month_notes(db: Connection) -> list[str]:
     return [*_stale(db), *_marks(db)]
 
 
+def _findings(project: Project, month: date) -> list[str]:
+    """What would be put before whoever closes the latest month."""
+    closings = all_closings(project)
+    with open_results(project) as db:
+        found = month_findings(MonthView(db, month))
+        if not any(closing.month == month and not closing.reopened_at for closing in closings):
+            found[:0] = folder_findings(run_inputs(project, db, closings), settings_changed(project, db))
+    return [f"Findings in {label(month)}:"] * bool(found) + [f"  {printable(in_words(one))}" for one in found]
+
+
 def project_status(project: Project) -> tuple[list[str], list[str]]:
     """Some facts, and the problems."""
     store, facts, months = Store(project), [], []
@@ -53,6 +66,7 @@ def project_status(project: Project) -> tuple[list[str], list[str]]:
             months = published_months(db)
             facts += [f"Published: {describe_months(months) or 'no month'}.", *_marks(db)]
             problems += _stale(db)
+        facts += _findings(project, months[-1]) if months else []
     if closed := describe_months(list(closed_months(project))):
         facts.append(f"Closed: {closed}.")
     inputs = Inputs.last(store)

@@ -1,29 +1,17 @@
 """What a risk committee should hear first."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
 from pd_pipeline.core.database import Connection
 from pd_pipeline.core.highlights import MOST_NAMED, some
-from pd_pipeline.core.month_view import MonthView
+from pd_pipeline.core.month_view import MonthView, Row
 from pd_pipeline.core.months import describe_months
-from pd_pipeline.core.wording import amount, counted, percent
+from pd_pipeline.core.wording import counted, percent
+from pd_pipeline.engine.findings import month_findings
 from pd_pipeline.engine.stages import STAGES
 from pd_pipeline.pd.sources import LABELS
-
-# An index is no probability, so only its calibrated PD is held to the outcomes here.
-_FAILURES = {
-    "accuracy_ratio": "It did not tell who would default (accuracy ratio {:.2f}).",
-    "delong_p_value": "One simple ratio ranked better.",
-    "calibrated_predicted_to_observed": "It predicted {:.2f} times as many defaults as happened.",
-    "calibrated_correlated_binomial_p_value": "Its PDs were too low, even for a bad year.",
-    "calibrated_jeffreys_p_value": "There were more defaults than its PDs can explain in a normal year.",
-    "calibrated_hosmer_lemeshow_p_value": "Its PDs were too high or too low in some groups.",
-    "largest_grade_share": "It put {:.0%} of the entities in one grade.",
-    "population_stability": "The mix of its classes has changed a lot (stability index {:.2f}).",
-    "large_migration_share": "{:.0%} of the entities moved by more than two grades.",
-}
 
 
 class Item(NamedTuple):
@@ -33,10 +21,6 @@ class Item(NamedTuple):
 
 
 def _data(view: MonthView) -> Iterator[Item]:
-    if state := view.first("audit.months", "incomplete is not null"):
-        yield Item("red", "Incomplete", f"This month has no rows in {state['incomplete']}, so figures may be wrong.")
-    if stale := view.first("audit.months", "status = 'stale'"):
-        yield Item("red", "Out of date", f"Run this month again: {stale['stale_because']} changed after its last run.")
     (counts,) = view.step("report/data_faults")
     if counts["differences"]:
         text = f"Today's files and settings would give other figures for {describe_months(counts['differences'])}."
@@ -54,10 +38,6 @@ def _book(view: MonthView) -> Iterator[Item]:
         names = some([row["name"] for row in rows], total)
         yield Item("red", "Defaults", f"{counted(total, 'entity', 'entities')} defaulted this month: {names}.")
     (gaps,) = view.step("report/provision_gaps")
-    if gaps["without_pd"]:
-        facilities = counted(gaps["without_pd"], "facility", "facilities")
-        text = f"The provision leaves out {facilities} with no PD, and an exposure of {amount(gaps['exposure'])}."
-        yield Item("red", "Provision", f"{text} An override can give them a PD.")
     if gaps["without_balance"]:
         facilities = counted(gaps["without_balance"], "facility", "facilities")
         yield Item("amber", "Provision", f"The provision leaves out {facilities} with no known balance.")
@@ -84,28 +64,28 @@ def _methods(view: MonthView) -> Iterator[Item]:
             yield Item("red", name, "No entity could be scored; see Data quality.")
         elif row["lost"] > 0.05 * row["scored"]:
             yield Item("amber", name, f"{counted(row['lost'], 'entity', 'entities')} can no longer be scored.")
-    failures: dict[str, list[str]] = {}
-    red = {
-        (row["method"], row["metric"]): row
-        for row in view.table("backtest", "traffic_light = 'red' and horizon_years = 1")
-    }
-    for (method, metric), row in red.items():
-        is_repeated = (
-            metric == "calibrated_jeffreys_p_value" and (method, "calibrated_correlated_binomial_p_value") in red
-        )
-        if metric in _FAILURES and not is_repeated:
-            failures.setdefault(method, []).append(_FAILURES[metric].format(row["value"]))
-    for method, causes in failures.items():
-        yield Item("red", f"Backtest: {LABELS[method]}", " ".join(causes))
     for own in STAGES.values():
         yield from (Item(found.light, own.label, found.text) for found in own.attention(view))
 
 
-def findings(view: MonthView) -> list[Item]:
-    """The red ones first."""
+def as_items(findings: Sequence[Row]) -> list[Item]:
+    """Rows of `answers.findings`, with a method under the name that the report gives it."""
+    items = []
+    for row in findings:
+        name, comma, rest = row["subject"].partition(",")
+        subject = row["finding"].removeprefix("red ").capitalize()
+        subject += f": {LABELS[name]}{comma}{rest}" if name in LABELS and row["finding"] != "stale month" else ""
+        items.append(Item(row["severity"], subject, row["detail"]))
+    return items
+
+
+def notes(view: MonthView) -> list[Item]:
+    """The month's news, which a signer need not accept. The red ones come first."""
     return sorted([*_data(view), *_book(view), *_methods(view)], key=lambda found: found.light != "red")
 
 
 def headlines(db: Connection, month: date) -> list[str]:
-    """The findings as lines, with which a run ends."""
-    return [f"{item.subject}: {item.text}" for item in findings(MonthView(db, month))]
+    """The findings and the news as lines, with which a run ends."""
+    view = MonthView(db, month)
+    items = sorted([*as_items(month_findings(view)), *notes(view)], key=lambda found: found.light != "red")
+    return [f"{item.subject}: {item.text}" for item in items]

@@ -8,11 +8,15 @@ from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.explanation import MOST_ROWS, OWN, Block, Case, Line, listed
 from pd_pipeline.core.month_view import MonthView, published_month
 from pd_pipeline.core.months import describe_months, label
+from pd_pipeline.core.project import Project
 from pd_pipeline.core.stage import Method
 from pd_pipeline.core.wording import amount, percent
 from pd_pipeline.methods.registry import METHODS
 from pd_pipeline.pd.sources import LABELS
+from pd_pipeline.report.kept_files import kept_inputs_shown
 from pd_pipeline.report.listings import grid, interval, source_name
+from pd_pipeline.report.results import open_results
+from pd_pipeline.store.closings import closed_months
 
 Section = tuple[str, list[Block]]
 # Each (month, id) that can be explained.
@@ -25,8 +29,16 @@ _SUBJECTS = " union all ".join(
 _ATTRIBUTES = ("kind", "category", "sector", "country")
 
 
-def explain(db: Connection, entity: str, month: date | None) -> list[Section]:
-    """By default, the latest month in which the entity has a row."""
+def explain(project: Project, entity: str, month: date | None) -> list[Section]:
+    """By default, the latest month in which the entity has a row. A closed month cites its kept files."""
+    closed = closed_months(project)
+    with open_results(project) as db:
+        case = _case(db, entity, month)
+        with kept_inputs_shown(project, db, closed.get(case.now.month)):
+            return _sections(case)
+
+
+def _case(db: Connection, entity: str, month: date | None) -> Case:
     view = MonthView(db, published_month(db, month), entity)
     months = [
         row["month"] for row in view.rows(f"select distinct month from ({_SUBJECTS}) where id = $entity order by 1")
@@ -36,8 +48,12 @@ def explain(db: Connection, entity: str, month: date | None) -> list[Section]:
     if month and month not in months:
         raise InputError(f"{entity!r} has no results in {label(month)}, only in {describe_months(months)}.")
     now = MonthView(db, month or months[-1], entity)
-    case = Case(now, MonthView(db, now.previous, entity) if now.previous in months else None)
-    sections = [(f"{entity}, {now.month:%B %Y}", [*_final_pd(now), *_about(case), *_side_by_side(case)])]
+    return Case(now, MonthView(db, now.previous, entity) if now.previous in months else None)
+
+
+def _sections(case: Case) -> list[Section]:
+    now = case.now
+    sections = [(f"{now.entity}, {now.month:%B %Y}", [*_final_pd(now), *_about(case), *_side_by_side(case)])]
     if facilities := list(_facilities(now)):
         sections.append(("Provision and capital", facilities))
     for method in METHODS.values():
@@ -125,8 +141,9 @@ def _about(case: Case) -> Iterator[Block]:
         yield f"{', '.join(known)}: {row['source_file']}, line {row['source_line']}"
     for row in case.now.rows(f"from input.defaults where {OWN} and default_date <= $month_end order by default_date"):
         yield f"Defaulted on {row['default_date']}: {row['source_file']}, line {row['source_line']}"
-    if closed := case.now.first("audit.months", "closed_by is not null"):
-        yield f"This month was closed by {closed['closed_by']}. The figures are those signed; the files may be newer."
+    if closed := case.now.first("audit.closings", "reopened_at is null"):
+        files = "are the kept ones" if closed["has_kept_inputs"] else "may be newer, as none were kept"
+        yield f"This month was closed by {closed['closed_by']}. The figures are those signed; the files {files}."
     if stale := case.now.table("audit.months", "status = 'stale'"):
         yield f"Out of date: {stale[0]['stale_because']} changed after this month ran. The lines named may have moved."
     if not case.before:

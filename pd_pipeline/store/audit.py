@@ -64,7 +64,8 @@ def _write_months(draft: Draft, rows: list[Row], closings: Sequence[Closing]) ->
     ]
     rows = [*(row for row in rows if row["month"] not in closed), *signed]
     draft.fill_audit(tables.MONTHS, sorted(rows, key=lambda row: (str(row["month"]), row["stage"])))
-    draft.fill_audit(tables.CLOSINGS, map(dict, closings))
+    draft.fill_audit(tables.CLOSINGS, (dict(one) | {"has_kept_inputs": one.inputs is not None} for one in closings))
+    draft.fill_audit(tables.SIGNED_FINDINGS, (dict(one) | found for one in closings for found in one.findings))
     draft.fill_audit(tables.FORMAT, [{"format_version": FORMAT_VERSION, "version": __version__}])
 
 

@@ -60,6 +60,25 @@ CLOSINGS = Table(
         Column("reopened_by", "varchar", "Who reopened it; NULL while this version is in force."),
         Column("reopened_at", "timestamp", "When it was reopened, in UTC."),
         Column("reason", "varchar", "Why it was reopened."),
+        Column("seal", "varchar", "The SHA-256 of the list of its files' hashes, which also lists the closing before."),
+        Column(
+            "has_kept_inputs", "boolean", "False if an earlier release closed it, so that verify cannot compute it."
+        ),
+        Column("release", "varchar", "The release of pd-pipeline that computed the month."),
+        Column("accepted_because", "varchar", "Why it was signed in spite of its findings."),
+    ),
+)
+SIGNED_FINDINGS = Table(
+    "signed_findings",
+    "The findings that were put before the signer at each closing.",
+    key=("month", "version", "finding", "subject"),
+    columns=(
+        MONTH,
+        Column("version", "integer", "A key into audit.closings."),
+        *(
+            Column(name, "varchar", "As in answers.findings.")
+            for name in ("severity", "finding", "subject", "detail", "evidence")
+        ),
     ),
 )
 CLOSED_DIFFERENCES = Table(
@@ -173,6 +192,7 @@ AUDIT_TABLES = (
     MONTHS,
     RESTATEMENTS,
     CLOSINGS,
+    SIGNED_FINDINGS,
     CLOSED_DIFFERENCES,
     FEEDS,
     FILES,

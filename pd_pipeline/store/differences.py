@@ -87,7 +87,7 @@ def fill_differences(draft: Draft, store: Store, contents: Contents) -> None:
                 if not folder.exists():
                     with scratch(store.project.staging) as staged:
                         for table in tables:
-                            _write_differences(draft.db, table, closing, result, staged / f"{table.name}.parquet")
+                            write_differences(draft.db, table, closing, result, staged / f"{table.name}.parquet")
                         commit_folder(staged, folder)
     if files := sorted(path for folder in folders for path in folder.iterdir()):
         draft.db.execute(f"insert into {name} by name from {parquet_scan(files)}")
@@ -95,7 +95,7 @@ def fill_differences(draft: Draft, store: Store, contents: Contents) -> None:
         store.discard(folder)
 
 
-def _write_differences(db: Connection, table: Table, closing: Closing, result: MonthResult | None, path: Path) -> None:
+def write_differences(db: Connection, table: Table, closing: Closing, result: MonthResult | None, path: Path) -> None:
     """A table or column that a later release has added is no difference."""
     if table.name not in closing.rows or not (closing.rows[table.name] or (result and table.name in result.files)):
         return

@@ -39,12 +39,24 @@ class MonthResult(StoredMonth):
 
 
 class Closing(StoredMonth):
-    """One signed version of a month. `rows` names every table that the warehouse had, and `stages` is its audit."""
+    """One signed version of a month. `rows` names every table that the warehouse had, and `stages` is its audit.
+
+    `inputs` gives the hash of each kept file by its path in the project; it is None if an earlier release closed the
+    month and kept none. `changed_inputs` were no longer as the run had read them. `release` and `code_version` are
+    those that computed the month. The `seal` covers this record, and so is not stored in it.
+    """
 
     version: int
     closed_by: str
     closed_at: datetime
     stages: list[Row]
+    release: str | None = None
+    code_version: str | None = None
+    inputs: dict[str, str] | None = None
+    changed_inputs: list[str] = []
+    findings: list[Row] = []
+    accepted_because: str | None = None
+    seal: str | None = Field(default=None, exclude=True)
     reopened_by: str | None = None
     reopened_at: datetime | None = None
     reason: str | None = None

@@ -13,6 +13,7 @@ select
     horizon_years,
     model_id,
     model_json,
+    fallback is not null as has_prior,
     role is null as is_published
 from every_role
 where model_id is not null and model_json is not null

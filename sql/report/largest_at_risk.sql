@@ -19,7 +19,8 @@ select
     obligor_pd.grade,
     obligor_pd.method,
     book.stage,
-    book.provision
+    book.provision,
+    count(*) over () as total
 from obligor_pd
 left join book using (entity_id)
 left join entities_in($month) as entities using (entity_id)

@@ -1,7 +1,5 @@
 -- One row: what the provision leaves out or assumes.
 select
-    count(*) filter (pd is null and ead > 0) as without_pd,
-    sum(ead) filter (pd is null) as exposure,
     count(*) filter (ead is null) as without_balance,
     count(*) filter (stage = 2 and is_life_assumed) as assumed_lives,
     avg((stage = 2 and starts_with(stage_reason, 'PD'))::integer) as share_with_risen_pd

@@ -7,6 +7,7 @@ from typing import TypeVar
 from pydantic import Field, field_validator
 
 from pd_pipeline.core.settings.base import Fraction, Section
+from pd_pipeline.core.settings.closing import ClosingSettings
 from pd_pipeline.core.settings.feed_names import FeedName
 from pd_pipeline.core.settings.feeds import FeedSettings
 from pd_pipeline.core.settings.notify import NotifySettings
@@ -62,6 +63,7 @@ class Settings(Section):
     sources: dict[str, SourceSettings] = {}
     """The queries by which `pull` and the schedule copy a month from your databases into the inbox."""
     report: ReportSettings = ReportSettings()
+    closing: ClosingSettings = ClosingSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     notify: NotifySettings = NotifySettings()
 

@@ -5,12 +5,10 @@ from collections.abc import Iterator
 from pd_pipeline.core.explanation import Line
 from pd_pipeline.core.highlights import Finding, KeyFigures, some
 from pd_pipeline.core.month_view import MonthView
-from pd_pipeline.core.wording import counted, percent
+from pd_pipeline.core.wording import percent
 from pd_pipeline.methods.edf.kinds import BANK, KINDS
 
 _NOTABLE_PRIOR_SHARE = 0.25
-# The prior is updated a little every month. That is news only if it moves this share of the grades.
-_NOTABLE_MOVES = 0.25
 
 FIGURES = KeyFigures(
     "edf/report/key_figures",
@@ -28,15 +26,12 @@ FIGURES = KeyFigures(
 def attention(view: MonthView) -> Iterator[Finding]:
     yield from _of_models(view)
     flagged = view.step("edf/report/flagged_firms")
-    if names := [row["entity_id"] for row in flagged if row["has_warning_sign"]]:
+    if names := [row["entity_id"] for row in flagged]:
         yield Finding(
             "amber",
             f"Firms with a risk that the EDF does not measure, the largest first: {some(names)}. "
             "These flags are rules of thumb; the table edf_flags lists them.",
         )
-    if names := [row["entity_id"] for row in flagged if row["is_novel"]]:
-        text = f"Firms with ratios unlike any that their model has learnt from, the largest first: {some(names)}."
-        yield Finding("amber", f"{text} Their EDFs are less sure.")
     assumed = view.table("edf", "mode = 'fso' and kind_source = 'assumed' and edf_1y is not null")
     if names := [row["entity_id"] for row in assumed]:
         text = f"These have no kind and their statements do not tell, so they are rated as banks: {some(names)}."
@@ -50,16 +45,3 @@ def _of_models(view: MonthView) -> Iterator[Finding]:
             text = f"Your {kind.plural} have had few defaults, so {share:.0%} of their model is still a prior from "
             text += f"{kind.prior_firms}. Yours may fail more or less often: read each EDF with its interval."
             yield Finding("amber", text)
-        if model["prior_warning"]:
-            text = f"The defaults of your {kind.plural} contradict the prior from {kind.prior_firms}: "
-            yield Finding("amber", f"{text}{model['prior_warning']}. It is still {share:.0%} of their model.")
-    for change in view.table("edf_model_changes", order="kind"):
-        kind = KINDS[change["kind"]]
-        if change["is_refit"] or change["upgraded"] + change["downgraded"] >= _NOTABLE_MOVES * change["firms"]:
-            yield Finding(
-                "amber",
-                f"The model of {kind.plural} was {'refitted' if change['is_refit'] else 'updated'}, and is now "
-                f"{change['model_id']}. That alone upgraded {change['upgraded']:,} and downgraded "
-                f"{change['downgraded']:,} of {counted(change['firms'], kind.name, kind.plural)}, and took their mean "
-                f"EDF from {percent(change['previous_mean_edf'])} to {percent(change['mean_edf'])}.",
-            )

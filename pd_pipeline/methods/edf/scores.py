@@ -27,7 +27,8 @@ def score_tables(statements: pd.DataFrame, models: pd.DataFrame, due: pd.DataFra
     results, details = [], []
     statements = statements.set_index("statement_id")
     for (kind, model_id), keys in due.groupby(["kind", "model_id"]):
-        texts = models.loc[(models["kind"] == kind) & (models["model_id"] == model_id), "model_json"]
+        model = models[(models["kind"] == kind) & (models["model_id"] == model_id)]
+        texts = model["model_json"]
         probits = [probit for text in texts if (probit := Horizon.from_json(json.loads(text)).probit)]
         rows, column_of = statements.loc[keys["statement_id"]], KINDS[str(kind)].column_of
         ratios = [ratio for probit in probits for ratio in probit.ratios]
@@ -35,7 +36,8 @@ def score_tables(statements: pd.DataFrame, models: pd.DataFrame, due: pd.DataFra
             raise InputError(f"pd.toml: the pinned model {model_id} needs {lost[0]!r}. Name it in [edf.ratios] again.")
         values = {ratio.name: rows[column_of(ratio)].to_numpy(dtype=float) for ratio in ratios}
         is_insolvent = rows["is_insolvent"].to_numpy(dtype=bool) & (kind == BANK.name)
-        scores = Scores(probits, values, settings, INSOLVENT_EDF * is_insolvent)
+        is_unproved = model["has_prior"].iloc[0] | np.any([term.is_novel(values) for term in probits[0].terms], axis=0)
+        scores = Scores(probits, values, settings, INSOLVENT_EDF * (is_insolvent & is_unproved))
         results.append(keys.assign(**scores.results()))
         if settings.details and (shown := keys["is_published"].to_numpy() & scores.is_scored).any():
             details += [keys.assign(**columns)[shown] for columns in scores.details()]

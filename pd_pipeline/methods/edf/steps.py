@@ -78,12 +78,6 @@ def edf_priors() -> list[dict[str, str]]:
     return [kind.stored_prior() | {"kind": name} for name, kind in KINDS.items()]
 
 
-@step(tables.MODELS)
-def approved_edf_models() -> list[dict[str, object]]:
-    """The rows of `edf_models` that were stored for the pinned models."""
-    return []
-
-
 @step(gives={t.name: t for t in _MODEL_TABLES} | {"compared_models": tables.MODELS.types | {"role": "varchar"}})
 def edf_fits(
     bank_history: "pd.DataFrame",

@@ -11,8 +11,7 @@ FIGURES = KeyFigures(
     "pca/report/key_figures",
     (
         Line("entities_rated", "entities rated"),
-        Line("down_since_their_last_report", "down since their last report"),
-        Line("up_since_their_last_report", "up since their last report"),
+        Line("not_rated", "not rated"),
         Line("lowest_kmo", "lowest KMO, a test of fit"),
     ),
 )

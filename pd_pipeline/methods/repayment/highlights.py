@@ -25,11 +25,11 @@ def attention(view: MonthView) -> Iterator[Finding]:
 
 
 def listings(view: MonthView, settings: Settings) -> dict[str, Grid]:
-    names = ["Portfolio", "Scheduled", "Delayed", "Written off", "E_μ", f"In {view.previous:%B}", "Risk"]
+    names = ["Portfolio", "Delayed ÷ scheduled", "Written off ÷ scheduled", "E_μ", f"In {view.previous:%B}", "Risk"]
     rows = [
         [
-            *(row[name] for name in ("portfolio_id", "scheduled", "delayed", "written_off")),
-            *(percent(row[name]) for name in ("e_mu", "previous_e_mu")),
+            "Total of the loan book" if row["portfolio_id"] == "all" else row["portfolio_id"],
+            *(percent(row[name]) for name in ("delayed", "written_off", "e_mu", "previous_e_mu")),
             row["risk_level"] or row["reason"],
         ]
         for row in view.step("repayment/report/portfolios", most=settings.report.rows)

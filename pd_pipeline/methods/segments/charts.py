@@ -13,8 +13,10 @@ def segment_migration(figure: Figure, view: MonthView, settings: Settings) -> bo
         return False
     sizes, migration = figure.subplots(1, 2)
     numbers = [row["segment_class"] for row in classes]
-    bars(sizes, [f"{row['segment_class']} {row['stability']}" for row in classes], {"": [r["banks"] for r in classes]})
-    sizes.set(title="Banks by class", ylabel="banks")
+    ranked = "select segment_class, count(pd) as banks from segment_ranks where month = $month and default_date is null"
+    banks = {row["segment_class"]: row["banks"] for row in view.rows(f"{ranked} group by all")}
+    bars(sizes, [f"{r['segment_class']} {r['stability']}" for r in classes], {"": [banks.get(n, 0) for n in numbers]})
+    sizes.set(title="Ranked banks by class", ylabel="banks")
     moves = view.step("segments/report/moves")
     heat_map(migration, {(row["from_class"], row["to_class"]): row["share"] for row in moves}, numbers, numbers)
     migration.set(title="Monthly moves over the last year, % of row", xlabel="to class", ylabel="from class")

@@ -7,8 +7,7 @@ FIGURES = KeyFigures(
     "segments/report/key_figures",
     (
         Line("banks_ranked", "banks ranked"),
-        Line("to_a_worse_class", "moved to a worse class"),
-        Line("to_a_better_class", "moved to a better class"),
+        Line("have_defaulted", "have defaulted, and are not ranked"),
         Line("failing_the_solvency_test", "fail the solvency test"),
     ),
 )

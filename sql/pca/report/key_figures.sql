@@ -1,7 +1,6 @@
 select
     count(rating) filter (default_date is null) as entities_rated,
-    count(*) filter (default_date is null and dynamics = 'down') as down_since_their_last_report,
-    count(*) filter (default_date is null and dynamics = 'up') as up_since_their_last_report,
+    count(*) filter (default_date is null and rating is null) as not_rated,
     (
         select round(min(pca_models.kmo), 3) from pca_models
         where pca_models.month = $month

@@ -1,8 +1,8 @@
+-- The weakest portfolios, after the total. Each may have its own unit, so amounts are shares of what was scheduled.
 select
     latest.portfolio_id,
-    latest.scheduled,
-    latest.delayed,
-    latest.written_off,
+    latest.delayed / nullif(latest.scheduled, 0) as delayed,
+    latest.written_off / nullif(latest.scheduled, 0) as written_off,
     latest.e_mu,
     earlier.e_mu as previous_e_mu,
     latest.risk_level,
@@ -10,5 +10,5 @@ select
 from e_mu as latest
 left join e_mu as earlier on latest.portfolio_id = earlier.portfolio_id and earlier.month = $previous
 where latest.month = $month
-order by latest.e_mu nulls last, latest.portfolio_id
+order by latest.portfolio_id <> 'all', latest.e_mu nulls last, latest.portfolio_id
 limit $most
