@@ -109,9 +109,10 @@ def settings_reference() -> str:
     return "\n".join([NOTICE, *parts])
 
 
-def suite_text(table: Table) -> str:
+def suite_text(table: Table, group: str) -> str:
     """An expectation a line."""
-    lines = ",\n".join(f"    {json.dumps(expectation)}" for expectation in suite_of(table)["expectations"])
+    expectations = suite_of(table, with_columns=group == "feeds")["expectations"]
+    lines = ",\n".join(f"    {json.dumps(expectation)}" for expectation in expectations)
     return f'{{\n  "name": "{table.name}",\n  "expectations": [\n{lines}\n  ]\n}}\n'
 
 
@@ -123,7 +124,7 @@ def generated_files() -> dict[Path, str]:
     }
     for group, tables in groups.items():
         for table in tables:
-            files[ROOT / f"expectations/{group}/{table.name}.json"] = suite_text(table)
+            files[ROOT / f"expectations/{group}/{table.name}.json"] = suite_text(table, group)
     return files
 
 

@@ -116,7 +116,8 @@ class Computer:
             db.execute("set partitioned_write_flush_threshold = 122880")  # One row group at a time.
             for table in stage.stored_tables:
                 _write_table(db, table, results, folder)
-                for month, checks in check_results(db, project, table, list(results.values())).items():
+                found = check_results(db, project, table, list(results.values()), table in stage.tables)
+                for month, checks in found.items():
                     results[month].checks += checks
             for month, result in results.items():
                 # What only the project's own suite refuses is stored, so that later months can still build on it.

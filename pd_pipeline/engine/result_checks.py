@@ -3,10 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
-from pd_pipeline.core.checks.rules import suite_of
-from pd_pipeline.core.checks.screen import breaking
-from pd_pipeline.core.checks.suites import Suite, own_suites
-from pd_pipeline.core.database import Connection, identifier
+from pd_pipeline.core.checks.suites import Outcome, Suite, own_suites, packaged_suite
+from pd_pipeline.core.database import Connection, identifier, literal
 from pd_pipeline.core.errors import InputError, RunError
 from pd_pipeline.core.months import describe_months, label
 from pd_pipeline.core.project import Project
@@ -16,6 +14,7 @@ from pd_pipeline.feeds.records import Check
 from pd_pipeline.store.records import MonthResult, stored_rows
 
 _OWN = "project suite: "
+_ROWS_AT_ONCE = 1_000_000
 # The failed checks, by stage and month.
 Refusals = dict[tuple[str, date], list[Check]]
 
@@ -42,14 +41,20 @@ class ResultsRefusedError(Exception):
 
 
 def _rules(table: Table) -> Iterator[tuple[str, str, str, str]]:
-    """The name, column, cause and SQL condition of each fault that the table's declaration rules out."""
-    for expectation in suite_of(table)["expectations"]:
-        if condition := breaking(expectation):
-            column = expectation["kwargs"].get("column") or expectation["kwargs"]["column_A"]
-            yield expectation["type"], column, expectation["meta"]["cause"], condition
+    """The name, column, cause and SQL condition of each fault that the columns' declarations rule out."""
     for column in table.columns:
+        name = identifier(column.name)
+        if column.required:
+            yield "required", column.name, "a value is required", f"{name} is null"
+        if column.minimum is not None:
+            yield "minimum", column.name, f"cannot be below {column.minimum:g}", f"{name} < {column.minimum!r}"
+        if column.maximum is not None:
+            yield "maximum", column.name, f"cannot be above {column.maximum:g}", f"{name} > {column.maximum!r}"
+        if column.values:
+            listed = ", ".join(map(literal, column.values))
+            yield "values", column.name, f"must be one of {', '.join(column.values)}", f"{name} not in ({listed})"
         if column.type == "double":
-            yield "finite", column.name, "not a finite number", f"not isfinite({identifier(column.name)})"
+            yield "finite", column.name, "not a finite number", f"not isfinite({name})"
 
 
 def _failure(db: Connection, table: Table, rows: str, value: str, **about: str | None) -> Check:
@@ -77,44 +82,71 @@ def _faults(db: Connection, table: Table, result: MonthResult) -> list[Check]:
     return [check for check in checks if not check.passed]
 
 
-def _own_checks(db: Connection, table: Table, suite: Suite, result: MonthResult) -> Iterator[Check]:
+def _check(table: Table, suite: Suite, outcome: Outcome, examples: list[str]) -> Check:
+    return Check(
+        subject=table.name,
+        name=outcome.name if suite.packaged else _OWN + outcome.name,
+        column=outcome.column,
+        severity=outcome.severity,
+        passed=outcome.passed,
+        rule=outcome.rule,
+        cause="" if outcome.passed else outcome.cause,
+        failing_rows=len(outcome.rows),
+        examples=examples,
+    )
+
+
+def _month_checks(db: Connection, table: Table, suite: Suite, result: MonthResult) -> Iterator[Check]:
     keys = [name for name in table.key if name != "month"]
     frame = db.sql(f"{stored_rows(table, [result], this_release=True)} order by all").to_arrow_table().to_pandas()
     for outcome in suite.run(frame):
-        yield Check(
-            subject=table.name,
-            name=_OWN + outcome.name,
-            column=outcome.column,
-            severity=outcome.severity,
-            passed=outcome.passed,
-            cause="" if outcome.passed else outcome.cause,
-            failing_rows=len(outcome.rows),
-            examples=[
-                f"{', '.join(map(str, frame.loc[row, keys]))}: {shown(frame.loc[row, outcome.column or 'month'])}"
-                for row in outcome.rows[:EXAMPLES]
-            ],
-        )
+        examples = [
+            f"{', '.join(map(str, frame.loc[row, keys]))}: {shown(frame.loc[row, outcome.column or 'month'])}"
+            for row in outcome.rows[:EXAMPLES]
+        ]
+        yield _check(table, suite, outcome, examples)
 
 
-def check_results(
-    db: Connection, project: Project, table: Table, results: Sequence[MonthResult]
-) -> dict[date, list[Check]]:
-    """The outcomes for each month that has rows. One pass finds the months with a fault, and only they are searched."""
-    if not (results := [result for result in results if table.name in result.files]):
-        return {}
-    rows = stored_rows(table, results, this_release=True)
+def _packaged_checks(db: Connection, table: Table, results: Sequence[MonthResult]) -> dict[date, list[Check]]:
+    """Great Expectations judges several months at once, and each of them alone only if that fails."""
+    suite, found = packaged_suite("results", table.name), {}
+    size = max(_ROWS_AT_ONCE // max(result.rows[table.name] for result in results), 1)
+    for some in (results[start : start + size] for start in range(0, len(results), size)):
+        rows = db.sql(f"select {suite.selection()} from ({stored_rows(table, some, this_release=True)})")
+        checks = [_check(table, suite, outcome, []) for outcome in suite.run(rows.to_arrow_table().to_pandas())]
+        for result in some:
+            is_met = all(check.passed for check in checks)
+            found[result.month] = checks if is_met else list(_month_checks(db, table, suite, result))
+    return found
+
+
+def _declared_checks(db: Connection, table: Table, results: Sequence[MonthResult]) -> dict[date, list[Check]]:
+    """One pass finds the months with a fault, and only they are searched."""
     faulty = " or ".join(condition for *_, condition in _rules(table)) or "false"
     suspects = db.execute(
-        f"select month from ({rows}) group by month "
+        f"select month from ({stored_rows(table, results, this_release=True)}) group by month "
         f"having bool_or({faulty}) or count(*) > count(distinct hash({', '.join(map(identifier, table.key))}))"
     ).fetchall()
     # One line per month stands for the rules that held, which would otherwise fill the audit.
-    passed = Check(subject=table.name, name="packaged suite", severity="error", passed=True)
+    rule = f"each ({', '.join(table.key)}) occurs once, and every value is finite and as the data dictionary declares"
+    passed = Check(subject=table.name, name="packaged suite", severity="error", passed=True, rule=rule)
+    return {one.month: (_faults(db, table, one) if (one.month,) in suspects else []) or [passed] for one in results}
+
+
+def check_results(
+    db: Connection, project: Project, table: Table, results: Sequence[MonthResult], is_published: bool = True
+) -> dict[date, list[Check]]:
+    """The outcomes for each month that has rows. A working table is tested only by its `rules`."""
+    if not (results := [result for result in results if table.name in result.files]):
+        return {}
+    declared = _declared_checks(db, table, results) if is_published else {}
+    packaged = _packaged_checks(db, table, results) if table.rules else {}
     suites = own_suites(project, table.name)
     return {
         result.month: [
-            *((_faults(db, table, result) if (result.month,) in suspects else []) or [passed]),
-            *(check for suite in suites for check in _own_checks(db, table, suite, result)),
+            *declared.get(result.month, []),
+            *packaged.get(result.month, []),
+            *(check for suite in suites for check in _month_checks(db, table, suite, result)),
         ]
         for result in results
     }

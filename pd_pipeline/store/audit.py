@@ -89,6 +89,7 @@ def _check(check: Check, month: date | None) -> Row:
     return dict(check) | {
         "month": month,
         "column_name": check.column,
+        "rule": check.rule or None,
         "cause": check.cause or None,
         "examples": examples,
     }

@@ -174,6 +174,7 @@ CHECKS = Table(
         count("failing_rows", "The rows for which it did not."),
         Column("cause", "varchar", "What is wrong."),
         Column("examples", "varchar", "The first few failing rows, one a line."),
+        Column("rule", "varchar", "What was checked, in words."),
     ),
 )
 FORMAT = Table(

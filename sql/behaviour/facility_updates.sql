@@ -1,8 +1,7 @@
--- One row per facility and month with an update: the most severe rule that any observation meets.
+-- One row per facility with an update in the month: the most severe rule that any observation meets.
 -- Paper: "Credit Update". Exposure is the latest known balance, else the amount due on live instalments.
 with ranked as (
     select
-        observations.month,
         observations.entity_id,
         observations.facility_id,
         min(rule_ranks.funded_rank) as funded_rank,
@@ -14,22 +13,36 @@ with ranked as (
         on
             observations.kind = rule_ranks.kind
             and least(coalesce(observations.days_late, 0), $longest_rule_days) = rule_ranks.days_late
+    where observations.month = $month
     group by all
+),
+
+loans as (
+    select * from facility_months
+    where month = $month
+),
+
+incidents as (
+    select * from facility_incidents
+    where month = $month
 )
 
 select
-    month,
+    $month as month,
     entity_id,
     facility_id,
-    facility_months.facility_type,
-    facility_months.funded,
-    if(facility_months.funded, ranked.funded_rank, ranked.non_funded_rank) as update_rank,
+    loans.facility_type,
+    loans.funded,
+    if(loans.funded, ranked.funded_rank, ranked.non_funded_rank) as update_rank,
     ranked.days_late,
-    greatest(coalesce(incidents.balance_before_write_off, facility_months.reported_balance, ranked.amount_due), 0)
-    * facility_months.rate as amount_outstanding
+    greatest(coalesce(incidents.balance_before_write_off, loans.reported_balance, ranked.amount_due), 0)
+    * loans.rate as amount_outstanding
 from ranked
-inner join facility_months using (month, entity_id, facility_id)
-left join facility_incidents as incidents using (month, entity_id, facility_id)
+inner join loans using (entity_id, facility_id)
+left join incidents using (entity_id, facility_id)
 where
     update_rank is not null
-    and ($lower_kinds::varchar[] is null or entity_id in (select customers.entity_id from customers))
+    and ($lower_kinds::varchar[] is null or entity_id in (
+        select listed.entity_id from listed_customers as listed
+        where $month between listed.holds_from and listed.holds_until
+    ))

@@ -4,4 +4,4 @@ select
     rank_meanings.*  -- noqa: AM04
 from months
 cross join rank_meanings
-where months.month >= (select min(customers.first_month) from customers)
+where months.month >= (select book_start.month from book_start)

@@ -6,4 +6,4 @@ select
     last_day(last_month) as period_end
 from months
 cross join range($window_months // $period_months) as steps (back)
-where last_month >= (select min(customers.first_month) from customers)
+where last_month >= (select book_start.month from book_start)

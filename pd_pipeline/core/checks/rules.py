@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pd_pipeline.core.checks.screen import Expectation
 from pd_pipeline.core.schema import Column, Table
+
+Expectation = dict[str, Any]
 
 
 def expect(
@@ -47,6 +48,28 @@ def _declared(column: Column) -> Iterator[Expectation]:
         yield expect("values_to_be_in_set", cause, column=column.name, value_set=list(column.values))
 
 
-def suite_of(table: Table) -> dict[str, Any]:
-    declared = [expectation for column in table.columns for expectation in _declared(column)]
+def suite_of(table: Table, with_columns: bool = True) -> dict[str, Any]:
+    """A result table's suite has only its `rules`: DuckDB tests its columns' declarations as they are written."""
+    declared = [expectation for column in table.columns if with_columns for expectation in _declared(column)]
     return {"name": table.name, "expectations": declared + list(table.rules)}
+
+
+def in_words(expectation: Expectation) -> str:
+    """What an expectation checks, for a person who sees that it has passed."""
+    given = expectation.get("kwargs", {})
+    column = given.get("column")
+    match expectation["type"].removeprefix("expect_column_"):
+        case "values_to_not_be_null":
+            text = f"{column} has a value"
+        case "values_to_be_between":
+            sides = {"min_value": "at least", "max_value": "at most"}
+            text = f"{column} is " + " and ".join(f"{word} {given[key]}" for key, word in sides.items() if key in given)
+        case "values_to_be_in_set":
+            text = f"{column} is one of {', '.join(map(str, given.get('value_set') or []))}"
+        case "pair_values_a_to_be_greater_than_b":
+            relation = "not below" if given.get("or_equal") else "above"
+            text = f"{given.get('column_A')} is {relation} {given.get('column_B')}"
+        case _:
+            return f"{expectation['type']}({', '.join(f'{key}={value!r}' for key, value in given.items())})"
+    condition = str(given.get("row_condition", "")).replace(".notnull()", " has one").replace(".isnull()", " is empty")
+    return f"{text} where {condition}" if condition else text

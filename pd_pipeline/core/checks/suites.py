@@ -11,8 +11,8 @@ from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from pd_pipeline.core.checks.screen import Expectation, breaking
-from pd_pipeline.core.database import Connection, connect
+from pd_pipeline.core.checks.rules import Expectation, in_words
+from pd_pipeline.core.database import identifier
 from pd_pipeline.core.errors import InputError, RunError, suggestion
 from pd_pipeline.core.project import Project
 
@@ -30,6 +30,7 @@ class Outcome:
     column: str | None
     severity: Literal["error", "warning"]
     passed: bool
+    rule: str
     cause: str
     rows: list[int]
 
@@ -37,11 +38,6 @@ class Outcome:
 def _columns(expectation: Expectation) -> list[str]:
     given = expectation.get("kwargs", {})
     return [*(given[key] for key in ("column", "column_A", "column_B") if key in given), *given.get("column_list", [])]
-
-
-@cache
-def _screening_database() -> Connection:
-    return connect()
 
 
 @cache
@@ -71,27 +67,26 @@ class Suite:
         named = [[*_columns(one), *one.get("meta", {}).get("needs", [])] for one in self.expectations]
         return list(dict.fromkeys(name for names in named for name in names))
 
+    def selection(self) -> str:
+        """A select list for all that it tests. Of a column that only must have values, it need not see the values."""
+        tested = {
+            name
+            for one in self.expectations
+            if one["type"] != "expect_column_values_to_not_be_null"
+            for name in _columns(one)
+        }
+        quoted = {identifier(name): name in tested for name in self.columns}
+        return ", ".join(
+            name if is_tested else f"if({name} is null, null, 1::double) as {name}"
+            for name, is_tested in quoted.items()
+        )
+
     def for_columns(self, present: Collection[str]) -> "Suite":
         """Without the expectations on columns that are absent."""
         return replace(self, expectations=[one for one in self.expectations if set(_columns(one)) <= set(present)])
 
     def run(self, frame: "pd.DataFrame") -> list[Outcome]:
-        """An outcome per expectation, in order.
-
-        Great Expectations takes seconds to start. So DuckDB first screens every row against a packaged suite, and
-        only a frame in which it finds something goes on to be judged.
-        """
-        if self.packaged and self._is_met_by(frame):
-            return [_outcome(expectation) for expectation in self.expectations]
-        return self.judge(frame)
-
-    def _is_met_by(self, frame: "pd.DataFrame") -> bool:
-        conditions = [breaking(expectation) or "true" for expectation in self.expectations]
-        with _screening_database().cursor() as db:
-            return not conditions or not db.from_df(frame).filter(" or ".join(conditions)).limit(1).fetchall()
-
-    def judge(self, frame: "pd.DataFrame") -> list[Outcome]:
-        """Run Great Expectations. Only the expectations that fail are run again for their rows."""
+        """An outcome per expectation, in order. Only the expectations that fail are run again for their rows."""
         with warnings.catch_warnings(action="ignore"):
             results = self._validate(frame, range(len(self.expectations)), "BOOLEAN_ONLY")
             if failed := [position for position, result in results.items() if not result.success]:
@@ -135,18 +130,19 @@ def _crash(information: Any) -> str | None:
     return next((str(report["exception_message"]) for report in reports if report["raised_exception"]), None)
 
 
-def _outcome(expectation: Expectation, result: Any = None) -> Outcome:
+def _outcome(expectation: Expectation, result: Any) -> Outcome:
     limits = {key: value for key, value in expectation.get("kwargs", {}).items() if key != "column"}
     cause = expectation.get("meta", {}).get("cause") or expectation.get("description")
     cause = cause or f"fails {expectation['type']}({', '.join(f'{key}={value!r}' for key, value in limits.items())})"
-    passed = result is None or bool(result.success)
-    if result is not None and "observed_value" in result.result:
+    passed = bool(result.success)
+    if "observed_value" in result.result:
         cause += f"; found {str(result.result['observed_value'])[:200]}"
     return Outcome(
         name=expectation["type"],
         column=next(iter(_columns(expectation)), None),
         severity="error" if expectation.get("severity", "critical") == "critical" else "warning",
         passed=passed,
+        rule=in_words(expectation),
         cause=cause,
         rows=[] if passed else list(result.result.get("unexpected_index_list") or []),
     )
@@ -182,7 +178,11 @@ def own_suites(project: Project, name: str) -> list[Suite]:
     return [_read(path, path.relative_to(project.root).as_posix(), packaged=False) for path in paths]
 
 
+def packaged_suite(group: Literal["feeds", "results"], name: str) -> Suite:
+    path = Path(str(files("pd_pipeline.expectations") / group / f"{name}.json"))
+    return _read(path, f"the packaged suite {name}", packaged=True)
+
+
 def suites_for(project: Project, group: Literal["feeds", "results"], name: str) -> list[Suite]:
     """The packaged suite of a feed or result table, then any `<name>.json` under the project's `expectations/`."""
-    packaged = Path(str(files("pd_pipeline.expectations") / group / f"{name}.json"))
-    return [_read(packaged, f"the packaged suite {name}", packaged=True), *own_suites(project, name)]
+    return [packaged_suite(group, name), *own_suites(project, name)]

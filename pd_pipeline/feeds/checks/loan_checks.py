@@ -77,13 +77,13 @@ def _lone_facilities(db: Connection, loads: Mapping[str, FeedLoad], book: list[s
 
 
 def named_types(settings: Settings) -> dict[str, list[str]]:
-    """The facility types that each key names. Such a key ends in `_types` or `_by_type`."""
+    """The facility types that each key of pd.toml names."""
     return {
         f"{name}.{key}": list(value)
         for name, section in settings
         if isinstance(section, Section)
         for key, value in section
-        if key.endswith(("_types", "_by_type")) and value
+        if key in section.model_fields_set and key.endswith(("facility_types", "amortising_types", "_by_type"))
     }
 
 

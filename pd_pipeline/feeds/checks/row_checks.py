@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from pd_pipeline.core.checks.screen import breaking
 from pd_pipeline.core.checks.suites import Outcome, Suite
 from pd_pipeline.core.database import Connection, identifier, scalar
 from pd_pipeline.feeds.checks.problems import EXAMPLES, shown
@@ -19,19 +18,14 @@ _ROWS_AT_ONCE = 1_000_000
 
 
 def _frames(db: Connection, suite: Suite, last_line: int) -> Iterator["pd.DataFrame"]:
-    """The rows, indexed by line.
-
-    A packaged suite tests row by row. So it is given only the rows that may break it, and the last, a part at a time.
-    """
+    """The rows, indexed by line. A packaged suite tests row by row, so it is given a part of a large file at a time."""
     if not suite.packaged:
         rows = db.sql(f"select * exclude ({OTHER_CELLS}) from typed order by line")
         yield rows.to_arrow_table().to_pandas().set_index("line").rename_axis(None)
         return
-    suspect = " or ".join([f"line = {last_line}", *(breaking(one) or "true" for one in suite.expectations)])
-    columns = ", ".join(map(identifier, ["line", *suite.columns]))
-    db.execute(f"create or replace table suspects as select {columns} from typed where {suspect}")
-    for start in range(0, scalar(db, "select count(*) from suspects"), _ROWS_AT_ONCE):
-        part = db.sql(f"from suspects where rowid >= {start} and rowid < {start + _ROWS_AT_ONCE}")
+    for start in range(0, last_line + 1, _ROWS_AT_ONCE):
+        lines = f"line between {start} and {start + _ROWS_AT_ONCE - 1}"
+        part = db.sql(f"select line, {suite.selection()} from typed where {lines}")
         yield part.to_arrow_table().to_pandas(date_as_object=False).set_index("line").rename_axis(None)
 
 
@@ -51,6 +45,7 @@ def check_rows(
                 column=outcomes[0].column and header.label(outcomes[0].column),
                 severity=outcomes[0].severity,
                 passed=True,
+                rule=outcomes[0].rule,
             )
             failed = [outcome for outcome in outcomes if not outcome.passed]
             checks.append(_record(db, check, failed) if failed else check)

@@ -10,7 +10,7 @@ from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.methods.behaviour.default_tables import MODEL_STATES
 from pd_pipeline.methods.behaviour.explanation import explain
 from pd_pipeline.methods.behaviour.highlights import FIGURES, attention
-from pd_pipeline.methods.behaviour.history import HISTORY_TABLES, looks_back
+from pd_pipeline.methods.behaviour.history import HISTORY_TABLES, looks_back, remembers
 from pd_pipeline.methods.behaviour.settings import BehaviourSettings
 from pd_pipeline.methods.behaviour.tables import TABLES
 
@@ -26,7 +26,8 @@ def _looks_back(settings: Settings, table: str) -> Iterable[int]:
 
 
 def _remembers(settings: Settings, table: str) -> int | None:
-    return {"model_states": 1, "stored_models": 1, "risk_profiles": 12, "customer_scores": 12}.get(table)
+    model = {"model_states": 1, "stored_models": 1, "risk_profiles": 12, "customer_scores": 12}
+    return model.get(table) or remembers(settings, table)
 
 
 METHOD = Method(

@@ -100,6 +100,7 @@ def _training_rows(
         folder="behaviour/suggestion",
         borrowed=("behaviour/period_updates", "behaviour/subjects"),
         looks_back=lambda settings, table: range(13),
+        remembers=lambda settings, table: None,
     )
     runner = Runner(steps, replace(workspace, months=month_range(add_months(last, -window - 11), last)))
     runner.alias("training_sample", "event_sample" if target == "events" else "default_sample")
