@@ -14,7 +14,10 @@ Connection = duckdb.DuckDBPyConnection
 # The product makes no network call, so DuckDB must never fetch an extension.
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 # Stored files are read whole, and a dictionary of ids costs more to build than it saves.
-PARQUET_OPTIONS = "format parquet, parquet_version v2, dictionary_size_limit 2000, write_bloom_filter false"
+PARQUET_OPTIONS = (
+    "format parquet, parquet_version v2, compression zstd, compression_level 1, dictionary_size_limit 2000, "
+    "write_bloom_filter false"
+)
 
 
 def connect(memory_limit: str | None = None, spill_to: Path | None = None) -> Connection:

@@ -4,12 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
-from pathlib import Path
 
 from pd_pipeline.core.atomic import commit_folder, scratch
-from pd_pipeline.core.database import PARQUET_OPTIONS, Connection, declared_columns, identifier, literal
 from pd_pipeline.core.months import add_months, describe_months, month_range, month_spans
-from pd_pipeline.core.schema import Table
 from pd_pipeline.core.stage import Stage
 from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.engine.inputs import Progress
@@ -21,9 +18,11 @@ from pd_pipeline.store.approved import approved_rows
 from pd_pipeline.store.history import now
 from pd_pipeline.store.records import MonthResult, stored_rows
 from pd_pipeline.store.store import RESULT_RECORD
+from pd_pipeline.store.writing import write_table
 
 # The input rows that a batch of months should stand on, on average.
-_BATCH_ROWS = 2_500_000
+_BATCH_ROWS = 1_250_000
+_LARGE_MONTH = 20_000
 
 
 class Computer:
@@ -74,13 +73,15 @@ class Computer:
         self.refused |= {(name, result.month): errors(result) for result in found if errors(result)}
         return [result for result in found if not errors(result)]
 
+    def _rows_a_month(self, stage: Stage) -> int:
+        return max(self.plan.rows_behind(stage.name) // max(len(self.plan.covered_months), 1), 1)
+
     def _batches(self, stage: Stage, months: list[date]) -> Iterator[list[date]]:
         """This is what bounds memory: a large loan book is computed a few months at a time.
 
         A closed month ends its batch, since the months after it read its signed rows and not those just computed.
         """
-        size = len(self.plan.covered_months) * _BATCH_ROWS // max(self.plan.rows_behind(stage.name), 1)
-        size = max(1, min(size, stage.months_per_batch))
+        size = max(1, min(_BATCH_ROWS // self._rows_a_month(stage), stage.months_per_batch))
         signed = {one.month for table in stage.signed for one in self.plan.signed_versions(table, date.max)}
         for span in month_spans(months) if stage.graph.carried else [months]:
             batch: list[date] = []
@@ -113,9 +114,9 @@ class Computer:
             }
             for result in results.values():
                 result.folder.mkdir()
-            db.execute("set partitioned_write_flush_threshold = 122880")  # One row group at a time.
+            is_large = self._rows_a_month(stage) >= _LARGE_MONTH
             for table in stage.stored_tables:
-                _write_table(db, table, results, folder)
+                write_table(db, table, results, is_large)
                 found = check_results(db, project, table, list(results.values()), table in stage.tables)
                 for month, checks in found.items():
                     results[month].checks += checks
@@ -128,18 +129,6 @@ class Computer:
                     self.refused[stage.name, month] = errors(result)
                     if stage.graph.carried:  # The later months stand on this one.
                         break
-
-
-def _write_table(db: Connection, table: Table, results: dict[date, MonthResult], folder: Path) -> None:
-    """Write a table into the months' folders, and note its files and rows. A month without rows has no file."""
-    months = ", ".join(f"date '{month}'" for month in results)
-    rows = f"select {declared_columns(table)} from {identifier(table.name)} where month in ({months})"
-    options = f"{PARQUET_OPTIONS}, partition_by (month), write_partition_columns, return_stats"
-    for name, count, *_ in db.execute(f"copy ({rows}) to {literal(str(folder / table.name))} ({options})").fetchall():
-        result = results[date.fromisoformat(Path(name).parent.name.removeprefix("month="))]
-        placed = Path(name).rename(result.folder / f"{table.name}.{Path(name).name}")
-        result.files.setdefault(table.name, []).append(placed.name)
-        result.rows[table.name] = result.rows.get(table.name, 0) + count
 
 
 @dataclass(frozen=True)

@@ -33,3 +33,4 @@ select
 from facility_states as states
 left join live using (entity_id, facility_id)
 left join principals using (entity_id, facility_id)
+where states.is_known  -- An event such as a recovery opens no facility.

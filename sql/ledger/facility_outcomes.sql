@@ -7,7 +7,7 @@ with rates as (
 
 select
     facility_exits.* exclude (  -- noqa: AM04, RF02
-        terms, closed_date, closed_as, cleared_date, is_newer, is_replayed, undoes_write_off, stays_closed,
+        terms, closed_date, closed_as, cleared_date, is_known, is_newer, is_replayed, undoes_write_off, stays_closed,
         largest_instalment, days_late, worst_days_late, is_prepaid, was_written_off, debt, is_net, most_to_write_off,
         is_material, instalment_days, is_written_off, silent_months, is_silent, has_vanished, is_doubtful
     ),

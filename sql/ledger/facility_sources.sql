@@ -14,4 +14,3 @@ select
 from opening_states as opening
 full join facility_news as news using (entity_id, facility_id)
 left join terms using (entity_id, facility_id)
-where opening.month is not null or news.first_date is not null

@@ -6,6 +6,7 @@ with replayed as (
 
 select
     tape_states.* exclude (opening, news, terms, has_new_terms),  -- noqa: AM04, RF02
+    opening.month is not null or news.first_date is not null as is_known,
     replayed.month is not null as is_replayed,
     news.balance is not null and (is_replayed or coalesce(news.balance_date >= opening.balance_date, true)) as is_newer,
     if(is_newer, news.balance_date, opening.balance_date) as balance_date,

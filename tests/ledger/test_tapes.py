@@ -42,7 +42,8 @@ written off twice,f,2023-05-20,write_off,1000
 written off twice,f,2023-06-20,write_off,1000
 undone,f,2023-03-10,write_off,1000
 undone,f,2023-04-03,write_off,-1000
-too much,f,2023-03-10,write_off,1200"""
+too much,f,2023-03-10,write_off,1200
+stranger,f,2023-03-10,recovery,50"""
 TERMS = """entity_id,facility_id,start_date,maturity_date,amount
 matured,f,2022-03-20,2023-03-20,9000
 only listed,f,2022-01-01,2030-01-01,7000"""

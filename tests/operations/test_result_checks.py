@@ -6,11 +6,11 @@ import pytest
 
 from pd_pipeline.core.database import connect, empty_rows
 from pd_pipeline.core.schema import ENTITY_ID, MONTH, Column, Table, probability
-from pd_pipeline.engine.computer import _write_table
 from pd_pipeline.engine.projects import open_project
 from pd_pipeline.engine.result_checks import check_results
 from pd_pipeline.engine.stages import owner_of
 from pd_pipeline.store.records import MonthResult
+from pd_pipeline.store.writing import write_table
 
 from support import write_project
 
@@ -44,7 +44,7 @@ def failures(tmp_path, change, table=SCORES):
     results = {m: MonthResult(month=m, rows={}, files={}, folder=tmp_path / str(m), **known) for m in MONTHS}
     for result in results.values():
         result.folder.mkdir()
-    _write_table(db, table, results, tmp_path)
+    write_table(db, table, results, is_large=table is SCORES)
     checked = check_results(db, open_project(write_project(tmp_path / "project")), table, list(results.values()))
     assert list(checked) == MONTHS[:2]
     return [(month, check) for month, checks in checked.items() for check in checks if not check.passed]
