@@ -3,11 +3,14 @@
 import re
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pd_pipeline.core.database import Connection, read_sql
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.months import add_months, describe_months, label, month_end
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Row = dict[str, Any]
 
@@ -38,10 +41,17 @@ class MonthView:
     def previous(self) -> date:
         return add_months(self.month, -1)
 
-    def rows(self, query: str, **given: object) -> list[Row]:
+    def _run(self, query: str, given: dict[str, object]) -> Connection:
         known = {"month": self.month, "month_end": month_end(self.month), "previous": self.previous}
         given |= known | {"entity": self.entity}
-        result = self.db.execute(query, {name: given[name] for name in re.findall(r"\$(\w+)", query)})
+        return self.db.execute(query, {name: given[name] for name in re.findall(r"\$(\w+)", query)})
+
+    def frame(self, name: str, **given: object) -> "pd.DataFrame":
+        """The rows of a query under `sql/`, where they may be many."""
+        return self._run(read_sql(name), given).df()
+
+    def rows(self, query: str, **given: object) -> list[Row]:
+        result = self._run(query, given)
         names = [column[0] for column in result.description]
         return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 

@@ -59,9 +59,9 @@ def _accounts(rng: np.random.Generator, assets: Floats, health: Floats, times: f
 
 
 def _loans(rng: np.random.Generator, failures: pd.DataFrame) -> pd.DataFrame:
-    """Credit lines to the first companies of those that were still open when the loan book begins."""
+    """Credit lines to the first companies of those that were still open half a year before the end."""
     ends, ids = MONTH_ENDS[-MONTHS:], identifiers("company-", COMPANIES)
-    chosen = ids[~np.isin(ids, failures["entity_id"][failures["default_date"] <= ends[0]])][:BORROWING]
+    chosen = ids[~np.isin(ids, failures["entity_id"][failures["default_date"] <= ends[-7]])][:BORROWING]
     return pd.DataFrame(
         {
             "entity_id": np.tile(chosen, MONTHS),

@@ -151,7 +151,7 @@ def changes(view: MonthView, most: int, grades: list[str]) -> list[Listing]:
         view.step("report/overview", methods=list(LABELS)),
         *(_METHOD, Line("scored", "Scored"), Line("unscored", "Not scored"), Line("mean_pd", "Mean PD", percent)),
         Line("previous_mean_pd", f"In {view.previous:%B}", percent),
-        *(Line("worse", "Worse class since"), Line("better", "Better class since")),
+        *(Line("worse", "To a worse class"), Line("better", "To a better class")),
         Line("basis", "The PD comes from", lambda basis: _BASES.get(basis, "not available yet")),
     )
     listed = view.step("report/watchlist", most=most)

@@ -21,7 +21,7 @@ from pd_pipeline.report.attention import as_items, notes
 from pd_pipeline.report.backtests import backtest_listings
 from pd_pipeline.report.results import open_results
 from pd_pipeline.report.templates import filled
-from pd_pipeline.report.words import TERMS
+from pd_pipeline.report.words import TERMS, scale_of
 from pd_pipeline.store.closings import SEAL_PLACE, closed_months, signed_report
 from pd_pipeline.store.records import Closing
 from pd_pipeline.validation.backtest.settings import BacktestSettings
@@ -81,7 +81,7 @@ def render_page(view: MonthView, settings: Settings, signature: str = "", closin
         tests=backtest_listings(view, settings.section(BacktestSettings)),
         data=listings.data(view),
         words=TERMS,
-        scale={grade: f"{100 * highest:g}%" for grade, highest in settings.master_scale.items()},
+        scale=scale_of(settings),
         models=listings.models_in_force(view),
         **_pictured_parts(view, settings, {row["stage"] for row in stages}),
     )

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from pd_pipeline.core.canvas import data_address, styled_figure
 
 _PHONE_INCHES = 4.0
-_TITLE_LETTERS = 42
+_TITLE_LETTERS = 34
 # More labels than this do not fit side by side on a phone.
 _MOST_LETTERS_ON_AN_AXIS = 44
 
@@ -51,7 +51,7 @@ def _narrow(figure: Figure) -> None:
             legend.remove()
         figure.legend(loc="outside lower center", ncols=2)
     if heading := figure.get_suptitle():
-        figure.suptitle(fill(heading, _TITLE_LETTERS + 6), x=0.01, ha="left", size=9.5, weight="bold")
+        figure.suptitle(fill(heading, _TITLE_LETTERS + 12), x=0.01, ha="left", size=9.5, weight="bold")
     figure.set_size_inches(
         _PHONE_INCHES, rows * (1.7 if columns > 1 else 2.9) + 0.5 * bool(legends) + 0.4 * bool(heading)
     )

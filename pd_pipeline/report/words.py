@@ -1,5 +1,7 @@
 """The terms that the report uses, each in a sentence or two."""
 
+from pd_pipeline.core.settings import Settings
+
 TERMS = {
     "PD": "The probability of default: the chance that an obligor defaults within a year.",
     "Obligor": "Whoever owes money or is rated: a customer, a company, a bank or a broker.",
@@ -22,3 +24,13 @@ TERMS = {
     "Finding": "Something that whoever signs the month must know. The closing records it.",
     "Seal": "A hash of every file of a closing, and of the closing before. pd-pipeline verify checks it.",
 }
+MODEL_TERMS = {name: TERMS[name] for name in ("PD", "Final PD", "Grade", "Prior", "Accuracy ratio", "p-value")} | {
+    "AUC": "The chance that one who defaulted was ranked riskier than one who did not. The accuracy ratio is 2 × AUC − 1.",
+    "Cohort": "All that had a PD in one month and were not in default. Each is one case, followed for twelve months.",
+    "Level": "Whether the PDs add up to as many defaults as there were.",
+    "Log loss": "How surprised the PDs were by the outcomes. It judges ranking and level together; lower is better.",
+}
+
+
+def scale_of(settings: Settings) -> dict[str, str]:
+    return {grade: f"{100 * highest:g}%" for grade, highest in settings.master_scale.items()}

@@ -37,12 +37,19 @@ def _mean_and_error(placements: Placements, bad: Floats, good: Floats) -> tuple[
     return mean, float(np.sqrt(variance))
 
 
-def accuracy_ratio_interval(risk: Floats, events: Floats, cases: Floats, confidence: float) -> tuple[float, float]:
-    """The normal interval, cut to [−1, 1]; NaN without two defaults and two survivors."""
+def area_and_error(risk: Floats, events: Floats, cases: Floats) -> tuple[float, float]:
+    """The AUC and its standard error; NaN without two defaults and two survivors."""
     good = cases - events
     if min(events.sum(), good.sum()) < 2:
         return np.nan, np.nan
-    area, error = _mean_and_error(_placements(risk, events, good), events, good)
+    return _mean_and_error(_placements(risk, events, good), events, good)
+
+
+def accuracy_ratio_interval(risk: Floats, events: Floats, cases: Floats, confidence: float) -> tuple[float, float]:
+    """The normal interval, cut to [−1, 1]; NaN without two defaults and two survivors."""
+    area, error = area_and_error(risk, events, cases)
+    if np.isnan(area):
+        return np.nan, np.nan
     margin = 2 * error * float(ndtri((1 + confidence) / 2))
     return max(2 * area - 1 - margin, -1.0), min(2 * area - 1 + margin, 1.0)
 

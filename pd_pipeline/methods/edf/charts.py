@@ -10,6 +10,7 @@ from pd_pipeline.core.settings import Settings
 from pd_pipeline.methods.edf.kinds import BANK, COMPANY, Kind
 
 _MOST_CURVES = 8
+_LOWEST_PD = 1e-5
 
 
 def edf_distribution(figure: Figure, view: MonthView, settings: Settings) -> bool:
@@ -46,6 +47,7 @@ def ratio_curves(kind: Kind, figure: Figure, view: MonthView, settings: Settings
         axes.xaxis.set_major_formatter(PERCENT)
         axes.yaxis.set_major_formatter(PERCENT)
         axes.minorticks_off()
+    panels[0].set_ylim(bottom=max(panels[0].get_ylim()[0], _LOWEST_PD))
     for axes in panels[len(weights) :]:
         axes.remove()
     title = f"{kind.plural.capitalize()}: PD by each ratio's percentile, with the ratio's share of the model's power"
