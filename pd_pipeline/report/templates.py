@@ -8,7 +8,7 @@ from pd_pipeline import __version__
 from pd_pipeline.core.fingerprint import code_version
 from pd_pipeline.core.wording import number
 
-_FIGURE = re.compile(r"[<>+−-]?[\d,.]+(e[+-]\d+)?%?( to .*)?|\d{4}-\d\d-\d\d|–|")
+_FIGURE = re.compile(r"(× )?[<>+−-]?[\d,.]+(e[+-]\d+)?%?( to .*)?|\d{4}-\d\d-\d\d|–|")
 
 
 def filled(template: str, **values: Any) -> str:

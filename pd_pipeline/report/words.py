@@ -25,7 +25,7 @@ TERMS = {
     "Seal": "A hash of every file of a closing, and of the closing before. pd-pipeline verify checks it.",
 }
 MODEL_TERMS = {name: TERMS[name] for name in ("PD", "Final PD", "Grade", "Prior", "Accuracy ratio", "p-value")} | {
-    "AUC": "The chance that one who defaulted was ranked riskier than one who did not. The accuracy ratio is 2 × AUC − 1.",
+    "AUC": "The chance that one who defaulted was ranked riskier than one who did not. Accuracy ratio = 2 × AUC − 1.",
     "Cohort": "All that had a PD in one month and were not in default. Each is one case, followed for twelve months.",
     "Level": "Whether the PDs add up to as many defaults as there were.",
     "Log loss": "How surprised the PDs were by the outcomes. It judges ranking and level together; lower is better.",

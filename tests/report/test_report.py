@@ -32,8 +32,8 @@ def opened():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=QUIET)
 
-        def open_report(path):
-            page, faults = browser.new_page(offline=True), []
+        def open_report(path, width=1280):
+            page, faults = browser.new_page(offline=True, viewport={"width": width, "height": 800}), []
             for event in ("console", "pageerror", "dialog"):
                 page.on(event, lambda fault: faults.append(fault))
             page.on(
@@ -51,12 +51,54 @@ def opened():
 def test_the_demos_report_has_every_part_in_order_and_prints(demo, opened):
     page = opened(demo / "reports/2020-01.html")
     parts = page.eval_on_selector_all("h2", "headings => headings.map(heading => heading.id)")
-    assert parts == ["answer", "attention", "changes", "ledger", *METHODS, "backtest", "quality"]
+    assert parts == ["answer", "attention", "ledger", "changes", "backtest", "quality", *METHODS, "words"]
     assert page.locator("img").count() >= 10
     text = page.inner_text("body")
     assert "critical in privatbank-corporate (E_μ 4.28%)" in text
     assert query(demo, "select arg_max(entity_id, edf_1y) from edf where month = '2020-01-01'").iloc[0, 0] in text
     assert page.pdf().startswith(b"%PDF")
+
+
+def table_under(page, heading):
+    rows = page.locator(f"section:has(h3:text-is('{heading}')) tbody tr")
+    return [[cell.strip() for cell in row.locator("td").all_text_contents()] for row in rows.all()]
+
+
+def whole(text):
+    return int(text.replace(",", "").replace("−", "-"))
+
+
+def test_the_closed_month_names_its_seal_adds_up_and_reads_on_a_phone(demo, opened):
+    page = opened(demo / "reports/2019-12.html", width=390)
+    assert query(demo, "select seal from audit.closings").seal[0] in page.inner_text("header")
+    # The charts' type is 8.5 points, and a picture's own width is in pixels of three quarters of a point.
+    sizes = page.evaluate("[...document.images].map(image => 8.5 / 0.75 * image.width / image.naturalWidth)")
+    assert min(sizes) > 10
+    for column in (1, 2):
+        *lines, closing = (whole(row[column]) for row in table_under(page, "How the book moved"))
+        assert sum(lines) == closing
+    worst = """select max(grade.position - was.position) from obligor_pd as now
+        join obligor_pd as before on now.entity_id = before.entity_id and before.month = '2019-11-01'
+        join (select distinct grade, position from grades) as grade on now.grade = grade.grade
+        join (select distinct grade, position from grades) as was on before.grade = was.grade
+        where now.month = '2019-12-01' and now.at_risk"""
+    assert int(table_under(page, "Largest downgrades of the final grade")[0][4]) == query(demo, worst).iloc[0, 0]
+
+
+def test_the_model_document_tests_the_backtests_cohorts_and_has_a_verdict_for_each_model(demo, opened, tmp_path):
+    for name in ("warehouse.duckdb", "pd.toml"):
+        shutil.copy(demo / name, tmp_path)
+    shutil.copytree(demo / "closed", tmp_path / "closed")
+    cli("report", tmp_path, "--models")
+    page = opened(tmp_path / "reports/models-2020-01.html", width=390)
+    verdicts = dict(text.split(": ") for text in page.locator(".verdict h3").all_inner_texts())
+    assert set(verdicts) == {"Behaviour", "EDF of banks", "EDF of companies", "PCA", "Segments"}
+    assert verdicts["PCA"].strip() == "too few defaults to tell"
+    tested = "select metric, value from backtest where month = '2020-01-01' and method = 'behaviour'"
+    figures = query(demo, tested).set_index("metric").value
+    said = page.locator(".verdict", has_text="Behaviour").inner_text()
+    assert f"{figures.entities:,.0f} cases in 1 yearly cohort, with {figures.defaults:.0f} defaults" in said
+    assert f"accuracy ratio is {figures.accuracy_ratio:.2f}" in said and "challenger ranks" in said
 
 
 @pytest.mark.slow

@@ -74,7 +74,7 @@ def _edf(subject: Subject) -> Description:
         *(Line("weight", "Weight", "{:.2f}".format), Line("importance", "Share of the power", "{:.0%}".format)),
         Line("multiple", "Effect on the PD", lambda value: "–" if value is None else f"× {value:.2f}"),
     )
-    note = "The effect compares today's riskiest 5% by that ratio with firms for which it is of average risk."
+    note = "The effect is for today's riskiest 5% by that ratio: their PD ÷ their PD if the ratio were of average risk."
     left_out = [row for row in weights if row["weight"] is None]
     tried = Listing("Ratios that were tried and left out", grid(left_out, lines[0], Line("reason", "Why")))
     return Description(facts, [Listing("Inputs and their effects", grid(used, *lines), note), tried], limits)
@@ -95,11 +95,15 @@ def _behaviour(subject: Subject) -> Description:
         "Data": f"{model['customer_months']:,} months of customers at risk in your loan book, with {learnt}, as known "
         f"at the end of {model['fitted_month']:%B %Y}.",
         "Prior": "It starts from general PDs by days past due, and from no effect of any other input. "
-        + (f"With only {learnt}, it is still mostly that prior." if model["defaults"] < 20 else f"Your {learnt} outweigh that."),
+        + (
+            f"With only {learnt}, it is still mostly that prior."
+            if model["defaults"] < 20
+            else f"Your {learnt} outweigh that."
+        ),
     }
     limits = [
         "A customer that pays on time and has no attribute looks like every other such customer.",
-        "It knows only the years of your book. Effects of the economy rest on few cycles, however many loans there are.",
+        "It knows only your book's years. Effects of the economy rest on few cycles, however many loans there are.",
         *filter(None, [model["warning"]]),
     ]
     lines = (
@@ -114,12 +118,16 @@ def _behaviour(subject: Subject) -> Description:
 def _calibrated(subject: Subject) -> Description:
     learnt = subject.view.first("pd_calibrations", "method = $method", method=subject.method)
     how = {"fitted": "a curve fitted to past defaults", "upper_bound": "an upper bound, as there were few defaults"}
-    facts = {"Model": f"The method gives an index. The PD comes from {how.get(learnt.get('basis', ''), 'nothing yet')}."}
+    facts = {
+        "Model": f"The method gives an index. The PD comes from {how.get(learnt.get('basis', ''), 'nothing yet')}."
+    }
     if learnt.get("observations"):
         facts["Data"] = f"{learnt['observations']:,} cases in {counted(learnt['cohorts'], 'yearly cohort')}, with "
         facts["Data"] += f"{counted(learnt['defaults'], 'default')}."
     facts["Prior"] = "None. The index follows its paper, and has not learnt from defaults."
-    return Description(facts, [], ["The index was not built to predict default, so only the tests below show if it does."])
+    return Description(
+        facts, [], ["The index was not built to predict default, so only the tests below show if it does."]
+    )
 
 
 def _pca(subject: Subject) -> Description:
@@ -154,7 +162,9 @@ def changes(subject: Subject, settings: Settings) -> Listing:
         return Listing("", Grid([], []))
     given = {"kind": subject.kind, "bounds": list(settings.master_scale.values())}
     found = subject.view.step(f"report/models/{subject.method}_changes", **given)
-    effects = {row["month"]: row["effect"] for row in subject.view.step("report/models/provision_changes")}
+    has_lines = subject.view.rows("from duckdb_views() where view_name = 'ecl_reconciliation'")
+    moved = subject.view.step("report/models/provision_changes") if has_lines else []
+    effects = {row["month"]: row["effect"] for row in moved}
     empty = dict.fromkeys(["rated", "upgraded", "downgraded", "previous_mean_pd", "mean_pd"])
     rows = [empty | row | {"provision": effects.get(row["month"])} for row in found[:_MOST_CHANGES]]
     lines = (
@@ -163,7 +173,7 @@ def changes(subject: Subject, settings: Settings) -> Listing:
         *(Line("previous_mean_pd", "Mean PD before", percent), Line("mean_pd", "After", percent)),
         Line("provision", "Provision", lambda value: amount(value, signed=True)),
     )
-    note = "Each row sets the two models side by side on that month's data."
+    note = "Each row sets the two models side by side on that month's data, if the month of the change is published."
     note += " The provision's change is that of all models that changed in the month." * bool(effects)
     note += f" These are the last {_MOST_CHANGES} of {len(found)}." * (len(found) > _MOST_CHANGES)
     return Listing("", grid(rows, *lines), note)

@@ -53,7 +53,7 @@ def _chapter(subject: Subject, settings: Settings) -> dict[str, Any]:
     supervisory = stability.supervisory_tests(subject, grades, options)
     decline = worst([row[-1].light for row in supervisory.grid.rows if row[0] == stability.POWER_TEST])
     results = [evidence.by_year(tested, pooled), evidence.by_grade(tested, grades, options)] if len(tested) else []
-    results += [evidence.by_segment(tested, options)] if len(tested) else []
+    results += [evidence.by_segment(tested, subject.inputs, options)] if len(tested) else []
     drawn, summary = picture(partial(power_and_level, tested)), subject.summary
     use = {"rated": f"{summary['rated']:,}", "mean PD": percent(summary["mean_pd"])}
     use["whose final PD it gives"] = f"{summary['decided']:,}"

@@ -15,7 +15,7 @@ from pd_pipeline.core.wording import percent
 from pd_pipeline.report.backtests import above, below, p_value
 from pd_pipeline.report.listings import Listing
 from pd_pipeline.report.templates import Lit
-from pd_pipeline.validation.backtest.lights import high_is_good, low_is_good
+from pd_pipeline.validation.backtest.lights import high_is_good, low_is_good, too_low_light
 from pd_pipeline.validation.backtest.settings import BacktestSettings
 
 _SEGMENTS = {"product": "Product", "sector": "Sector", "place": "Place", "size": "Size"}
@@ -29,7 +29,7 @@ def outcomes(rows: pd.DataFrame, column: str = "risk") -> tuple[Floats, Floats, 
 
 @dataclass(frozen=True)
 class Result:
-    """Of some rows of the cohorts. `expected` and `observed` count the defaults among those that had a calibrated PD."""
+    """Of some rows of the cohorts. `expected` and `observed` count the defaults of those that had a calibrated PD."""
 
     cases: int
     defaults: int
@@ -68,14 +68,18 @@ class Result:
 
     @property
     def level_light(self) -> str | None:
-        """By the ratio of expected to observed defaults, if luck cannot explain their gap. Few defaults are never green."""
-        if not self.graded:
+        """By expected ÷ observed defaults, if luck cannot explain their gap. Few defaults are never green."""
+        if not self.graded or (self.expected < 1 and not self.observed):
             return None
         if min(self.too_low_p_value, 1 - self.too_low_p_value) < self.settings.p_value_limits[1] / 2:
             ratio = self.expected / self.observed if self.observed else np.inf
             if (light := low_is_good(max(ratio, 1 / max(ratio, 1e-9)), self.settings.ratio_limits)) != "green":
                 return light
         return "green" if self.observed >= self.settings.min_defaults else None
+
+    @property
+    def grade_light(self) -> str | None:
+        return too_low_light(self.too_low_p_value, self.expected, self.observed, self.settings.p_value_limits)
 
     def cells(self) -> list[object]:
         has_power = self.defaults >= max(self.settings.min_defaults, 2) and not np.isnan(self.power_range[0])
@@ -109,8 +113,7 @@ def by_grade(tested: pd.DataFrame, grades: Sequence[str], settings: BacktestSett
     for grade in grades:
         if len(own := tested[tested["grade"] == grade]):
             result = Result.of(own, settings)
-            light = high_is_good(result.too_low_p_value, settings.p_value_limits)
-            test = Lit(p_value(result.too_low_p_value), None if light == "green" and result.expected < 1 else light)
+            test = Lit(p_value(result.too_low_p_value), result.grade_light)
             rates = percent(result.expected / result.graded), percent(result.observed / result.graded)
             rows.append([grade, result.cases, result.defaults, *rates, test])
     names = ["Grade", "Cases", "Defaults", "Mean PD", "Share that defaulted", "Is the PD high enough? p-value"]
@@ -121,16 +124,18 @@ def by_grade(tested: pd.DataFrame, grades: Sequence[str], settings: BacktestSett
     return Listing("By grade, pooled", Grid(names, rows), note)
 
 
-def by_segment(tested: pd.DataFrame, settings: BacktestSettings) -> Listing:
-    rows = [[name, *Result.of(own, settings).cells()] for name, own in _segments(tested)]
+def by_segment(tested: pd.DataFrame, inputs: pd.DataFrame, settings: BacktestSettings) -> Listing:
+    rows = [[name, *Result.of(own, settings).cells()] for name, own in _segments(tested, inputs)]
     note = "Size is the third of its cohort by total assets, or else by balance. Only the largest groups are shown."
     return Listing("By segment, pooled", Grid(_names("Segment", settings), rows), note)
 
 
-def _segments(tested: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+def _segments(tested: pd.DataFrame, inputs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     share = tested.groupby("month")["size"].rank(pct=True)
     tested = tested.assign(size=pd.cut(share, [0, 1 / 3, 2 / 3, 1], labels=["small", "medium", "large"]))
-    for column, words in _SEGMENTS.items():
+    categories = inputs.select_dtypes("category").drop(columns=list(tested), errors="ignore")
+    tested = tested.join(categories)
+    for column, words in (_SEGMENTS | {str(name): str(name) for name in categories}).items():
         sizes = tested[column].value_counts(sort=column != "size")
         for value in sizes[sizes > 0].index[:_MOST_SEGMENTS] if (sizes > 0).sum() > 1 else ():
             yield f"{words}: {value}", tested[tested[column] == value]

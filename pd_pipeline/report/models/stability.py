@@ -30,7 +30,9 @@ def _tested(value: float, settings: BacktestSettings) -> Lit:
 
 def supervisory_tests(subject: Subject, grades: Sequence[str], settings: BacktestSettings) -> Listing:
     rows = [*_power(subject, settings), *_migration(subject, grades, settings), *_crowding(subject, grades, settings)]
-    note = f"The tests of the European Central Bank's validation reports. A p-value is {below(settings.p_value_limits)}."
+    note = (
+        f"The tests of the European Central Bank's validation reports. A p-value is {below(settings.p_value_limits)}."
+    )
     return Listing("The supervisor's tests", Grid(["Question", "What was measured", "p-value"], rows), note)
 
 
@@ -41,7 +43,9 @@ def _power(subject: Subject, settings: BacktestSettings) -> Iterator[list[object
         yield [POWER_TEST, f"Too few defaults to tell: this needs two cohorts with {least} each.", Lit("–", None)]
         return
     areas = [area_and_error(*outcomes(own))[0] for own in (years[0], years[-1])]
-    words = [f"{area:.3f} for {own['month'].iloc[0]:%b %Y}" for area, own in zip(areas, (years[0], years[-1]), strict=True)]
+    words = [
+        f"{area:.3f} for {own['month'].iloc[0]:%b %Y}" for area, own in zip(areas, (years[0], years[-1]), strict=True)
+    ]
     found = supervisory.power_decline_p_value(areas[0], *outcomes(years[-1]))
     yield [POWER_TEST, f"The AUC was {words[0]}, and {words[1]}.", _tested(found, settings)]
 
@@ -69,7 +73,7 @@ def _migration(subject: Subject, grades: Sequence[str], settings: BacktestSettin
     if count := int((~np.isnan(tests)).sum()):
         start, end = np.unravel_index(np.nanargmin(tests), tests.shape)
         failed = int((tests < settings.p_value_limits[1]).sum())
-        text = f"Of {count} moves, {failed} are significantly commoner than the move one grade shorter. The clearest is "
+        text = f"Significantly commoner than the move one grade shorter: {failed} of {count} moves. The clearest is "
         text += f"{grades[start]} to {grades[end]}; its p-value is multiplied by {count}, as so many were tested."
         yield ["Are longer moves rarer than shorter ones?", text, _tested(min(tests[start, end] * count, 1), settings)]
 
@@ -82,8 +86,13 @@ def _crowding(subject: Subject, grades: Sequence[str], settings: BacktestSetting
     counts = [graded["grade"][graded["month"] == month].value_counts() for month in months]
     first, now = (own.reindex(grades, fill_value=0).to_numpy(dtype=float) for own in counts)
     text = f"The Herfindahl index was {supervisory.herfindahl(first):.2f} in {months[0]:%b %Y}, and is "
-    text += f"{supervisory.herfindahl(now):.2f}: 1 is all in one grade. The largest grade holds {now.max() / now.sum():.0%}."
-    yield ["Have the grades grown more crowded?", text, _tested(supervisory.concentration_p_value(first, now), settings)]
+    text += f"{supervisory.herfindahl(now):.2f}: 1 is all in one grade. "
+    text += f"The largest grade holds {now.max() / now.sum():.0%}."
+    yield [
+        "Have the grades grown more crowded?",
+        text,
+        _tested(supervisory.concentration_p_value(first, now), settings),
+    ]
 
 
 def input_drift(subject: Subject, settings: BacktestSettings) -> Listing:

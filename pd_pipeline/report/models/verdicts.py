@@ -11,6 +11,7 @@ from pd_pipeline.report.models.rival import Contest
 from pd_pipeline.report.templates import Lit
 
 _RANKS = {"green": "well", "amber": "only fairly well", "red": "poorly"}
+_FEWEST_TO_SPREAD = 20
 
 
 class Verdict(NamedTuple):
@@ -19,7 +20,7 @@ class Verdict(NamedTuple):
 
 
 def verdict(subject: Subject, pooled: Result, rival: Contest, has_declined: bool) -> Verdict:
-    """The worse of ranking and level. A fall in power, a lost contest or a year far off makes a pass doubtful."""
+    """The worse of ranking and level. A lost contest, or any of the `_doubts`, makes a pass doubtful."""
     if not pooled.cases:
         return Verdict(Lit("not tested", None), [_why_untested(subject)])
     doubts = list(_doubts(subject, pooled, has_declined))
@@ -58,7 +59,8 @@ def _ranking(pooled: Result) -> str:
 def _level(pooled: Result) -> str:
     if not pooled.graded:
         return "It had no calibrated PDs yet, so their level cannot be tested."
-    counts = f"it expected {pooled.expected:,.{0 if pooled.expected >= 10 else 1}f} defaults, and there were {pooled.observed:,}."
+    expected = f"{pooled.expected:,.{0 if pooled.expected >= 10 else 1}f}"
+    counts = f"it expected {expected} defaults, and there were {pooled.observed:,}."
     if not pooled.level_light:
         return f"There are too few defaults to tell whether its level is right: {counts}"
     side = "too low" if pooled.expected < pooled.observed else "too high"
@@ -69,6 +71,16 @@ def _level(pooled: Result) -> str:
 def _doubts(subject: Subject, pooled: Result, has_declined: bool) -> Iterator[str]:
     if has_declined:
         yield "Its power has fallen significantly since its first year."
+    graded = {
+        grade: Result.of(own, pooled.settings) for grade, own in subject.tested.dropna(subset="pd").groupby("grade")
+    }
+    short = [grade for grade, own in graded.items() if own.grade_light == own.level_light == "red"]
+    if short:
+        names = ", ".join(sorted(map(str, short), key=lambda grade: graded[grade].expected / graded[grade].graded))
+        yield f"Its PDs were far too low in the grades {names}."
+    shares = subject.current["grade"].value_counts(normalize=True)
+    if len(subject.current) >= _FEWEST_TO_SPREAD and shares.max() > pooled.settings.concentration_limits[1]:
+        yield f"It puts {shares.max():.0%} of those it rates in one grade, {shares.idxmax()}."
     years = {month: Result.of(own, pooled.settings) for month, own in subject.tested.groupby("month")}
     far = {f"{month:%Y}": year for month, year in years.items() if year.level_light == "red"}
     if far and len(years) > 1:

@@ -10,7 +10,7 @@ from pd_pipeline.core.arrays import Floats
 from pd_pipeline.core.statistics import calibration
 from pd_pipeline.core.statistics.delong import accuracy_ratio_interval, delong_p_value
 from pd_pipeline.core.statistics.power import accuracy_ratio, caught_shares, kolmogorov_smirnov
-from pd_pipeline.validation.backtest.lights import high_is_good, low_is_good
+from pd_pipeline.validation.backtest.lights import high_is_good, low_is_good, too_low_light
 from pd_pipeline.validation.backtest.settings import BacktestSettings
 
 Record = dict[str, Any]
@@ -119,9 +119,8 @@ def grades(cohort: pd.DataFrame, settings: BacktestSettings) -> pd.DataFrame:
     pooled = _pooled(cohort, "calibrated_pd", cohort["position"].dropna().to_numpy(dtype=int))
     counts = _columns(pooled, "predicted_rate")
     jeffreys = calibration.jeffreys_p_value(*counts)
-    lights = np.array([high_is_good(value, settings.p_value_limits) for value in jeffreys], dtype=object)
-    # A grade in which less than one default was expected can fail the test, but proves nothing by passing it.
-    lights[(lights == "green") & (pooled["expected"] < 1).to_numpy()] = None
+    tests = zip(jeffreys, pooled["expected"], pooled["defaults"], strict=True)
+    lights = np.array([too_low_light(*test, settings.p_value_limits) for test in tests], dtype=object)
     return pooled.assign(
         binomial_p_value=calibration.binomial_p_value(*counts),
         correlated_binomial_p_value=calibration.correlated_p_value(*counts, settings.correlation),
@@ -154,8 +153,8 @@ def calibration_metrics(
         "jeffreys_p_value": float(calibration.jeffreys_p_value(*whole)),
     }
     for test, p_value in p_values.items():
-        light = high_is_good(p_value, settings.p_value_limits)
-        if light == "green" and predicted * cases.sum() < 1:
+        light = too_low_light(p_value, predicted * cases.sum(), defaults, settings.p_value_limits)
+        if not light and predicted * cases.sum() < 1:
             yield Metric(test, p_value, None, "too few to judge: less than one default was expected")
         else:
             yield Metric(test, p_value, light)

@@ -6,4 +6,4 @@ select
     edf_ratios.value,
     null::varchar as category
 from edf_ratios
-where list_contains($months, edf_ratios.month)
+where list_contains($months, edf_ratios.month) and edf_ratios.contribution_1y <> 0
