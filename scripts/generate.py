@@ -29,7 +29,7 @@ use is `pd` in [`answers.obligors`](#answersobligors), and the provision is `ecl
 Tables have three ranks: [answers](#answers) for everyone, [evidence](#evidence) for a validator, and [papers](#papers)
 for a reader of one method's paper. Key columns are bold. `month` is the month's first day, and PDs are fractions. A
 table is empty where its method does not run. `input` holds the validated feeds, `closed` every
-[signed version](operations.md#closing-a-month) of a result table, and `custom` your own
+[signed version](closing.md) of a result table, and `custom` your own
 [models](sql-recipes.md#your-own-tables).
 """
 SETTINGS = """# Settings

@@ -69,7 +69,7 @@ def _line(ratio: Definition, values: Floats, defaulted: Mask, evidence: Floats, 
     if len(knots) < 2:
         return None
     nearest = np.searchsorted((knots[1:] + knots[:-1]) / 2, values[known])
-    statements = np.bincount(nearest, evidence[known], len(knots))
-    counted = Curve(knots, knots, statements, np.bincount(nearest, (evidence * defaulted)[known], len(knots)))
+    counts = (np.bincount(nearest, one[known], len(knots)).astype(float) for one in (evidence, evidence * defaulted))
+    counted = Curve(knots, knots, *counts)
     places = np.clip(ndtri(counted.percentiles), _PLACES[0], _PLACES[-1])
     return replace(counted, probits=ndtri(rate) + (-places if ratio.direction == "falls" else places))

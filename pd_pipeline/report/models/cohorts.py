@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from importlib.resources import files
+from typing import Any
 
 import pandas as pd
 
@@ -80,7 +81,7 @@ class Subject:
     def inputs(self) -> pd.DataFrame:
         """A column for each input, and a row for each row of `rated`."""
         keys = pd.MultiIndex.from_frame(self.rated[["month", "entity_id"]])
-        columns = {}
+        columns: dict[object, pd.Series[Any]] = {}
         if self.has_query("inputs"):
             rows = self._frame(f"{self.method}_inputs", [self.view.month, *self.cohort_months])
             rows["row"] = keys.get_indexer(pd.MultiIndex.from_frame(rows[["month", "entity_id"]]))

@@ -71,7 +71,7 @@ def _migration(subject: Subject, grades: Sequence[str], settings: BacktestSettin
     yield ["How far do grades move?", f"{text}{down} and {up}: 1 is the farthest possible move.", Lit("–", None)]
     tests = supervisory.migration_p_values(moves)
     if count := int((~np.isnan(tests)).sum()):
-        start, end = np.unravel_index(np.nanargmin(tests), tests.shape)
+        start, end = divmod(int(np.nanargmin(tests)), len(grades))
         failed = int((tests < settings.p_value_limits[1]).sum())
         text = f"Significantly commoner than the move one grade shorter: {failed} of {count} moves. The clearest is "
         text += f"{grades[start]} to {grades[end]}; its p-value is multiplied by {count}, as so many were tested."

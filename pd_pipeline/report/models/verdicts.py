@@ -80,7 +80,7 @@ def _doubts(subject: Subject, pooled: Result, has_declined: bool) -> Iterator[st
         yield f"Its PDs were far too low in the grades {names}."
     shares = subject.current["grade"].value_counts(normalize=True)
     if len(subject.current) >= _FEWEST_TO_SPREAD and shares.max() > pooled.settings.concentration_limits[1]:
-        yield f"It puts {shares.max():.0%} of those it rates in one grade, {shares.idxmax()}."
+        yield f"It puts {shares.max():.0%} of those it rates in one grade, {shares.idxmax()!s}."
     years = {month: Result.of(own, pooled.settings) for month, own in subject.tested.groupby("month")}
     far = {f"{month:%Y}": year for month, year in years.items() if year.level_light == "red"}
     if far and len(years) > 1:
