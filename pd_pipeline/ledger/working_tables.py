@@ -45,6 +45,7 @@ WORKING_TABLES = (
         date="due_date paid_date",
         double="amount credited",
     ),
+    working_table("type_names", "folded_type", varchar="folded_type facility_type"),
     _FACILITY_MONTHS,
     replace(_FACILITY_MONTHS, name="dormant_facilities"),
     working_table(

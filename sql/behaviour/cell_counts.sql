@@ -16,11 +16,7 @@ with memberships as (
 
 select
     period_updates.month,
-    case
-        when period_updates.facility_id is null then 'all'
-        when period_updates.facility_type = 'all' then 'all (facility type)'
-        else coalesce(period_updates.facility_type, 'unspecified')
-    end as grid,
+    if(period_updates.facility_id is null, 'all', portfolio_name(period_updates.facility_type)) as grid,
     coalesce(memberships.cell, 0) as cell,
     count(*) as updates,
     count(*) filter (period_updates.is_credit_event) as events,

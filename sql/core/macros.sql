@@ -19,3 +19,6 @@ create macro refuse(message) as error('refused: ' || message);
 
 -- An id without its case, its punctuation and the leading zeros of its numbers.
 create macro bare_id(id) as regexp_replace(regexp_replace(lower(id), '[^\pL\d]', '', 'g'), '(^|\D)0+(\d)', '\1\2', 'g');
+
+-- A facility type as the name of a portfolio or grid, where `all` is the name of the total.
+create macro portfolio_name(name) as if(name = 'all', 'all (facility type)', coalesce(name, 'unspecified'));

@@ -15,7 +15,7 @@ select
     balance,
     rate,
     status_date,
-    facility_type,
+    type_names.facility_type,
     funded,
     credit_limit as "limit",
     start_date,
@@ -37,3 +37,4 @@ select
     tape_event,
     if(coalesce(end_date >= $month, true), news.worst_days, null) as worst_tape_days
 from facility_outcomes
+left join type_names on folded(facility_outcomes.facility_type) = type_names.folded_type

@@ -31,7 +31,7 @@ entities as (
 select
     $month as month,
     entities.kind,
-    coalesce(amounts.facility_type, terms.facility_type) as facility_type,
+    coalesce(type_names.facility_type, amounts.facility_type) as facility_type,
     amounts.due_date,
     amounts.paid_date,
     sum(amounts.amount::decimal(38, 6)) as amount,
@@ -39,4 +39,5 @@ select
 from amounts
 left join terms using (entity_id, facility_id)
 left join entities using (entity_id)
+left join type_names on folded(coalesce(amounts.facility_type, terms.facility_type)) = type_names.folded_type
 group by all

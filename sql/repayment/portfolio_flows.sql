@@ -34,9 +34,7 @@ flows as (
     union all by name
     select
         month,
-        unnest([
-            'all', if(facility_type = 'all', 'all (facility type)', coalesce(facility_type, 'unspecified'))
-        ]) as portfolio_id,
+        unnest(['all', portfolio_name(facility_type)]) as portfolio_id,
         delayed,
         written_off,
         is_active

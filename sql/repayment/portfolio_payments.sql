@@ -7,8 +7,6 @@ select
     sum(amount::decimal(38, 6)) as amount,
     sum(credited::decimal(38, 6)) as credited
 from payment_delays
-cross join
-    unnest(['all', if(facility_type = 'all', 'all (facility type)', coalesce(facility_type, 'unspecified'))])
-        as portfolios (portfolio_id)
+cross join unnest(['all', portfolio_name(facility_type)]) as portfolios (portfolio_id)
 where $lower_kinds::varchar[] is null or list_contains($lower_kinds::varchar[], kind)
 group by all

@@ -200,3 +200,9 @@ def test_amounts_are_published_in_the_reporting_currency_and_a_missing_rate_stop
     assert february[["opening", "repaid", "exchange_effect", "closing"]].tolist() == [1900, 80, -100, 1720]
     with pytest.raises(InputError, match="no rate for USD in 2023-03, which facility f of abroad needs"):
         compute(STAGE, "2023-01:2023-03", 'reporting_currency = "EUR"', **feeds)
+
+
+def test_spellings_of_a_facility_type_are_one_type():
+    rows = tape({"first": [0, 0], "second": [None, 0]})
+    rows = [row | {"facility_type": "term loan" if row["entity_id"] == "first" else "TERM_LOAN"} for row in rows]
+    assert set(compute(STAGE, "2023-02", delinquency=rows)["facility_status"]["facility_type"]) == {"term loan"}
