@@ -13,7 +13,7 @@ endif
 # Two processes with several BLAS threads each only get in each other's way.
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --dist loadgroup --no-loadscope-reorder
 
-.PHONY: install demo test test-all lint generate
+.PHONY: install demo test test-all test-lowest lint generate
 
 install: .venv/.installed
 
@@ -27,6 +27,13 @@ test: .venv/.installed-dev
 # These often wait for a server, so a third process keeps two cores busy.
 test-all: test
 	$(PYTEST) --numprocesses 3 -m slow
+
+# The quick tests on the oldest libraries that pyproject.toml allows. Run it when a bound or an import changes.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv/lowest
+	sed -n '/^dependencies/,/^]/s/.*"\(.*\)>=\([^,"]*\).*/\1==\2/p' pyproject.toml > .venv/lowest/bounds.txt
+	.venv/lowest/bin/python -m pip install --quiet --constraint .venv/lowest/bounds.txt --editable ".[dev]"
+	OMP_NUM_THREADS=1 .venv/lowest/bin/pytest --dist loadgroup --numprocesses 2 -m "not slow"
 
 lint: .venv/.installed-dev .venv/.installed-celery
 	$(BIN)/ruff check .

@@ -15,7 +15,16 @@ RANKS: dict[Rank, str] = {
     "papers": "For a reader of one method's paper. A column named pd here is that paper's, not the final PD.",
 }
 # A method's tables follow its paper, but for those that show the fitted model behind a PD.
-_MODEL_ENDINGS = ("_models", "_challenger", "_effects", "_weights", "_calibration", "default_curves", "edf_curves")
+_MODEL_ENDINGS = (
+    "_models",
+    "_model_changes",
+    "_challenger",
+    "_effects",
+    "_weights",
+    "_calibration",
+    "default_curves",
+    "edf_curves",
+)
 
 
 class Entry(NamedTuple):

@@ -67,6 +67,16 @@ def test_dates_that_were_half_swapped_are_refused_until_a_setting_undoes_it(tmp_
     assert kept.column("payments", "paid_date")[1] == date(2023, 9, 2)
 
 
+def test_half_swapped_dates_are_noticed_in_text_and_across_columns(tmp_path):
+    header = ",".join(PAYMENTS) + "\n"
+    rows = ["a,L,15/01/2023,2023-02-01,1,1", "b,L,28/01/2023,2023-09-02,1,1"]
+    assert (
+        "warning, column paid_date: line 2" in loaded(tmp_path, {"payments/p.csv": header + "\n".join(rows)}).problems
+    )
+    rows += ["c,L,20/02/2023,20/02/2023,1,1", "d,L,14/03/2023,21/03/2023,1,1"]
+    assert "swap_day_and_month" in loaded(tmp_path, {"payments/p.csv": header + "\n".join(rows)}).refusal
+
+
 def long_id_in_parquet():
     pq.write_table(pa.table([[4.1002345678901234e17], ["L"], ["2023-01-31"], [0]], NAMES[:4]), content := io.BytesIO())
     return content.getvalue()
@@ -77,10 +87,11 @@ def long_id_in_parquet():
     [
         ("t.csv", f"{TAPE}4.10023E+11,L1,2023-01-31,0,1000\n"),
         ("t.csv", f'{TAPE}ada,"4,10023e+11",2023-01-31,0,1000\n'),
+        ("t.csv", f"{TAPE}4.10023E11,L1,2023-01-31,0,1000\n"),
         ("t.xlsx", workbook({"Sheet": [NAMES, [4100234567890120.0, "L1", "2023-01-31", 0, 1000]]})),
         ("t.parquet", long_id_in_parquet()),
     ],
-    ids=["point", "comma", "sixteen digits", "float"],
+    ids=["point", "comma", "no sign", "sixteen digits", "float"],
 )
 def test_ids_that_have_lost_their_last_digits_are_refused(tmp_path, name, content):
     settings = "[feeds.delinquency]\nmax_rejected_share = 1"

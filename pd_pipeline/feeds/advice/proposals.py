@@ -230,7 +230,8 @@ def advice_on_rows(db: Connection, search: HeaderSearch, table: CellTable) -> Se
             advice["missing"] = {column: example}
         elif column == "days_past_due" and 0 < len(found := db.execute(codes).fetchall()) <= _MOST_CODES:
             if all(len(code) <= 3 or count > 2 for (code,) in found):
-                advice["codes"] = {column: {code: "..." for (code,) in found}}
+                own = settings.codes.get(column, {}) | {code: "..." for (code,) in found}
+                advice["codes"] = settings.codes | {column: own}
         elif column not in feed.names and distinct == 1 and re.fullmatch("[A-Z]{1,5}", example or ""):
             advice["missing"] = [*(settings.missing if isinstance(settings.missing, list) else ()), example]
         elif cause == "a value is required" and column in header.positions and not settings.reshapes:

@@ -70,7 +70,10 @@ class Trials:
                 check.cause += "" if check.advice else _NONE
 
     def _parsed(self, lines: Sequence[str]) -> Advice:
-        return dict(tomllib.loads("\n".join(lines)).get("feeds", {}).get(self.feed.name, {}))
+        try:
+            return dict(tomllib.loads("\n".join(lines)).get("feeds", {}).get(self.feed.name, {}))
+        except tomllib.TOMLDecodeError:  # A header may hold a character that TOML does not allow.
+            return {}
 
     def _tried(self, advice: Advice, path: Path, name: str, table: str) -> list[str]:
         needed = {column for group in self.feed.header_needs for column in group}

@@ -102,7 +102,8 @@ def _needs_a_closer_look(db: Connection, search: HeaderSearch, header: Header) -
     """Whether a cell of the right form may yet be a missing value or a damaged id, or the last row for a sum."""
     feed, missing, longest = search.feed, ", ".join(map(literal, _MISSING)), max(map(len, _MISSING))
     odd = {
-        "varchar": f"(strlen({{0}}) <= {longest} and lower({{0}}) in ({missing}) or contains({{0}}, '+'))",
+        "varchar": f"(strlen({{0}}) <= {longest} and lower({{0}}) in ({missing}) "
+        "or contains({0}, '+') or {0} like '_.%E%')",
         "date": f"{{0}} not between date '{FIRST_YEAR}-01-01' and date '{LAST_YEAR}-12-31'",
     }
     tests = [odd[feed.types[name]].format(identifier(name)) for name in header.positions if feed.types[name] in odd]

@@ -70,7 +70,9 @@ class Typer:
         for column in columns:
             self._keep_if_foreign(column)
         self._join(columns)
-        for name in (column.name for column in columns if column.name in self.feed.key and column.name.endswith("_id")):
+        for name in (
+            column.name for column in columns if column.name in self.feed.names and column.name.endswith("_id")
+        ):
             spreadsheets.refuse_cut_ids(self.db, name, self.table.header.label(name))
         return {column.name: column.kind or "" for column in columns}
 
@@ -303,23 +305,27 @@ class Typer:
 
     def _undo_swaps(self, columns: list[_Column]) -> None:
         """Where one column shows that a spreadsheet swapped days and months, the file's others have suffered too."""
-        swappable = {one.name: spreadsheets.swappable(one.days) for one in columns if one.days and not self.table.typed}
-        columns = [one for one in columns if swappable.get(one.name) and one.name not in self.table.header.constants]
-        damaged = [one for one in columns if one.days and spreadsheets.has_only_days_left_as_text(one.days)]
+        found = [(one, one.days) for one in columns if one.days and one.name not in self.table.header.constants]
+        swaps = [(one, days, other) for one, days in found if (other := spreadsheets.swappable(days))]
+        if self.table.typed or not swaps or self.settings.swap_day_and_month is False:
+            return
+        mixed = [swap for swap in swaps if spreadsheets.has_only_days_left_as_text([swap[1]])]
+        is_suspect = mixed or spreadsheets.has_only_days_left_as_text([days for _, days in found])
         if self.settings.swap_day_and_month:
-            for column in columns:
-                assert column.days
-                column.days.readings |= {text: {dates.ANY: day} for text, day in swappable[column.name].items()}
-                if not damaged:
+            for column, days, other in swaps:
+                days.readings |= {text: {dates.ANY: day} for text, day in other.items()}
+                if not is_suspect:
                     cause = "swap_day_and_month swaps its dates, though this file shows no sign that they need it."
                     self.notes.append((column.name, cause))
-        elif damaged and self.settings.swap_day_and_month is None:
-            text, day = min(swappable[damaged[0].name].items())
+        elif is_suspect:
+            column, days, other = (mixed or swaps)[0]
+            text, day = min(other.items())
             cause = spreadsheets.SWAPPED.format(day=day, feed=self.feed.name)
-            refusal = self._refuse(damaged[0], self._cell_of(damaged[0], text), cause)
-            if not self.table.delimiter:
+            refusal = self._refuse(column, self._cell_of(column, text), cause)
+            # Columns may differ for other reasons, and so may a few cells of a text file.
+            if mixed and (not self.table.delimiter or len(days.readings) > spreadsheets.FEW_DATES):
                 raise refusal
-            self.notes.append((damaged[0].name, str(refusal)))  # In text, two forms of date can have other causes.
+            self.notes.append((column.name, str(refusal)))
 
     def _resolve(self, column: _Column, days: dates.DateColumn, told: set[tuple[str, ...]]) -> dates.Resolved:
         """A further column that is not wholly and clearly dates gets nothing here, and stays text."""

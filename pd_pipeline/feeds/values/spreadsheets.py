@@ -1,6 +1,7 @@
 """The harm that a spreadsheet does to ids and dates when it opens an extract."""
 
 import re
+from collections.abc import Sequence
 from datetime import date
 
 from pd_pipeline.core.database import Connection, identifier
@@ -8,12 +9,13 @@ from pd_pipeline.feeds.formats.limits import FileRefusedError
 from pd_pipeline.feeds.values.dates import ANY, DAY_FIRST, MONTH_FIRST, DateColumn, readings
 
 SWAPPED = (
-    "may mean {day}. The column's dates with a day above 12 are text, and all others are date cells, so a spreadsheet "
+    "may mean {day}. The dates with a day above 12 are text, and the others are date cells, so a spreadsheet "
     "seems to have taken days for months. To undo that, set swap_day_and_month = true under [feeds.{feed}]. "
     "If the dates are right, set it to false."
 )
+FEW_DATES = 3
 # An exponent of 00 is our own mark for a number cell.
-_SCIENTIFIC = r"\d(?:[.,]\d+)?[Ee]\+0?(?:0[1-9]|[1-9]\d)"
+_SCIENTIFIC = r"\d(?:[.,]\d+)?[Ee]\+0?(?:0[1-9]|[1-9]\d)|\d\.\d+E[1-9]\d?"
 _DATE_CELL = re.compile(r"\d{4}-\d\d-\d\d(?:[T ].*)?|\d{5}")
 
 
@@ -27,7 +29,7 @@ def refuse_cut_ids(db: Connection, column: str, label: str) -> None:
     name = identifier(column)
     line, value = db.execute(
         f"select source_line(min(line)), arg_min({name}, line) from typed "
-        f"where contains({name}, '+') and regexp_full_match({name}, ?)",
+        f"where (contains({name}, '+') or {name} like '_.%E%') and regexp_full_match({name}, ?)",
         [_SCIENTIFIC],
     ).fetchall()[0]
     if value:
@@ -46,7 +48,8 @@ def swappable(column: DateColumn) -> dict[str, date]:
     return {text: day.replace(month=day.day, day=day.month) for text, day in cells.items() if day.day != day.month}
 
 
-def has_only_days_left_as_text(column: DateColumn) -> bool:
+def has_only_days_left_as_text(columns: Sequence[DateColumn]) -> bool:
     """A spreadsheet that expects the month first leaves 15/01/2023 as text, and reads 09/02/2023 as 2 September."""
-    texts = [found for found in map(readings, column.readings) if DAY_FIRST in found or MONTH_FIRST in found]
+    every = (readings(text) for column in columns for text in column.readings)
+    texts = [found for found in every if DAY_FIRST in found or MONTH_FIRST in found]
     return bool(texts) and not any(DAY_FIRST in found and MONTH_FIRST in found for found in texts)
