@@ -5,7 +5,7 @@ with statuses as (
     where
         month = $month and is_borrower and ($lower_kinds::varchar[] is null or entity_id in (
             select listed.entity_id from listed_customers as listed
-            where $month between listed.holds_from and listed.holds_until
+            where $lower_kinds::varchar[] is not null and $month between listed.holds_from and listed.holds_until
         ))
 ),
 

@@ -1,5 +1,4 @@
 -- One row per month and customer that had an open facility in it, or that the ledger holds in default.
--- materialized: view
 with totals as (
     select
         month,

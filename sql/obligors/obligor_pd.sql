@@ -1,5 +1,4 @@
 -- One row per month and entity that is scored, has an open facility or has an override in force.
--- materialized: view
 with sources as (
     select
         month,
