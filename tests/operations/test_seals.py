@@ -2,10 +2,10 @@
 
 import errno
 import hashlib
-import json
 import os
 import re
 import shutil
+import subprocess
 from itertools import count
 from pathlib import Path
 
@@ -16,8 +16,8 @@ from pd_pipeline.cli import main
 from pd_pipeline.engine.projects import open_project
 from pd_pipeline.store.closings import all_closings
 
-from small_project import add_settings, publish, rows, write_balances
-from support import cli, write_project
+from small_project import add_settings, publish, rows, write_balances, write_tiny_project
+from support import cli, cli_process, write_project
 
 
 def close(project, month, *more, expect=0):
@@ -190,29 +190,47 @@ def test_a_failure_at_any_write_leaves_all_or_nothing(sealed_once, tmp_path, mon
     assert outcomes == {0, 1} and failing > 8
 
 
-def as_closed_by_format_2(project):
-    """That release wrote the same files, less the seal and the inputs."""
-    shutil.rmtree(project / "closed/inputs")
-    for path in [*project.glob("closed/*/*/seal-*"), *project.glob("closed/*/*/report-before*")]:
-        path.unlink()
-    for path in project.glob("closed/*/*/*.json"):
-        newer = ("release", "code_version", "inputs", "changed_inputs", "findings", "sha256")
-        path.write_text(json.dumps({k: v for k, v in json.loads(path.read_text()).items() if k not in newer}))
-    (project / "warehouse.duckdb").unlink()
+@pytest.mark.slow
+def test_closings_of_release_25ec710_are_hashed_once_unless_they_are_broken_already(tmp_path):
+    archive = subprocess.run(["git", "archive", "25ec710"], cwd=Path(__file__).parents[2], capture_output=True)
+    if archive.returncode:
+        pytest.skip("the checkout lacks the history back to release 25ec710")
+    (old := tmp_path / "release").mkdir()
+    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=old, check=True)
+    for name in ("assets", "sql", "expectations"):
+        (old / name).rename(old / "pd_pipeline" / name)
+    project, signed = write_tiny_project(tmp_path / "project"), ["--month", "2024-01", "--by", "Finance"]
+    for command, *more in (["run"], ["close", *signed], ["reopen", *signed, "--reason", "Why"], ["close", *signed]):
+        cli_process(command, project, *more, cwd=old, env=os.environ | {"PYTHONPATH": str(old)})
+    before, path = files_of(project / "closed"), project / "closed/2024-01/v2/e_mu.parquet"
+
+    path.write_bytes(path.read_bytes()[:-9])
+    assert "2024-01/v2/e_mu.parquet is missing or damaged" in cli("status", project, expect=2).stderr
+    path.write_bytes(before["2024-01/v2/e_mu.parquet"])
+    assert "as none were kept" in cli("explain", project, "retail", "--month", "2024-01").stdout
+    cli("report", project, "--models")
+    close(project, "2024-02")
+    publish(project)
+    assert files_of(project / "closed").items() >= before.items()
+    listing = "select length(seal), has_kept_inputs from audit.closings order by month"
+    assert rows(project, listing) == [[64, False], [64, False], [64, True]]
+    said = cli("verify", project).stdout
+    assert "no kept inputs" in said and "2024-02/v1: proved" in said and "Another release computed it" in said
+    shutil.copy(project / "closed/2024-02/v1/e_mu.parquet", path)
+    assert "e_mu.parquet has changed" in cli("verify", project, expect=2).stderr
 
 
-def test_a_closing_without_a_seal_is_hashed_once_unless_it_is_broken_already(sealed):
-    as_closed_by_format_2(sealed)
-    path = sealed / "closed/2024-02/v1/e_mu.parquet"
-    content = path.read_bytes()
-    path.write_bytes(content[:-9])
-    assert "2024-02/v1/e_mu.parquet is missing or damaged" in cli("run", sealed, expect=2).stderr
-    path.write_bytes(content)
-    publish(sealed)
-    assert rows(sealed, "select distinct length(seal), has_kept_inputs from audit.closings") == [[64, False]]
-    assert "no kept inputs" in cli("verify", sealed).stdout
-    shutil.copy(sealed / "closed/2024-01/v2/e_mu.parquet", path)
-    assert "e_mu.parquet has changed" in cli("verify", sealed, expect=2).stderr
+@pytest.mark.slow
+def test_twelve_closings_of_a_growing_book_keep_each_input_once(tmp_path, monkeypatch):
+    monkeypatch.setattr("pd_pipeline.engine.sign_off.render_page", lambda *_, **__: "<html><!--seal--></html>")
+    (tmp_path / "pd.toml").write_text("report.enabled = false")
+    for month in range(1, 13):
+        write_balances(tmp_path, f"2024-{month:02}")
+        publish(tmp_path)
+        close(tmp_path, f"2024-{month:02}")
+    given = [*files_of(tmp_path / "inbox").values(), (tmp_path / "pd.toml").read_bytes()]
+    assert sorted(files_of(tmp_path / "closed/inputs").values()) == sorted(given)
+    assert cli("verify", tmp_path).stdout.count("proved") == 12
 
 
 @pytest.mark.slow
