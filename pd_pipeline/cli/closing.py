@@ -36,7 +36,8 @@ def close(project: "Project", month: date, by: str, accept: str | None) -> None:
     closing = close_month(project, month, by, accept)
     for finding in closing.findings:
         log.warning(f"Finding, {printable(in_words(finding))}")
-    click.echo(f"Closed {label(month)}. Its rows, report and inputs are in {project.closed}; back that folder up.")
+    click.echo(f"Closed {label(month)}. Its rows and report are in {project.closed / label(month)}.")
+    click.echo(f"Its inputs are beside them: back up all of {project.closed}.")
     click.echo(f"Seal: {closing.seal}")
 
 

@@ -34,7 +34,7 @@ def simulate_companies(rng: np.random.Generator, stress: Floats) -> dict[str, pd
     accounts = accounts[["entity_id"]].assign(**dates).join(accounts.drop(columns="entity_id"))
     ids = accounts["entity_id"][accounts["published_date"] <= MONTH_ENDS[-1]].unique()
     entities = pd.DataFrame({"entity_id": ids, "name": names_of(ids), "kind": "company", "country": _COUNTRY})
-    return {"entities": entities, "statements": accounts, "defaults": failures, "exposures": _loans(rng, failures)}
+    return {"entities": entities, "statements": accounts, "defaults": failures, **_loans(rng, failures)}
 
 
 def _accounts(rng: np.random.Generator, assets: Floats, health: Floats, times: float) -> pd.DataFrame:
@@ -58,11 +58,11 @@ def _accounts(rng: np.random.Generator, assets: Floats, health: Floats, times: f
     return pd.DataFrame(amounts).round()
 
 
-def _loans(rng: np.random.Generator, failures: pd.DataFrame) -> pd.DataFrame:
+def _loans(rng: np.random.Generator, failures: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Credit lines to the first companies of those that were still open half a year before the end."""
     ends, ids = MONTH_ENDS[-MONTHS:], identifiers("company-", COMPANIES)
     chosen = ids[~np.isin(ids, failures["entity_id"][failures["default_date"] <= ends[-7]])][:BORROWING]
-    return pd.DataFrame(
+    exposures = pd.DataFrame(
         {
             "entity_id": np.tile(chosen, MONTHS),
             "facility_id": "credit line",
@@ -71,3 +71,5 @@ def _loans(rng: np.random.Generator, failures: pd.DataFrame) -> pd.DataFrame:
             "facility_type": "credit_line",
         }
     )
+    terms = {"facility_id": "credit line", "start_date": ends[0], "interest_rate": 0.06, "facility_type": "credit_line"}
+    return {"exposures": exposures, "facilities": pd.DataFrame({"entity_id": chosen, **terms})}

@@ -13,7 +13,7 @@ from pd_pipeline.core.stage import Method
 from pd_pipeline.core.wording import amount, percent
 from pd_pipeline.methods.registry import METHODS
 from pd_pipeline.pd.sources import LABELS
-from pd_pipeline.report.kept_files import kept_inputs_shown
+from pd_pipeline.report.kept_files import kept_inputs_shown, where_kept
 from pd_pipeline.report.listings import grid, interval, source_name
 from pd_pipeline.report.results import open_results
 from pd_pipeline.store.closings import closed_months
@@ -34,8 +34,10 @@ def explain(project: Project, entity: str, month: date | None) -> list[Section]:
     closed = closed_months(project)
     with open_results(project) as db:
         case = _case(db, entity, month)
-        with kept_inputs_shown(project, db, closed.get(case.now.month)):
-            return _sections(case)
+        with kept_inputs_shown(project, db, closing := closed.get(case.now.month)):
+            sections = _sections(case)
+    kept = where_kept(closing, repr(sections))
+    return sections + [("The lines above are those of the kept files", kept)] * bool(kept)
 
 
 def _case(db: Connection, entity: str, month: date | None) -> Case:

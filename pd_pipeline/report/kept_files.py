@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from pd_pipeline.core.database import Connection, literal
+from pd_pipeline.core.database import Connection
+from pd_pipeline.core.explanation import Block
 from pd_pipeline.core.project import Project
-from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.store.kept_inputs import SETTINGS, kept_name, other_inputs, run_inputs, settings_changed
 from pd_pipeline.store.records import Closing
 from pd_pipeline.store.seals import sha256
@@ -13,7 +13,7 @@ from pd_pipeline.store.seals import sha256
 
 @contextmanager
 def kept_inputs_shown(project: Project, db: Connection, closing: Closing | None) -> Iterator[None]:
-    """Within this, the schema `input` of `open_results` holds the kept files' rows, and names those files."""
+    """Within this, the schema `input` of `open_results` holds the kept files' rows."""
     with ExitStack() as stack:
         if closing and closing.inputs is not None:
             files = {name: digest for name, digest in closing.inputs.items() if name.startswith("inbox/")}
@@ -25,7 +25,6 @@ def kept_inputs_shown(project: Project, db: Connection, closing: Closing | None)
                 inputs = stack.enter_context(replica_of(project)).load(closing, lambda message: None)
                 db.execute("drop schema memory.input cascade")
                 attach_inputs(db, inputs.store.project, inputs.loads)
-            _name_kept_files(db, files)
         yield
 
 
@@ -35,12 +34,7 @@ def _has_other_settings(project: Project, db: Connection, closing: Closing) -> b
     return settings_changed(project, db) or (closing.inputs or {}).get(SETTINGS, sha256(b"")) != sha256(today)
 
 
-def _name_kept_files(db: Connection, files: dict[str, str]) -> None:
-    cases = " ".join(
-        f"when starts_with(source_file, {literal(name)}) then {literal(f' (kept as closed/{kept_name(name, digest)})')}"
-        for name, digest in sorted(files.items(), reverse=True)
-    )
-    for name in FEEDS if cases else ():
-        named = f"concat(source_file, case {cases} end) as source_file"
-        db.execute(f"alter view input.{name} rename to as_read_{name}")
-        db.execute(f"create view input.{name} as select * replace ({named}) from input.as_read_{name}")
+def where_kept(closing: Closing | None, said: str) -> list[Block]:
+    """The place under `closed/` of each input file that an explanation names."""
+    files = closing.inputs or {} if closing else {}
+    return [f"{name} is kept as closed/{kept_name(name, digest)}" for name, digest in files.items() if name in said]

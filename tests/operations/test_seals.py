@@ -122,9 +122,10 @@ def test_a_difference_is_told_from_damage_and_has_its_cause(tiny, monkeypatch):
 
 def test_explain_cites_the_kept_file_and_its_line(sealed):
     path = sealed / "inbox/portfolio_balances/2024-02.csv"
-    kept = f"2024-02.csv (kept as closed/inputs/{hashlib.sha256(path.read_bytes()).hexdigest()}.csv)"
+    kept = f"2024-02.csv is kept as closed/inputs/{hashlib.sha256(path.read_bytes()).hexdigest()}.csv"
     for _ in ("as it was closed", "after the line has moved"):
-        assert re.search(rf"{re.escape(kept)} +2\b", cli("explain", sealed, "retail", "--month", "2024-02").stdout)
+        said = cli("explain", sealed, "retail", "--month", "2024-02").stdout
+        assert kept in said and re.search(r"2024-02.csv +2\b", said)
         path.write_text(
             path.read_text().replace("\nretail", "\ncards,2024-02-28,5,1,0\nretail").replace("cards", _[:2])
         )
