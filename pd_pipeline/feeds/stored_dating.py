@@ -49,7 +49,7 @@ def dating_of(project: Project, loads: Mapping[str, FeedLoad]) -> Dating:
         last = max(folder.parent.glob(f"{_code()}-*"), key=lambda path: path.stat().st_mtime_ns, default=None)
         with scratch(project.staging) as staged, project.connect() as db:
             attach_feeds(db, project, loads)
-            dating = _Dater(db, project, loads, last, last and _read(last)).write(staged)
+            dating = _Dater(db, project, loads, last, _read(last) if last else None).write(staged)
             (staged / _RECORD).write_text(dating.model_dump_json(), encoding="utf-8")
             commit_folder(staged, folder)
     return _read(folder)

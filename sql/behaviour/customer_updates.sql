@@ -1,4 +1,8 @@
 -- One row per month and customer with an update.
 -- materialized: view
-select * from credit_updates
+select
+    month,
+    entity_id,
+    days_late
+from credit_updates
 where facility_id is null

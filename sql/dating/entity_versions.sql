@@ -1,5 +1,5 @@
 -- One row per row of `entities` that holds at some month's end, with the first and last day of those months.
--- An undated row holds from the entity's first facility or first row in a dated feed. With no other row, it always holds.
+-- An undated row holds from the entity's first facility or first row in a dated feed. With neither, it always holds.
 with appearances as (
     select
         entity_id,

@@ -1,5 +1,6 @@
 -- One row for the number of facilities, and one for their balance: from the book of a month ago to today's.
 -- A facility that comes back, or whose exit is explained later, is taken off the line by which it left.
+-- noqa: disable=RF01,RF02,RF03
 with facilities as (
     select
         is_new,

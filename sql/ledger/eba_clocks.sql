@@ -1,6 +1,7 @@
 -- One row per customer whose total arrears were above both thresholds on some day of the month: the EBA's clock.
 -- `days` counts such days in a row up to the month's end, and `worst_days` is the longest run that reached the month.
 -- empty without: $uses_eba_clock
+-- noqa: disable=RF01,RF02,RF03
 with customers as (
     select
         entity_id,
@@ -37,7 +38,7 @@ numbered as (
 runs as (
     select
         entity_id,
-        if(min(numbered.day) < $month, least(min(opening.since), min(numbered.first_day), $month - 1), min(numbered.day))
+        if(min(numbered.day) < $month, min(least(opening.since, numbered.first_day, numbered.day)), min(numbered.day))
             as since,
         bool_or(numbered.next_day is null) as goes_on,
         max(coalesce(numbered.next_day, numbered.status_date)) as last_day

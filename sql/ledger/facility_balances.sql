@@ -1,6 +1,7 @@
 -- One row per row of `facility_debts`, with the month's write-off and what is owed after it.
 -- A write-off takes at most the balance, and a negative one gives back at most what was written off.
 -- materialized: view
+-- noqa: disable=RF01,RF02,RF03
 select
     *,  -- noqa: AM04
     -- A balance that is reported on or after the day of a write-off has it taken off already.

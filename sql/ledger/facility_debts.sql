@@ -1,5 +1,6 @@
 -- One row per row of `facility_states`, with its unpaid instalments and what it owes before the month's write-offs.
 -- materialized: view
+-- noqa: disable=RF01,RF02,RF03
 with live as (
     select
         entity_id,
@@ -15,7 +16,7 @@ with live as (
 
 select
     states.*,  -- noqa: AM04
-    live.* exclude (entity_id, facility_id),  -- noqa: AM04, RF02
+    live.* exclude (entity_id, facility_id),  -- noqa: AM04
     coalesce(principals.is_prepaid and coalesce(live.unpaid, 0) = 0, false) as is_prepaid,
     last_due_date is not null or coalesce(news.has_coming or news.is_paid_ahead, false) as has_instalments,
     coalesce(opening.written_off_so_far, 0) as written_off_before,

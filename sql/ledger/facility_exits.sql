@@ -1,5 +1,6 @@
 -- One row per row of `facility_arrears`, with its `outcome`: why it has left the book, or NULL if it is open.
 -- materialized: view
+-- noqa: disable=RF01,RF02,RF03
 with feeds as (
     select
         extracts.extract_month,

@@ -1,12 +1,14 @@
 -- One row per row of `facility_sources`, with its terms and the dates of its rows so far.
 -- A feed's word holds until a feed says otherwise, or until `facilities` has a newer row.
 -- materialized: view
+-- noqa: disable=RF01,RF02,RF03
 select
     *,  -- noqa: AM04
     coalesce(terms.holds_from > opening.month, false) as has_new_terms,
     coalesce(terms.start_date, opening.start_date, news.first_date) as start_date,
-    coalesce(news.facility_type, if(has_new_terms, terms.facility_type, null), opening.facility_type, terms.facility_type)
-        as facility_type,
+    coalesce(
+        news.facility_type, if(has_new_terms, terms.facility_type, null), opening.facility_type, terms.facility_type
+    ) as facility_type,
     coalesce(news.funded, if(has_new_terms, terms.funded, null), opening.funded, terms.funded, true) as funded,
     coalesce(news."limit", if(has_new_terms, terms."limit", null), opening."limit", terms."limit") as credit_limit,
     -- A tape's status counts in the first of the rows that repeat it.

@@ -1,5 +1,6 @@
 -- One row per facility with a write-off, the undoing of one, or a covenant breach in the month.
 -- empty without: month_events
+-- noqa: disable=RF01,RF02,RF03
 select
     $month as month,
     entity_id,

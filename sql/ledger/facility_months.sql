@@ -1,4 +1,5 @@
 -- One row per facility that is open at the month's end, or has news in the month. The next month starts from it.
+-- noqa: disable=RF01,RF02,RF03
 select
     $month as month,
     entity_id,

@@ -1,12 +1,13 @@
 -- One row per row of `facility_exits`, with all that the month's tables need of it.
 -- `rate` turns its amounts into the reporting currency. A facility that has left needs no new one.
+-- noqa: disable=RF01,RF02,RF03
 with rates as (
     select * from foreign_rates
     where month = $month
 )
 
 select
-    facility_exits.* exclude (  -- noqa: AM04, RF02
+    facility_exits.* exclude (  -- noqa: AM04
         terms, closed_date, closed_as, cleared_date, is_known, is_newer, is_replayed, undoes_write_off, stays_closed,
         largest_instalment, days_late, worst_days_late, is_prepaid, was_written_off, debt, is_net, most_to_write_off,
         is_material, instalment_days, is_written_off, silent_months, is_silent, has_vanished, is_doubtful

@@ -1,18 +1,19 @@
 -- One row per row of `tape_states`: its latest reported balance and its closing, before receipts are matched.
+-- noqa: disable=RF01,RF02,RF03
 with replayed as (
     select * from replays
     where month = $month
 )
 
 select
-    tape_states.* exclude (opening, news, terms, has_new_terms),  -- noqa: AM04, RF02
+    tape_states.* exclude (opening, news, terms, has_new_terms),  -- noqa: AM04
     opening.month is not null or news.first_date is not null as is_known,
     replayed.month is not null as is_replayed,
     news.balance is not null and (is_replayed or coalesce(news.balance_date >= opening.balance_date, true)) as is_newer,
     if(is_newer, news.balance_date, opening.balance_date) as balance_date,
     if(is_newer, news.balance, opening.reported_balance) as balance_before_write_off,
     coalesce(news.write_off_amount < 0 and not news.writes_off_all, false) as undoes_write_off,
-    -- A closing holds until something is owed again. A write-off holds until it is undone, and a `closed_date` for good.
+    -- A closing holds until something is owed again. A write-off holds until it is undone.
     opening.closed_date is not null and if(
         opening.closed_as = 'written_off',
         not undoes_write_off,

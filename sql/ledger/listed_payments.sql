@@ -33,7 +33,7 @@ from input.receipts
 where amount_paid != 0
 union all by name
 select
-    *,
+    *,  -- noqa: AM04
     true as is_credit,
     date_trunc('month', extract_date)::date as extract_month
 from credit_notes

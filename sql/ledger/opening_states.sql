@@ -13,7 +13,7 @@ others as (
     anti join running using (entity_id, facility_id)
 )
 
-select * from running
+select * from running  -- noqa: AM04
 union all
 select dormant.*  -- noqa: AM04
 from earlier.dormant_facilities as dormant

@@ -5,8 +5,7 @@ with states as (
     select
         if(outcomes.was_in_default, 'default', arrears_band(outcomes.opening.days_past_due)) as from_state,
         case
-            when default_spells.month is not null and (outcomes.is_running or outcomes.has_write_off)
-                and not outcomes.was_in_default then 'default'
+            when outcomes.has_write_off and not outcomes.was_in_default then 'default'
             when not outcomes.is_running then 'closed'
             when default_spells.month is not null then 'default'
             else arrears_band(outcomes.days_past_due)

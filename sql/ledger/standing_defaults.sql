@@ -61,6 +61,7 @@ anti join facility_outcomes as outcomes
         and begun.facility_id = outcomes.facility_id
         and outcomes.outcome is distinct from 'unexplained'
         and (
-            not begun.is_event or outcomes.end_date is not null or outcomes.outcome = 'repaid' and not outcomes.may_resume
+            not begun.is_event or outcomes.end_date is not null
+            or outcomes.outcome = 'repaid' and not outcomes.may_resume
         )
 group by begun.entity_id, begun.facility_id

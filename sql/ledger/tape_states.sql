@@ -1,5 +1,6 @@
 -- One row per row of `facility_facts`, with what its tape says. That holds until the feed's next tape.
 -- materialized: view
+-- noqa: disable=RF01,RF02,RF03
 with tapes as (
     select coalesce(list(distinct feed), []) as feeds
     from tape_rows

@@ -54,7 +54,9 @@ found as (
     left join caps using (days_late)
     left join stated using (month, entity_id)
     left join given_classes as attributes
-        on debtors.entity_id = attributes.entity_id and debtors.month between attributes.holds_from and attributes.holds_until
+        on
+            debtors.entity_id = attributes.entity_id
+            and debtors.month between attributes.holds_from and attributes.holds_until
 ),
 
 checked as (

@@ -4,23 +4,23 @@
 with by_facility as (
     select
         month,
-        facility_type,
-        sum((arrears * rate)::decimal(38, 6)) filter (arrears > 0 and last_due_date is not null) as delayed,
-        sum(repayments_written_off::decimal(38, 6)) as written_off,
-        bool_or(has_write_off is true) as is_active
-    from facility_months
-    left join facility_incidents using (month, entity_id, facility_id)
+        loans.facility_type,
+        sum((loans.arrears * loans.rate)::decimal(38, 6)) filter (loans.last_due_date is not null) as delayed,
+        sum(incidents.repayments_written_off::decimal(38, 6)) as written_off,
+        bool_or(incidents.has_write_off is true) as is_active
+    from facility_months as loans
+    left join facility_incidents as incidents using (month, entity_id, facility_id)
     where
-        (arrears > 0 or has_write_off)
-        and (last_due_date is not null or tape_feed is null)
+        (loans.arrears > 0 or incidents.has_write_off)
+        and (loans.last_due_date is not null or loans.tape_feed is null)
         and ($lower_kinds::varchar[] is null or exists (
             select 1 from input.entity_versions as entities
             where
-                entities.entity_id = facility_months.entity_id
-                and facility_months.month between entities.holds_from and entities.holds_until
+                entities.entity_id = loans.entity_id
+                and loans.month between entities.holds_from and entities.holds_until
                 and list_contains($lower_kinds::varchar[], folded(entities.kind))
         ))
-    group by month, facility_type
+    group by month, loans.facility_type
 ),
 
 flows as (

@@ -32,7 +32,8 @@ lone as (
         entity_id,
         facility_id,
         -- A loan that has ended before the data, or has only just begun, is not expected in the book.
-        coalesce(listed.start_date <= $expected_by, true) and coalesce(listed.end_date >= $first_date, true) as is_expected
+        coalesce(listed.start_date <= $expected_by, true) and coalesce(listed.end_date >= $first_date, true)
+            as is_expected
     from listed
     anti join book using (entity_id, facility_id)
     union all
@@ -40,7 +41,7 @@ lone as (
         'book' as side,
         entity_id,
         facility_id,
-        exists(select 1 from listed) as is_expected
+        exists(select 1 from input.facilities) as is_expected
     from book
     anti join listed using (entity_id, facility_id)
     union all
@@ -68,7 +69,10 @@ candidates as (
         entity_id,
         facility_id
     from book
-    where exists(select 1 from lone where lone.side not in ('facilities', 'book'))
+    where exists (
+        select 1 from lone
+        where lone.side not in ('facilities', 'book')
+    )
 ),
 
 alike as (
