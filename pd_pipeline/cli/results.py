@@ -55,14 +55,15 @@ def sql(project: "Project", query: str, form: str) -> None:
 @project_argument
 @click.argument("entity")
 @month_option("--month", help="Default: the latest in which the entity has a row.")
-def explain(project: "Project", entity: str, month: date | None) -> None:
+@click.option("--facility", help="Show this facility's provision for every month of its life.")
+def explain(project: "Project", entity: str, month: date | None, facility: str | None) -> None:
     """Show an entity's final PD, and how each method came to its own.
 
     ENTITY is an entity_id or a portfolio_id.
     """
     from pd_pipeline.report import explanation
 
-    sections = explanation.explain(project, entity, month)
+    sections = explanation.explain(project, entity, month, facility)
     for title, blocks in sections:
         click.secho(printable(title), bold=True)
         parts = [printable(block) if isinstance(block, str) else f"\n{render_table(*block)}\n" for block in blocks]

@@ -25,6 +25,7 @@ PDS = Table(
         Column("is_in_sample", "boolean", "The model has seen some of the year ahead: the backtest marks the cohort."),
         Column("is_untestable", "boolean", "The backtest leaves the row out."),
         Column("benchmark_risk", "double", "A ratio to beat; higher is riskier. Default: by `backtest.benchmark`."),
+        Column("is_financial", "boolean", "It is a financial institution, for capital. Default: true."),
         Column("total_assets", "double", "The size by which the backtest splits the cohort."),
         Column("region", "varchar", "The region by which the backtest splits the cohort."),
     ),

@@ -14,6 +14,7 @@ from pd_pipeline.demo.brokers import simulate_brokers
 from pd_pipeline.demo.companies import simulate_companies
 from pd_pipeline.demo.economy import MONTH_ENDS, stress
 from pd_pipeline.demo.placements import simulate_placements
+from pd_pipeline.demo.security import simulate_security
 
 SEED = 2020
 _KNOWN_ON = {"statements": "published_date", "defaults": "default_date"}
@@ -28,6 +29,7 @@ def synthetic_files(seed: int = SEED) -> dict[str, pd.DataFrame]:
     feeds = {name: simulate(rng, cycle) for name, simulate in parts.items()}
     feeds["placements"] = simulate_placements(rng, feeds["banks"])
     feeds["companies"] = simulate_companies(np.random.default_rng([seed, 1]), cycle)
+    feeds["security"] = simulate_security(np.random.default_rng([seed, 2]), cycle, feeds["firms"])
     for name, own in feeds.items():
         for feed, frame in own.items():
             if (known := _KNOWN_ON.get(feed)) in frame:

@@ -19,7 +19,7 @@ from pd_pipeline.validation.watchlist.stage import STAGE as WATCHLIST
 
 STAGES: dict[str, Stage] = {
     stage.name: stage
-    for stage in (LEDGER, *METHODS.values(), SUMMARY, OBLIGORS, BACKTEST, WATCHLIST, CAPITAL, PROVISIONS)
+    for stage in (LEDGER, *METHODS.values(), SUMMARY, OBLIGORS, BACKTEST, WATCHLIST, PROVISIONS, CAPITAL)
 }
 _OWNERS = {table.name: stage for stage in STAGES.values() for table in stage.stored_tables}
 

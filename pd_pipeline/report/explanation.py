@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from pd_pipeline.core.database import Connection, read_sql
-from pd_pipeline.core.errors import InputError
+from pd_pipeline.core.errors import InputError, suggestion
 from pd_pipeline.core.explanation import MOST_ROWS, OWN, Block, Case, Line, listed
 from pd_pipeline.core.month_view import MonthView, published_month
 from pd_pipeline.core.months import describe_months, label
@@ -29,13 +29,13 @@ _SUBJECTS = " union all ".join(
 _ATTRIBUTES = ("kind", "category", "sector", "country")
 
 
-def explain(project: Project, entity: str, month: date | None) -> list[Section]:
+def explain(project: Project, entity: str, month: date | None, facility: str | None = None) -> list[Section]:
     """By default, the latest month in which the entity has a row. A closed month cites its kept files."""
     closed = closed_months(project)
     with open_results(project) as db:
         case = _case(db, entity, month)
         with kept_inputs_shown(project, db, closing := closed.get(case.now.month)):
-            sections = _sections(case)
+            sections = [*_sections(case), *_workings(case.now, facility)]
     kept = where_kept(closing, repr(sections))
     return sections + [("The lines above are those of the kept files", kept)] * bool(kept)
 
@@ -64,6 +64,20 @@ def _sections(case: Case) -> list[Section]:
     return sections
 
 
+def _workings(view: MonthView, facility: str | None) -> Iterator[Section]:
+    """The named facility in full, or else the first years of the three with the largest provision."""
+    from pd_pipeline.loss.provisions.workings import workings
+
+    loans = view.step("explain/facilities")
+    chosen = [loan for loan in loans if loan["facility_id"] == facility] if facility else loans[:3]
+    if facility and not chosen:
+        hint = suggestion(facility, [loan["facility_id"] for loan in loans])
+        raise InputError(f"{view.entity!r} has no open facility {facility!r} in {label(view.month)}.{hint}")
+    for loan in chosen:
+        if blocks := list(workings(view, loan, None if facility else 60)):
+            yield f"The provision of {loan['facility_id']}, step by step", blocks
+
+
 def _unknown(view: MonthView) -> str:
     near = view.rows(f"with subjects as ({_SUBJECTS}) from ({read_sql('explain/near_entities')})")
     if any(row["id"] == view.entity for row in near):
@@ -87,7 +101,10 @@ def _final_pd(view: MonthView) -> Iterator[Block]:
         yield f"No final PD: {now['reason']}."
     elif now["method"] == "override":
         yield f"{answer}, by an override that holds until {now['override_until']}."
-        row = view.rows(f"from input.overrides where {OWN} and from_date <= $month_end order by from_date desc")[:1]
+        row = view.rows(
+            f"from input.overrides where {OWN} and from_date <= $month_end and (pd is not null or grade is not null)"
+            " order by from_date desc"
+        )[:1]
         source = "".join(f" ({one['source_file']}, line {one['source_line']})" for one in row)
         yield f"{now['override_author']}: {now['override_reason']}{source}"
         if now["model_method"]:
@@ -95,6 +112,9 @@ def _final_pd(view: MonthView) -> Iterator[Block]:
             yield f"Without the override: {percent(now['model_pd'])}, grade {now['model_grade']}, by {model}."
     else:
         yield f"{answer}, by {LABELS[now['method']]}." + (f" 90% interval: {span}." if (span := interval(now)) else "")
+    if parts := view.first("obligor_pd", f"{OWN} and statement_pd is not null and not in_default"):
+        by_statements, by_arrears = percent(parts["statement_pd"]), percent(parts["arrears_pd"])
+        yield f"Its statements give {by_statements} and its arrears {by_arrears}. Either can cause a default."
     yield grid(
         history,
         *(Line("month", "month", label), Line("pd", "final PD", percent), Line("grade", "grade")),
@@ -110,7 +130,7 @@ def _facilities(view: MonthView) -> Iterator[Block]:
         yield grid(
             shown,
             *(facility, Line("stage", "stage"), Line("stage_reason", "why")),
-            *(Line("origination_pd", "PD when it opened", percent), Line("months_left", "months left")),
+            *(Line("reference_pd", "reference PD", percent), Line("months_left", "months left")),
             Line("reason", "no provision, because"),
         )
         yield grid(
@@ -122,6 +142,7 @@ def _facilities(view: MonthView) -> Iterator[Block]:
                 Line("pd_12m", "12-month PD", percent),
             ),
             *(Line("pd_lifetime", "lifetime PD", percent), Line("interest_rate", "rate", percent)),
+            Line("collateral_value", "collateral", amount),
             *(Line("ecl", "provision", amount), Line("expected_loss", "Basel expected loss", amount)),
             Line("capital", "capital", amount),
         )

@@ -33,13 +33,6 @@ _EXPOSURE = Line("exposure", "Exposure", amount)
 _PROVISION = Line("provision", "Provision", amount)
 _GRADE = Line("grade", "Grade")
 _METHOD = Line("method", "Method", source_name)
-_MOVEMENTS = {
-    "new_loans": "New loans and drawings",
-    "repayments": "Repayments",
-    "stage_moves": "Moves between stages",
-    "pd_changes": "Changes in PD",
-    "write_offs": "Write-offs",
-}
 _BOOK_LINES = {
     "new": ("New facilities", 1),
     "drawn": ("Drawn", 1),
@@ -67,33 +60,6 @@ _LISTS = {
     ),
     "disagreement": ("Where methods disagree", ""),
 }
-
-
-def movement(view: MonthView) -> Listing:
-    (total,) = view.step("report/movement")
-    is_signed = MonthView(view.db, view.previous).first("audit.months", "closed_by is not null")
-    rows = [
-        [f"End of {view.previous:%B}{', as signed' if is_signed else ''}", amount(total["opening"])],
-        *([words, _signed(total[name])] for name, words in _MOVEMENTS.items()),
-        [f"End of {view.month:%B}", amount(total["closing"])],
-    ]
-    return Listing("How the provision moved", Grid(["", "Provision"], rows if total["closing"] is not None else []))
-
-
-def stages(view: MonthView) -> Listing:
-    names = {1: "1: performing", 2: "2: risk has risen", 3: "3: in default"}
-    lines = Line("stage", "Stage", names.__getitem__), Line("facilities", "Facilities"), _EXPOSURE, _PROVISION
-    return Listing(
-        "By stage",
-        grid(view.step("report/stages"), *lines, Line("coverage", "Share", percent)),
-        "Share is provision ÷ exposure.",
-    )
-
-
-def scenarios(view: MonthView) -> Listing:
-    rows = view.table("ecl_scenarios", order="ecl")
-    lines = Line("scenario", "Scenario"), Line("weight", "Weight", percent), Line("ecl", "Provision if certain", amount)
-    return Listing("By scenario", grid(rows, *lines))
 
 
 def obligors(view: MonthView, most: int) -> list[Listing]:

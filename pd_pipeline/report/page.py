@@ -16,7 +16,7 @@ from pd_pipeline.core.wording import amount
 from pd_pipeline.engine.findings import month_findings
 from pd_pipeline.engine.stages import STAGES
 from pd_pipeline.methods.registry import METHODS
-from pd_pipeline.report import listings
+from pd_pipeline.report import listings, provision
 from pd_pipeline.report.attention import as_items, notes
 from pd_pipeline.report.backtests import backtest_listings
 from pd_pipeline.report.results import open_results
@@ -72,7 +72,8 @@ def render_page(view: MonthView, settings: Settings, signature: str = "", closin
         runs=sorted({row["run_id"] for row in stages}),
         incomplete=next((row["incomplete"] for row in stages if row["incomplete"]), None),
         answer=_answer(view),
-        provision=[listings.movement(view), listings.stages(view), listings.scenarios(view)],
+        provision=provision.summary(view),
+        provision_notes=provision.notes(view, most),
         capital=_figures(view, "capital"),
         obligors=listings.obligors(view, most),
         findings=as_items(closing.findings if closing else month_findings(view)),
@@ -80,7 +81,7 @@ def render_page(view: MonthView, settings: Settings, signature: str = "", closin
         changes=listings.changes(view, most, list(settings.master_scale)),
         tests=backtest_listings(view, settings.section(BacktestSettings)),
         data=listings.data(view),
-        words=TERMS,
+        words=TERMS | provision.TERMS,
         scale=scale_of(settings),
         models=listings.models_in_force(view),
         **_pictured_parts(view, settings, {row["stage"] for row in stages}),

@@ -10,10 +10,16 @@ from xlsxwriter.exceptions import FileCreateError
 from pd_pipeline.core.atomic import replace, scratch
 from pd_pipeline.core.database import read_sql
 from pd_pipeline.core.month_view import MonthView
+from pd_pipeline.report import provision
 
-SHEETS = ("Obligors", "Facilities", "Movements", "About")
+SHEETS = {
+    **{name: f"report/workbook/{name.lower()}" for name in ("Obligors", "Facilities", "Movements")},
+    **provision.SHEETS,
+    "About": "report/workbook/about",
+}
 # What a sheet holds below its header. Further rows go on in "Facilities 2".
 MOST_ROWS = 1_048_575
+_SHARES = {"pd", "lgd", "rate", "weight"}
 _OPTIONS = {"constant_memory": True, "default_date_format": "yyyy-mm-dd", "use_zip64": True}
 
 
@@ -29,11 +35,11 @@ def write_workbook(view: MonthView, target: Path) -> None:
 
 
 def _add_sheets(book: Any, name: str, view: MonthView) -> None:
-    result = view.db.execute(read_sql(f"report/workbook/{name.lower()}"), {"month": view.month})
+    result = view.db.execute(read_sql(SHEETS[name]), {"month": view.month})
     columns = [column[0] for column in result.description]
     share, money = (book.add_format({"num_format": form}) for form in ("0.000%", "#,##0.00"))
     formats = [
-        (share if {"pd", "lgd", "rate"} & set(column.split("_")) and column != "pd_changes" else money)
+        (share if _SHARES & (words := set(column.split("_"))) and not {"changes", "effect"} & words else money)
         if str(kind) == "DOUBLE"
         else None
         for column, kind, *_ in result.description

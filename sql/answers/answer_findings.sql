@@ -223,6 +223,19 @@ findings as (
     union all
     select
         month,
+        'red' as severity,
+        'several currencies' as finding,
+        'provisions' as subject,
+        'Amounts in ' || string_agg(distinct currency, ', ' order by currency)
+        || ' are added up as they are. Set reporting_currency, and give exchange_rates.' as detail,
+        'ecl' as evidence
+    from main.ecl
+    where currency is not null and exchange_rate is null
+    group by month
+    having count(distinct currency) > 1
+    union all
+    select
+        month,
         'amber' as severity,
         'check failed' as finding,
         subject,

@@ -8,6 +8,7 @@ select
     asset_class,
     exposures.pd,
     exposures.pd_basis,
+    exposures.long_run_grade,
     exposures.lgd,
     exposures.ead,
     exposures.pd * exposures.lgd * exposures.ead as expected_loss,

@@ -1,24 +1,55 @@
 -- One row per month and open facility, with all that its risk weight depends on.
 -- Basel III (CRE31, CRE32) floors the PD in expected loss too, gives corporates a foundation LGD of 40% and financial
 -- institutions 45%, and raises the correlation of large ones. A turnover of 50 million euros or more changes nothing.
--- materialized: view
-with classed as (
+with types as (
+    select distinct on (type_key)
+        folded(listed.entry['key']::varchar) as type_key,
+        listed.entry['value']['asset_class']::varchar as asset_class,
+        listed.entry['value']['lgd']::double as lgd,
+        listed.entry['value']['maturity_years']::double as maturity_years
+    from unnest($facility_types) as listed (entry)
+    order by type_key, listed.entry['key']
+),
+
+estimates as (
+    select * from ecl
+    where downturn_lgd is not null
+),
+
+rated as (
+    select * from method_pds
+    where not rates_borrowers
+),
+
+classed as (
     select
-        facility_terms.* exclude (asset_class),  -- noqa: AM04,RF02
-        obligor_pd.pd,
+        loans.month,
+        loans.entity_id,
+        loans.facility_id,
+        loans.facility_type,
+        loans.ead,
+        coalesce(loans.lgd, types.lgd, $lgd::double, estimates.downturn_lgd) as lgd,
+        types.maturity_years,
+        coalesce(long_run_pds.pd, obligor_pd.pd) as pd,
+        long_run_pds.grade as long_run_grade,
         case obligor_pd.method
             when 'default' then 'in_default' when 'override' then 'override' else obligor_pd.basis
         end as pd_basis,
         obligor_pd.reason,
-        coalesce(facility_terms.asset_class, if(customers.is_retail, 'other_retail', 'corporate')) as asset_class,
-        coalesce(customers.is_financial, not methods.rates_borrowers, false) as is_financial,
+        coalesce(types.asset_class, if(customers.is_retail, 'other_retail', 'corporate')) as asset_class,
+        coalesce(customers.is_financial, rated.is_financial, not methods.rates_borrowers, false) as is_financial,
         customers.is_large_financial,
         customers.turnover,
         $rules = 'basel3' as is_basel3
-    from facility_terms
+    from loan_exposures as loans
+    left join types using (type_key)
+    left join estimates using (month, entity_id, facility_id)
     left join obligor_pd using (month, entity_id)
-    left join customers using (entity_id)
+    left join long_run_pds using (month, entity_id)
+    left join customers
+        on loans.entity_id = customers.entity_id and loans.month between customers.holds_from and customers.holds_until
     left join methods on obligor_pd.model_method = methods.method
+    left join rated on loans.month = rated.month and loans.entity_id = rated.entity_id and obligor_pd.model_method = rated.method
 ),
 
 floored as (
@@ -40,6 +71,7 @@ select
     if(is_basel3 and pd < pd_floor, pd_floor, pd) as pd,
     if(pd < pd_floor, pd_floor, pd) as floored_pd,
     pd_basis,
+    long_run_grade,
     coalesce(lgd, if(is_basel3 and asset_class = 'corporate' and not is_financial, 0.40, 0.45)) as lgd,
     ead,
     coalesce(maturity_years, $maturity_years) as maturity_years,

@@ -14,6 +14,10 @@ create macro arrears_band(days) as case  -- noqa: PRS
     else 'over 90'
 end;
 
+-- Sums of decimals are exact, and the same in any order. Most changes are nothing, and need no costly cast.
+create macro exact(amount) as amount::decimal(38, 10);
+create macro change(before, after) as if(before = after, 0, exact(after) - exact(before));
+
 -- Stops the run with a message about the user's input. It serves in a step that is held in a table.
 create macro refuse(message) as error('refused: ' || message);
 

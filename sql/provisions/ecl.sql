@@ -1,34 +1,21 @@
--- One row per open facility. IFRS 9, 5.5.17: the loss is weighted over the scenarios. In default it is LGD × EAD.
-with weighted as (
+-- One row per month and open facility: the model's provision, and the one to book after judgement.
+with overlaid as (
     select
-        case_id,
-        least(sum(weight * pd_12m order by scenario), 1) as pd_12m,
-        least(sum(weight * pd_lifetime order by scenario), 1) as pd_lifetime,
-        sum(weight * loss_rate order by scenario) as loss_rate
-    from case_losses
-    group by case_id
+        month,
+        entity_id,
+        facility_id,
+        sum(exact(amount))::double as amount
+    from overlay_shares
+    group by month, entity_id, facility_id
 )
 
 select
-    facilities.month,
-    facilities.entity_id,
-    facilities.facility_id,
-    facilities.stage,
-    facilities.stage_reason,
-    facilities.ead,
-    facilities.lgd,
-    if(facilities.stage = 3, 1, weighted.pd_12m) as pd_12m,
-    if(facilities.stage = 3, 1, weighted.pd_lifetime) as pd_lifetime,
-    if(facilities.stage = 3, 1, weighted.loss_rate) * facilities.lgd * facilities.ead as ecl,
+    loans.* exclude (reason, profile_id, last_model_pd, is_modelled, assessed_ecl),  -- noqa: AM04, RF02
+    if(overlaid.amount is null, loans.assessed_ecl, greatest(loans.assessed_ecl + overlaid.amount, 0)) as ecl,
     case
-        when facilities.pd is null then concat_ws(': ', 'the customer has no PD', facilities.reason)
-        when facilities.ead is null then 'the amount outstanding is not known'
-    end as reason,
-    facilities.facility_type,
-    facilities.pd,
-    facilities.origination_pd,
-    facilities.months_left,
-    facilities.is_life_assumed,
-    facilities.interest_rate
-from facility_cases as facilities
-left join weighted using (case_id)
+        when loans.assessed_ecl is not null then null
+        when loans.pd is null and loans.stage < 3 then concat_ws(': ', 'the customer has no PD', loans.reason)
+        else 'the amount outstanding is not known'
+    end as reason
+from assessed_losses as loans
+left join overlaid using (month, entity_id, facility_id)

@@ -1,17 +1,22 @@
--- One row per scenario, with the whole provision under it. Decimals add up to the same in any order.
-with scenarios as (
+-- One row per month and scenario, with the whole provision under it. Judgement adds the same in each.
+-- empty without: scenario_losses
+with cases as (
     select
-        listed.entry['key']::varchar as scenario,
-        listed.entry['value']['weight']::double as weight
-    from unnest($scenarios) as listed (entry)
+        month,
+        case_id,
+        sum(exact(ead))::double as ead,
+        sum(change(coalesce(model_ecl, 0), coalesce(ecl, 0))) as judgement
+    from ecl
+    group by month, case_id
 )
 
 select
-    facilities.month,
-    scenario,
-    scenarios.weight,
-    sum((if(facilities.stage = 3, 1, case_losses.loss_rate) * facilities.lgd * facilities.ead)::decimal(38, 10)) as ecl
-from facility_cases as facilities
-cross join scenarios
-left join case_losses using (case_id, scenario)
-group by facilities.month, scenario, scenarios.weight
+    month,
+    losses.scenario,
+    losses.weight,
+    $correlation as correlation,
+    sum(exact(losses.loss_rate * cases.ead)) as model_ecl,
+    greatest(sum(exact(losses.loss_rate * cases.ead)) + sum(cases.judgement), 0) as ecl
+from cases
+inner join scenario_losses as losses using (case_id)
+group by month, losses.scenario, losses.weight

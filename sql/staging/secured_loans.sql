@@ -4,6 +4,11 @@ with shares as (
     select
         *,
         case
+            when currency is not null and rate is null
+                then refuse(format(
+                    'exchange_rates has no rate for {} in {}, which the collateral of {} needs.',
+                    currency, strftime(month, '%Y-%m'), facility_id
+                ))
             when collateral_id is null then value
             else value * coalesce(balance / nullif(sum(balance) over sharers, 0), 1 / count(*) over sharers)
         end as share

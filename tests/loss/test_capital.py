@@ -58,3 +58,15 @@ def test_a_project_keeps_basel_2_unless_it_asks():
     assert (100 * rows.risk_weight[:4]).tolist() == pytest.approx([14.44, 92.32, 92.32, 92.32], abs=0.005)
     assert rows.expected_loss[:2].tolist() == pytest.approx([0.045, 4.5])
     assert rows.capital[1] == pytest.approx(0.08 * 923.2, abs=0.01)
+
+
+def test_capital_takes_the_grades_long_run_default_rate_and_a_downturn_lgd():
+    """2,000 obligors at 1% have 120 defaults. One cohort counts a twelfth: (10 + 20) ÷ (2000 ÷ 12 + 20 ÷ 0.01)."""
+    book = pd.DataFrame({"entity_id": np.arange(2000).astype(str), "facility_id": "F", "balance": 1, "pd": 0.01})
+    book = book.assign(method="edf", in_default=False)
+    both = pd.concat([book.assign(month="2023-01"), book.assign(month="2024-01")])
+    estimates = book[:1].assign(month="2024-01", downturn_lgd=0.3)
+    given = {"facility_status": both, "obligor_pd": both, "default_starts": book[:120].assign(month="2023-07")}
+    rows = run("capital", "2023-01:2024-01", ecl=estimates, **given)["expected_loss"]
+    assert rows.groupby("month").pd.mean().tolist() == pytest.approx([0.01, 30 / (2000 / 12 + 2000)])
+    assert rows.lgd[2000:2002].tolist() == [0.3, 0.45]

@@ -58,7 +58,7 @@ def test_the_report_opens_with_the_provision_and_says_what_it_leaves_out(lender)
     opening = page[: page.index('id="attention"')]
     provision = query(lender, "select sum(ecl) from ecl where month = '2024-03-01'").iloc[0, 0]
     assert all(text in opening for text in ("4,005,000", f"{provision:,.0f}", "The parent guarantees it", "&lt;b&gt;"))
-    assert "leaves out 1 facility with no PD, and an exposure of 5,000" in page
+    assert "and no provision: 1. Their exposure is 5,000" in page
     assert "1 entity defaulted this month: bad" in page
     assert re.search(r"delinquency</td><td[^>]*>2024-03-31", page)
 

@@ -24,7 +24,7 @@ class CapitalSettings(Section):
     rules: Literal["basel2", "basel3"] = "basel2"
     """Which Basel rules give the PD floor, the foundation LGD and the correlation of large financial institutions."""
     lgd: Fraction | None = None
-    """Loss given default, in the provision too. Default: 0.45; 0.40 for non-financial firms in Basel III capital."""
+    """Loss given default, in place of the estimate. Default: that, else 0.45, or 0.40 for firms in Basel III."""
     maturity_years: float = Field(default=2.5, ge=1, le=5)
     """The effective maturity of corporate exposures."""
     conversion_factor: Fraction = 1.0

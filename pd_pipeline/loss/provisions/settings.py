@@ -14,7 +14,22 @@ class Scenario(Section):
     weight: Fraction
     """The scenario's probability. The weights add up to 1."""
     z: list[Annotated[float, Field(ge=-6, le=6)]] = []
-    """The economy in each year ahead, in standard deviations; below 0 is a downturn. Later years keep their PDs."""
+    """The economy in each year ahead, in standard deviations; below 0 is a downturn. 0 leaves a year's PD as it is."""
+
+
+class Accounts(Section):
+    allowance: str = "Loss allowance"
+    """The provision on the balance sheet."""
+    expense: str = "Impairment charge"
+    """The charge to profit."""
+    loans: str = "Loans and advances"
+    """The gross amount, which a write-off lowers."""
+    suspense: str = "Unexplained exits"
+    """Where a loan that vanished is held until someone explains it."""
+    cash: str = "Cash recovered"
+    """What comes in after a write-off."""
+    exchange: str = "Exchange differences"
+    """The effect of exchange rates on the provision."""
 
 
 class ProvisionSettings(Section):
@@ -27,7 +42,7 @@ class ProvisionSettings(Section):
     restructured_months: int = Field(default=12, ge=0, le=1200)
     """A restructured facility stays in stage 2 for this many months."""
     pd_multiple: float = Field(default=3, ge=1, allow_inf_nan=False)
-    """A facility is in stage 2 if its PD is this many times that at its opening, and has also risen by `pd_rise`."""
+    """A facility is in stage 2 if its PD is this many times its `reference_pd`, and has also risen by `pd_rise`."""
     pd_rise: Fraction = 0.005
     """The least rise of the one-year PD that counts: 0.005 is half a percentage point."""
     amortising_types: list[str] = []
@@ -36,8 +51,18 @@ class ProvisionSettings(Section):
     """The remaining life of a facility that has no `maturity_date`."""
     life_months_by_type: dict[str, Months] = {}
     """Facility type = its own `life_months`."""
+    lgd: Fraction | None = None
+    """The LGD of a loan without collateral, until workouts teach another. Default: `capital.lgd`, else 0.45."""
+    lgd_by_type: dict[str, Fraction] = {}
+    """Facility type = its own `lgd`. Default: as in `capital.facility_types`."""
+    learn_lgd: bool = True
+    """False keeps those LGDs. Set it if your files do not show what is recovered after a default."""
+    undrawn_share: Fraction = 0.4
+    """The share of an unused limit that counts as exposure."""
+    accounts: Accounts = Accounts()
+    """The names of the accounts in `journal`."""
     scenarios: dict[str, Scenario] = {}
-    """Paths of the economy, by name. The provision is the weighted mean of their losses."""
+    """Scenarios for a book with no forecast in `economy`. The provision is the weighted mean of their losses."""
     correlation: float = Field(default=0.12, ge=0, lt=1)
     """ρ: how strongly a scenario's economy moves the PDs."""
 

@@ -19,6 +19,12 @@ select
     ecl.months_left,
     ecl.interest_rate,
     ecl.ecl,
+    ecl.model_ecl,
+    ecl.ecl_12m,
+    ecl.pd,
+    ecl.reference_pd,
+    ecl.collateral_value,
+    ecl.guarantee_factor,
     earlier.stage as previous_stage,
     earlier.ecl as previous_ecl,
     ecl.reason

@@ -80,8 +80,10 @@ class Totals(BaseModel):
 
 
 class Evidence(BaseModel):
+    """The cycle starts near 0, so that a book's first level counts as its lasting one."""
+
     terms: list[AnyTerm] = []
-    by_cycle: list[Totals] = [Totals(cycle_size=size, information=[[1 / size**2]], totals=[0]) for size in CYCLES]
+    by_cycle: list[Totals] = [Totals(cycle_size=size, information=[[4 / size**2]], totals=[0]) for size in CYCLES]
 
     @property
     def best(self) -> Totals:

@@ -32,7 +32,7 @@ from pd_pipeline.methods.behaviour.default_model.terms import (
 # How far the Markov chain may be out, in log odds, however many moves it has seen.
 CHAIN_ERROR = 1.0
 # With no evidence, early repayment is taken to be rare, since it lowers the provision.
-PRIOR_REPAYMENT, PRIOR_REPAYMENT_ERROR = 0.005, 2.5
+PRIOR_REPAYMENT, PRIOR_REPAYMENT_ERROR = 0.005, 3
 # Once a default could have been seen, good news takes this many months to count in full.
 _MONTHS_TO_TRUST = 9
 

@@ -1,0 +1,5 @@
+-- The rows of `lgd_models` for the months in hand and the month before.
+-- materialized: view
+select * from lgd_models
+union all by name
+select * from earlier.lgd_models

@@ -1,0 +1,12 @@
+-- One row per type of facility and source of its LGD.
+select
+    coalesce(facility_type, 'no type') as facility_type,
+    lgd_basis,
+    sum(ead) as exposure,
+    sum(ead) filter (collateral_value is not null) / nullif(sum(ead), 0) as secured,
+    sum(ead * lgd) / nullif(sum(ead), 0) as lgd
+from ecl
+where month = $month and lgd_basis is not null
+group by all
+order by exposure desc nulls last, facility_type asc, lgd_basis asc
+limit 20
