@@ -10,7 +10,7 @@ from pathlib import Path
 import dagster as dg
 
 from pd_pipeline.engine.alerts import report_failure
-from pd_pipeline.engine.failures import explain_failure
+from pd_pipeline.engine.failures import explain_damage, explain_failure
 from pd_pipeline.engine.inputs import Inputs, Progress, last_load, load
 from pd_pipeline.engine.projects import open_project
 from pd_pipeline.feeds.tables import FEEDS
@@ -77,7 +77,7 @@ class ProjectResource(dg.ConfigurableResource["ProjectResource"]):
             with store.in_use():
                 yield RunningStep(store, run, progress)
         except Exception as error:
-            known = explain_failure(error)
+            known = explain_failure(error) or explain_damage(store.project)
             report_failure(store, run, known[0] if known else repr(error))
             if known:
                 raise plain_failure(*known) from None

@@ -46,7 +46,7 @@ class _Group(click.Group):
             from pd_pipeline.engine.failures import explain_damage, explain_failure
 
             known = explain_failure(error)
-            # A step's fault of no known cause arrives as a message that holds its trace.
+            # A fault in Dagster's own files arrives as a message that holds its trace.
             if _PROJECT in ctx.meta and (not known or "Stack Trace:" in known[0]):
                 known = explain_damage(ctx.meta[_PROJECT]) or known
             if not known:

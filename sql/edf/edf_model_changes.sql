@@ -4,7 +4,7 @@ select
     fso.kind,
     fso.model_id,
     previous_model.model_id as previous_model_id,
-    edf_models.fitted_as_of is distinct from previous_model.fitted_as_of as is_refit,
+    (edf_models.fitted_as_of is distinct from previous_model.fitted_as_of) as is_refit,
     count(*) as firms,
     count(*) filter (where fso.edf_1y <= previous_grades.lower_pd) as upgraded,
     count(*) filter (where fso.edf_1y > previous_grades.upper_pd) as downgraded,
@@ -20,4 +20,5 @@ inner join compared_models as previous_model
 inner join master_scale as previous_grades
     on fso.previous_model_edf_1y > previous_grades.lower_pd and fso.previous_model_edf_1y <= previous_grades.upper_pd
 where fso.edf_1y is not null
-group by fso.month, fso.kind, fso.model_id, previous_model.model_id, edf_models.fitted_as_of, previous_model.fitted_as_of
+group by
+    fso.month, fso.kind, fso.model_id, previous_model.model_id, edf_models.fitted_as_of, previous_model.fitted_as_of

@@ -13,7 +13,8 @@ select
     if(scope.default_date is null, scope.statement_date, null) as statement_date,
     case
         when scope.statement_id is not null and used.kind is null
-            then coalesce('the kind ''' || spells.listed_kind || ''' is', 'it has no kind, and its statement is of')
+            then
+                coalesce('the kind ''' || spells.listed_kind || ''' is', 'it has no kind, and its statement is of')
                 || ' neither a bank nor a company'
         else coalesce('defaulted on ' || scope.default_date, scope.reason)
     end as reason

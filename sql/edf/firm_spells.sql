@@ -59,7 +59,8 @@ described as (
         case
             when regexp_matches(spans.listed_kind, 'non.?bank') then 'other'
             when regexp_matches(spans.listed_kind, 'bank') then 'bank'
-            when regexp_matches(spans.listed_kind, 'broker|dealer|insur|fund|leas|financ|sovereign|government')
+            when
+                regexp_matches(spans.listed_kind, 'broker|dealer|insur|fund|leas|financ|sovereign|government')
                 and not regexp_matches(spans.listed_kind, 'non.?financ') then 'other'
             when regexp_matches(spans.listed_kind, '\b(corporates?|corporations?|company|companies|smes?)\b')
                 then 'company'

@@ -1,7 +1,16 @@
 -- One row per row of `statement_kinds` that is in scope and has a kind, with what that kind's model makes of it.
 -- materialized: view
 select
-    kinds.* exclude (is_in_scope, needs_own_ratio, listed_kind),
+    kinds.statement_id,
+    kinds.entity_id,
+    kinds.kind,
+    kinds.kind_source,
+    kinds.area,
+    kinds.country,
+    kinds.from_month,
+    kinds.until_month,
+    kinds.is_first,
+    kinds.is_ever_latest,
     if(kinds.kind = 'bank', statements.bank_ratios, statements.company_ratios) as known_ratios,
     if(kinds.kind = 'bank', statements.bank_benchmark, statements.company_benchmark) as benchmark_value,
     -- The companies' prior knows listed ones only.

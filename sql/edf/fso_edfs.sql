@@ -1,6 +1,16 @@
 -- One row per month and firm, with its statement's score under that month's model. Paper: 3, mode FSO.
 select
-    firm_months.* exclude (reason),
+    firm_months.month,
+    firm_months.entity_id,
+    firm_months.kind,
+    firm_months.kind_source,
+    firm_months.area,
+    firm_months.country,
+    firm_months.region,
+    firm_months.is_home,
+    firm_months.statement_id,
+    firm_months.statement_date,
+    firm_months.benchmark_value,
     edf_models.model_id,
     scores.edf_1y,
     scores.edf_5y,

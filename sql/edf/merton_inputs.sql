@@ -102,7 +102,9 @@ select
     end as reason
 from trailing_year
 inner join firm_spells as spells
-    on trailing_year.entity_id = spells.entity_id and trailing_year.month between spells.holds_from and spells.holds_until
+    on
+        trailing_year.entity_id = spells.entity_id
+        and trailing_year.month between spells.holds_from and spells.holds_until
 left join edf_statements as statements
     on
         trailing_year.entity_id = statements.entity_id

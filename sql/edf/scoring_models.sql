@@ -1,5 +1,5 @@
--- One row per month, kind, horizon and model that scores the month: the one in force, a challenger under a pin, and last
--- month's where it was another.
+-- One row per month, kind, horizon and model that scores the month: the one in force, a challenger under a pin, and
+-- last month's where it was another.
 -- materialized: view
 with every_role as (
     select * from edf_models

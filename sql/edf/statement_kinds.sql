@@ -11,7 +11,7 @@ with told as (
         greatest(latest_until, (from_month + interval 1 month)::date) as until_month,
         case
             when gross_loans > 0 or deposits > total_assets / 4 then 'bank'
-            when coalesce(sales, cost_of_sales, ebit, ebitda, current_assets, current_liabilities, inventory) is not null
+            when coalesce(sales, cost_of_sales, ebit, ebitda, current_assets, current_liabilities, inventory) notnull
                 then 'company'
             when deposits > 0 then 'bank'
         end as by_columns

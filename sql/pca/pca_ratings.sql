@@ -39,9 +39,11 @@ select
     months_to_rate.previous_month,
     months_to_rate.default_date
 from months_to_rate
-inner join pca_fit_months as fit_months on months_to_rate.month = fit_months.month and months_to_rate.category = fit_months.category
+inner join pca_fit_months as fit_months
+    on months_to_rate.month = fit_months.month and months_to_rate.category = fit_months.category
 inner join pca_fits as fits on fit_months.fit_id = fits.fit_id
-left join fit_scores as scores on fit_months.fit_id = scores.fit_id and months_to_rate.statement_id = scores.statement_id
+left join fit_scores as scores
+    on fit_months.fit_id = scores.fit_id and months_to_rate.statement_id = scores.statement_id
 left join pca_grades as grades on scores.position = grades.position
 left join pca_fit_months as previous_fits
     on months_to_rate.previous_month = previous_fits.month and months_to_rate.previous_category = previous_fits.category

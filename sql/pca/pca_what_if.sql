@@ -12,8 +12,10 @@ select
     shocked_grades.pd as shocked_pd,
     scores.position - shocked_scores.position as notches
 from months_to_rate
-inner join pca_fit_months as fit_months on months_to_rate.month = fit_months.month and months_to_rate.category = fit_months.category
-inner join fit_scores as scores on fit_months.fit_id = scores.fit_id and months_to_rate.statement_id = scores.statement_id
+inner join pca_fit_months as fit_months
+    on months_to_rate.month = fit_months.month and months_to_rate.category = fit_months.category
+inner join fit_scores as scores
+    on fit_months.fit_id = scores.fit_id and months_to_rate.statement_id = scores.statement_id
 inner join shocked_scores
     on scores.fit_id = shocked_scores.fit_id and scores.statement_id = shocked_scores.statement_id
 inner join pca_grades as grades on scores.position = grades.position

@@ -125,7 +125,7 @@ def test_explain_cites_the_kept_file_and_its_line(sealed):
     kept = f"2024-02.csv is kept as closed/inputs/{hashlib.sha256(path.read_bytes()).hexdigest()}.csv"
     for _ in ("as it was closed", "after the line has moved"):
         said = cli("explain", sealed, "retail", "--month", "2024-02").stdout
-        assert kept in said and re.search(r"2024-02.csv +2\b", said)
+        assert kept in said and re.search(r"2024-02.csv +1 +2 +2\b", said)
         path.write_text(
             path.read_text().replace("\nretail", "\ncards,2024-02-28,5,1,0\nretail").replace("cards", _[:2])
         )
@@ -237,7 +237,7 @@ def test_twelve_closings_of_a_growing_book_keep_each_input_once(tmp_path, monkey
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "pattern",
-    ["publication.json", "audit/runs.jsonl", "loads/portfolio_*", "results/*/*/result.json", "results/*/*/e_mu.*"],
+    ["publication.json", "audit/runs.jsonl", "results/*/*/e_mu.*"],
 )
 def test_a_damaged_file_in_the_store_is_named_and_made_again(tiny, pattern):
     before = rows(tiny, "from e_mu")

@@ -4,7 +4,7 @@ with models as (
     select
         month,
         model_id,
-        fitted_as_of is distinct from lag(fitted_as_of) over by_month and lag(month) over by_month is not null as is_new
+        (fitted_as_of is distinct from lag(fitted_as_of) over by_month) and row_number() over by_month > 1 as is_new
     from edf_models
     where coalesce(kind, 'bank') = $kind and horizon_years = 1 and month <= $month
     window by_month as (order by month)

@@ -1,4 +1,4 @@
--- One row per ratio of one kind's model: for the 5% of firms that it counts against most, their EDFs ÷ those without it.
+-- One row per ratio of one kind's model: for the 5% of firms that it counts against most, their EDFs ÷ those without.
 with weakest as (
     select
         edf_ratios.ratio,

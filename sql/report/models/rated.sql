@@ -72,6 +72,7 @@ from rated
 left join outcomes on rated.month = outcomes.month and rated.entity_id = outcomes.entity_id
 left join obligor_pd on rated.month = obligor_pd.month and rated.entity_id = obligor_pd.entity_id
 left join books on rated.month = books.month and rated.entity_id = books.entity_id
-left join edf on rated.month = edf.month and rated.entity_id = edf.entity_id and edf.mode = 'fso' and $method <> 'behaviour'
+left join edf
+    on rated.month = edf.month and rated.entity_id = edf.entity_id and edf.mode = 'fso' and $method <> 'behaviour'
 asof left join listed on rated.entity_id = listed.entity_id and last_day(rated.month) >= listed.valid_from
 order by rated.month, rated.entity_id
