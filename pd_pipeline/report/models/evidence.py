@@ -68,14 +68,15 @@ class Result:
 
     @property
     def level_light(self) -> str | None:
-        """By expected ÷ observed defaults, if luck cannot explain their gap. Few defaults are never green."""
+        """By expected ÷ observed defaults. There is none for a gap that luck can explain, or for a fit by few."""
         if not self.graded or (self.expected < 1 and not self.observed):
             return None
-        if min(self.too_low_p_value, 1 - self.too_low_p_value) < self.settings.p_value_limits[1] / 2:
-            ratio = self.expected / self.observed if self.observed else np.inf
-            if (light := low_is_good(max(ratio, 1 / max(ratio, 1e-9)), self.settings.ratio_limits)) != "green":
-                return light
-        return "green" if self.observed >= self.settings.min_defaults else None
+        ratio = self.expected / self.observed if self.observed else np.inf
+        light = low_is_good(max(ratio, 1 / max(ratio, 1e-9)), self.settings.ratio_limits)
+        if light == "green":
+            return light if self.observed >= self.settings.min_defaults else None
+        is_clear = min(self.too_low_p_value, 1 - self.too_low_p_value) < self.settings.p_value_limits[1] / 2
+        return light if is_clear else None
 
     @property
     def grade_light(self) -> str | None:
@@ -102,8 +103,8 @@ def by_year(tested: pd.DataFrame, pooled: Result) -> Listing:
     rows = [[f"{month:%b %Y}", *Result.of(own, settings).cells()] for month, own in tested.groupby("month")]
     note = (
         f"The accuracy ratio is {below(settings.accuracy_ratio_limits)}; it has no light if its interval reaches from "
-        f"red to green. Expected ÷ observed is {above(settings.ratio_limits)}, either way, unless luck can explain the "
-        "gap. An entity counts once in each cohort, so the pooled interval is a little too narrow."
+        f"red to green. Expected ÷ observed is {above(settings.ratio_limits)}, either way; it has none if luck can "
+        "explain the gap. An entity counts in each cohort, so the pooled interval is a little too narrow."
     )
     return Listing("By cohort", Grid(_names("PDs of", settings), [*rows, ["Pooled", *pooled.cells()]]), note)
 

@@ -32,7 +32,7 @@ def verdict(subject: Subject, pooled: Result, rival: Contest, has_declined: bool
     if (subject.tested["backtest_use"] == "in_sample").any():
         reasons.append("The model was built on some of these outcomes, so the figures flatter it.")
         light = "amber" if light == "green" else light
-    if light != "red" and pooled.power_light is None:
+    if (light != "red" and not pooled.power_light) or (light == "green" and not pooled.level_light):
         return Verdict(Lit(TOO_FEW, None), reasons)
     return Verdict(Lit(VERDICTS[light or "amber"], light), reasons)
 
@@ -74,7 +74,8 @@ def _doubts(subject: Subject, pooled: Result, has_declined: bool) -> Iterator[st
     graded = {
         grade: Result.of(own, pooled.settings) for grade, own in subject.tested.dropna(subset="pd").groupby("grade")
     }
-    short = [grade for grade, own in graded.items() if own.grade_light == own.level_light == "red"]
+    judged = {grade: own for grade, own in graded.items() if own.observed >= pooled.settings.min_defaults}
+    short = [grade for grade, own in judged.items() if own.grade_light == own.level_light == "red"]
     if short:
         names = ", ".join(sorted(map(str, short), key=lambda grade: graded[grade].expected / graded[grade].graded))
         yield f"Its PDs were far too low in the grades {names}."
