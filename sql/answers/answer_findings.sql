@@ -24,11 +24,14 @@ red_tests as (
     select
         backtest.month,
         backtest.method || if(backtest.horizon_years = 5, ', five years', '') as subject,
-        string_agg(format(failed_tests.wording, backtest.value, 100 * backtest.value), ' ' order by failed_tests.position)
-            as causes
+        string_agg(
+            format(failed_tests.wording, backtest.value, 100 * backtest.value), ' ' order by failed_tests.position
+        ) as causes
     from main.backtest as backtest
     inner join failed_tests
-        on backtest.metric = if(backtest.horizon_years = 5, replace(failed_tests.metric, 'calibrated_', ''), failed_tests.metric)
+        on
+            backtest.metric
+            = if(backtest.horizon_years = 5, replace(failed_tests.metric, 'calibrated_', ''), failed_tests.metric)
     where backtest.traffic_light = 'red' and backtest.method <> 'overridden'
     group by backtest.month, backtest.method, backtest.horizon_years
 ),
@@ -79,8 +82,9 @@ judgements as (
 
 -- A view has no settings, but the last run has recorded how long a judgement without an end holds.
 life as (
-    select coalesce(arg_max(try_cast(regexp_extract(settings, '"override_months":(\d+)', 1) as integer), finished_at), 12)
-        as override_months
+    select
+        coalesce(arg_max(try_cast(regexp_extract(settings, '"override_months":(\d+)', 1) as integer), finished_at), 12)
+            as override_months
     from audit.runs
     where status = 'published'
 ),
@@ -93,7 +97,8 @@ judgements_in_force as (
     inner join published on judgements.from_date <= last_day(published.month)
     cross join life
     qualify
-        judgements.from_date = max(judgements.from_date) over (partition by published.month, judgements.feed, judgements.name)
+        judgements.from_date
+        = max(judgements.from_date) over (partition by published.month, judgements.feed, judgements.name)
         and coalesce(judgements.until_date, judgements.from_date + to_months(life.override_months) - interval 1 day)
         >= last_day(published.month)
 ),
@@ -161,12 +166,13 @@ findings as (
         'not approved' as finding,
         feed as subject,
         format(
-            'No second person has approved {:,} of the {} in force: {}{}. approved_by must name someone else than author.',
+            'No second person has approved {:,} of the {} in force: {}{}. approved_by must differ from author.',
             count(*), feed, array_to_string(list(name order by name)[:5], ', '), if(count(*) > 5, ' and more', '')
         ) as detail,
         'input.' || feed as evidence
     from judgements_in_force
-    where regexp_replace(lower(coalesce(approved_by, '')), '[\s.,_-]', '', 'g')
+    where
+        regexp_replace(lower(coalesce(approved_by, '')), '[\s.,_-]', '', 'g')
         in ('', regexp_replace(lower(author), '[\s.,_-]', '', 'g'))
     group by month, feed
     union all
@@ -187,8 +193,8 @@ findings as (
         'model changed' as finding,
         'edf, ' || if(kind = 'bank', 'banks', 'companies') as subject,
         format(
-            'The model was {} and is now {}. That alone upgraded {:,} and downgraded {:,} of {:,} firms, and took their '
-            'mean EDF from {:.2f}% to {:.2f}%.',
+            'The model was {} and is now {}. That alone upgraded {:,} and downgraded {:,} of {:,} firms, and took '
+            'their mean EDF from {:.2f}% to {:.2f}%.',
             if(is_refit, 'refitted', 'updated'), model_id, upgraded, downgraded, firms,
             100 * previous_mean_edf, 100 * mean_edf
         ) as detail,
@@ -201,8 +207,10 @@ findings as (
         'amber' as severity,
         'prior contradicted' as finding,
         'edf, ' || if(kind = 'bank', 'banks', 'companies') as subject,
-        format('Your own defaults contradict the prior: {}. It is still {:.0f}% of the model.', prior_warning, 100 * prior_share)
-            as detail,
+        format(
+            'Your own defaults contradict the prior: {}. It is still {:.0f}% of the model.',
+            prior_warning, 100 * prior_share
+        ) as detail,
         'edf_models' as evidence
     from main.edf_models
     where prior_warning is not null and prior_share >= 0.1
@@ -213,7 +221,7 @@ findings as (
         'unusual inputs' as finding,
         'edf' as subject,
         format(
-            'Firms with ratios beyond those that their model has learnt from: {:,}, such as {}. Their EDFs are less sure.',
+            'Firms with ratios beyond those that their model has learnt from: {:,}, such as {}.',
             count(*), array_to_string(list(entity_id order by value desc, entity_id asc)[:3], ', ')
         ) as detail,
         'edf_flags' as evidence

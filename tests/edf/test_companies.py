@@ -81,6 +81,7 @@ def test_the_prior_tells_weak_from_sound_with_all_columns_or_three_and_beside_a_
     assert rows.edf_1y_upper["sound"] > 5 * rows.edf_1y["sound"] and not rows.seen_by_prior_1y.any()
 
 
+@pytest.mark.slow
 def test_equity_is_derived_and_the_currency_does_not_matter():
     feeds, _ = companies(size=300, years=3)
     rows = feeds["statements"].assign(total_assets=lambda r: r.total_assets * (1.5 + np.sin(np.arange(len(r)))))
@@ -91,6 +92,7 @@ def test_equity_is_derived_and_the_currency_does_not_matter():
     assert fso(second).edf_1y.to_numpy() == pytest.approx(fso(first).edf_1y.to_numpy(), rel=1e-6, nan_ok=True)
 
 
+@pytest.mark.slow
 def test_neither_kind_changes_the_others_edf():
     banks, _ = economy(banks=120, years=5, first_year=2008, level=-2.6, listed=2)
     others, _ = companies(size=150, years=3)
@@ -103,6 +105,7 @@ def test_neither_kind_changes_the_others_edf():
             pd.testing.assert_frame_equal(mine.convert_dtypes(), alone[table].convert_dtypes(), check_dtype=False)
 
 
+@pytest.mark.slow
 def test_a_ratio_of_ones_own_counts_from_the_first_defaults():
     feeds, truth = companies(size=400, years=2, level=-2.7, secret=0.7)
     assert len(feeds["defaults"].query("default_date < '2012'")) < 15
@@ -121,6 +124,7 @@ def test_defaults_that_contradict_the_prior_say_so_and_give_the_own_model_its_we
     assert power(tables, truth) > 0.5
 
 
+@pytest.mark.slow
 def test_a_refit_says_what_it_alone_did_to_the_grades():
     feeds, _ = companies(size=900, years=3, level=-2.1)
     feeds["statements"]["published_date"] = feeds["statements"].statement_date.map(lambda d: f"{int(d[:4]) + 1}-01-31")

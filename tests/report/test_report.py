@@ -92,7 +92,7 @@ def test_the_model_document_tests_the_backtests_cohorts_and_has_a_verdict_for_ea
     cli("report", tmp_path, "--models")
     page = opened(tmp_path / "reports/models-2020-01.html", width=390)
     verdicts = dict(text.split(": ") for text in page.locator(".verdict h3").all_inner_texts())
-    assert set(verdicts) == {"Behaviour", "EDF of banks", "EDF of companies", "PCA", "Segments"}
+    assert set(verdicts) == {"Behaviour", "EDF of banks", "EDF of companies", "PCA", "Segments", "The loss"}
     assert verdicts["PCA"].strip() == "too few defaults to tell"
     tested = "select metric, value from backtest where month = '2020-01-01' and method = 'behaviour'"
     figures = query(demo, tested).set_index("metric").value

@@ -32,6 +32,9 @@ def attention(view: MonthView) -> Iterator[Finding]:
             f"Firms with a risk that the EDF does not measure, the largest first: {some(names)}. "
             "These flags are rules of thumb; the table edf_flags lists them.",
         )
+    if names := [row["entity_id"] for row in view.step("edf/report/unlisted_defaults")]:
+        text = f"These companies are in default in the loan book, but not in the feed defaults: {some(names)}."
+        yield Finding("amber", f"{text} The EDF learns only from that feed, so its level may be too low.")
     assumed = view.table("edf", "mode = 'fso' and kind_source = 'assumed' and edf_1y is not null")
     if names := [row["entity_id"] for row in assumed]:
         text = f"These have no kind and their statements do not tell, so they are rated as banks: {some(names)}."

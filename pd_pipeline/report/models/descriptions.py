@@ -162,9 +162,7 @@ def changes(subject: Subject, settings: Settings) -> Listing:
         return Listing("", Grid([], []))
     given = {"kind": subject.kind, "bounds": list(settings.master_scale.values())}
     found = subject.view.step(f"report/models/{subject.method}_changes", **given)
-    has_lines = subject.view.rows("from duckdb_views() where view_name = 'ecl_reconciliation'")
-    moved = subject.view.step("report/models/provision_changes") if has_lines else []
-    effects = {row["month"]: row["effect"] for row in moved}
+    effects = {row["month"]: row["effect"] for row in subject.view.step("report/models/provision_changes")}
     empty = dict.fromkeys(["rated", "upgraded", "downgraded", "previous_mean_pd", "mean_pd"])
     rows = [empty | row | {"provision": effects.get(row["month"])} for row in found[:_MOST_CHANGES]]
     lines = (

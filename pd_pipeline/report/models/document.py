@@ -17,6 +17,7 @@ from pd_pipeline.report.models import evidence, stability
 from pd_pipeline.report.models.charts import power_and_level
 from pd_pipeline.report.models.cohorts import Subject
 from pd_pipeline.report.models.descriptions import changes, describe
+from pd_pipeline.report.models.loss import loss_chapter
 from pd_pipeline.report.models.rival import contest
 from pd_pipeline.report.models.verdicts import verdict
 from pd_pipeline.report.pictures import picture
@@ -40,6 +41,7 @@ def write_model_document(project: Project, month: date | None) -> Path:
             closing=closed.get(view.month),
             release=view.step("warehouse/computing_release")[0]["release"],
             chapters=[_chapter(subject, project.settings) for subject in subjects],
+            loss=loss_chapter(view, project.settings.section(BacktestSettings)),
             words=MODEL_TERMS,
             scale=scale_of(project.settings),
         )

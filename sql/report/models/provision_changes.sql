@@ -3,5 +3,5 @@ select
     month,
     sum(ecl) as effect
 from ecl_reconciliation
-where starts_with(line, 'model') and month <= $month
+where line = 'model_changes' and month <= $month
 group by month
