@@ -39,6 +39,9 @@ class _NoResults:
     def earlier(self, table: str, month: date, back: int | None = None) -> str:
         return self.table(table, [])
 
+    def approved(self, table: str) -> str:
+        return self.table(table, [])
+
     def first_month(self, stage: str) -> date:
         return date.max
 
