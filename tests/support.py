@@ -91,7 +91,7 @@ def input_database(feeds):
     """A database over rows that skip the reader and its validation."""
     assert set(feeds) <= set(FEEDS), f"not feeds: {set(feeds) - set(FEEDS)}"
     db = connect()
-    db.execute("create schema input")
+    db.execute("set threads = 1; create schema input")
     for name, feed in FEEDS.items():
         table = Table(name, "", feed.key, feed.columns + SOURCE_COLUMNS)
         db.execute(f"create table input.{name} as {empty_rows(table)}")

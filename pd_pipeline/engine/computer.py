@@ -22,7 +22,7 @@ from pd_pipeline.store.writing import write_table
 
 # The input rows that a batch of months should stand on, on average.
 _BATCH_ROWS = 1_250_000
-_LARGE_MONTH = 20_000
+_LARGE_MONTH = _FEW_ROWS = 20_000
 
 
 class Computer:
@@ -96,6 +96,8 @@ class Computer:
     def _compute(self, stage: Stage, months: list[date]) -> None:
         project = self.store.project
         with scratch(project.staging) as folder, self.plan.inputs.connect() as db:
+            if self.plan.rows_behind(stage.name) < _FEW_ROWS:
+                db.execute("set threads = 1")  # Sharing out so little work costs more than doing it.
             stage.run(Workspace(db, project.settings, months, StoredHistory(self, stage, months[0])))
             results = {
                 month: MonthResult(
