@@ -45,8 +45,8 @@ class Shape(NamedTuple):
         return np.minimum(self.ceiling, self.floor + (1 - self.floor) * np.where(cover > 0, shortfall, 1))
 
 
-_PRIOR_ERRORS = Shape(ceiling=0.15, floor=0.05, discount=0.1, spread=0.2)
-_LOWEST, _HIGHEST = Shape(0, 0, -0.5, 0.05), Shape(1, 1, 0.99, 2)
+# Of the floor, the discount and the spread: the prior's standard deviations, and the bounds.
+_PRIOR_ERRORS, _BOUNDS = (0.05, 0.1, 0.2), ((0, -0.5, 0.05), (1, 0.99, 2))
 
 
 @dataclass(frozen=True)
@@ -93,14 +93,22 @@ def learn(workouts: pd.DataFrame, prior_lgd: float, is_learning: bool = True) ->
 
 
 def _fitted(prior: Shape, cover: Floats, lost: Floats, weights: Floats) -> Shape:
-    """The most probable shape, given the closed workouts."""
+    """The most probable shape, given the closed workouts.
+
+    The ceiling is learnt from those without collateral. Where a type's loans are secured, the collateral is what is
+    recovered. So its prior rises towards 100% with their number, and does not hide a fall in the collateral's value.
+    """
+    is_secured = cover > 0
+    secured, others = weights[is_secured].sum(), weights[~is_secured]
+    expected = prior.ceiling + (1 - prior.ceiling) * secured / (secured + ENOUGH_WORKOUTS)
+    ceiling = (others @ lost[~is_secured] + ENOUGH_WORKOUTS * expected) / (others.sum() + ENOUGH_WORKOUTS)
+    ceiling = min(max(float(ceiling), 0), 1)
 
     def errors(values: Floats) -> Floats:
-        misses = np.sqrt(weights) * (Shape(*values).lgd(cover) - lost) / _SCATTER
-        return np.concatenate([misses, (values - prior) / _PRIOR_ERRORS])
+        misses = np.sqrt(weights) * (Shape(ceiling, *values).lgd(cover) - lost) / _SCATTER
+        return np.concatenate([misses[is_secured], (values - prior[1:]) / _PRIOR_ERRORS])
 
-    start = np.clip(prior, np.add(_LOWEST, 1e-6), np.subtract(_HIGHEST, 1e-6))
-    return Shape(*least_squares(errors, start, bounds=(_LOWEST, _HIGHEST)).x.round(6).tolist())
+    return Shape(ceiling, *least_squares(errors, prior[1:], bounds=_BOUNDS).x.round(6).tolist())
 
 
 def _recovery_factors(rows: pd.DataFrame, weights: Floats, expected: Floats, priors: Floats) -> Floats:

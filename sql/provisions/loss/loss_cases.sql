@@ -1,6 +1,24 @@
 -- One row per case. The columns that begin with `before_` are those of a month ago.
 with distinct_cases as (
-    select distinct on (case_id) * exclude (entity_id, facility_id) from loan_cases
+    select distinct * exclude (loan_no) from loan_cases
+),
+
+distinct_terms as (
+    select
+        hash(terms) as terms_id,
+        any_value(terms) as terms
+    from unit_terms
+    group by terms_id
+),
+
+paired as (
+    select
+        distinct_cases.*,  -- noqa: AM04
+        today.terms as now,
+        a_month_ago.terms as before
+    from distinct_cases
+    inner join distinct_terms as today using (terms_id)
+    left join distinct_terms as a_month_ago on distinct_cases.before_id = a_month_ago.terms_id
 )
 
 select
@@ -21,7 +39,7 @@ select
     before.months_in_default as before_months_in_default,
     before.loss_share as before_loss_share,
     balance_cover,
-    coalesce(is_new_method, false) as is_new_method,
-    coalesce(last_model.profile_id, 0) as profile_id,
-    last_model.pd as last_model_pd
-from distinct_cases
+    is_new_method,
+    profile_id,
+    last_model_pd
+from paired

@@ -11,5 +11,5 @@ select
     if(loan_terms.lgd_basis = 'facility' or (loan_terms.lgd_basis = 'assumption' and loan_terms.lgd is not null), null,
         case_losses.downturn_lgd) as downturn_lgd
 from loan_terms
-inner join loan_cases using (month, entity_id, facility_id)
+inner join loan_cases on loan_terms.rowid = loan_cases.loan_no
 inner join case_losses using (case_id)

@@ -8,7 +8,10 @@ with stored as (
 ),
 
 loans as (
-    select * from loan_terms
+    select
+        *,
+        rowid as loan_no
+    from loan_terms
     union all by name
     select * from stored
 )
@@ -17,12 +20,14 @@ select
     month,
     entity_id,
     facility_id,
+    loan_no,
     ead,
     pd_method,
     if(lgd is null, collateral_value, null) as collateral_value,
     exchange_rate,
     -- What is needed to score the loan by last month's model.
-    {'profile_id': if(is_modelled, profile_id, 0), 'pd': if(pd_method is null, null, last_model_pd)} as last_model,
+    if(is_modelled, profile_id, null) as modelled_profile,
+    if(pd_method is null, null, last_model_pd) as rated_by_last_model,
     {
         'stage': stage,
         'curve': if(stage = 3, 'constant', coalesce(curve, 'constant')),

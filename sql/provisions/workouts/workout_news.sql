@@ -17,6 +17,20 @@ defaulted as (
     where in_default
 ),
 
+collateral as (
+    select
+        (month + interval 1 month)::date as month,
+        entity_id,
+        facility_id,
+        collateral_value
+    from (
+        select * from secured_loans
+        union all by name
+        select * from earlier.ecl
+        where month = $first_month - interval 1 month and collateral_value is not null
+    )
+),
+
 losses as (
     select
         (facility_status.month + interval 1 month)::date as month,
@@ -49,7 +63,8 @@ select
     coalesce(default_receipts.amount, 0) as received,
     coalesce(recoveries.recovered, 0) as reported,
     coalesce(recoveries.costs, 0) as costs,
-    secured_loans.collateral_value
+    coalesce(secured_loans.collateral_value, if(defaulted.month is null, collateral.collateral_value, null))
+        as collateral_value
 from defaulted
 full join facility_closures as closures using (month, entity_id, facility_id)
 full join write_offs using (month, entity_id, facility_id)
@@ -57,5 +72,6 @@ full join recoveries using (month, entity_id, facility_id)
 left join default_receipts using (month, entity_id, facility_id)
 left join losses using (month, entity_id, facility_id)
 left join secured_loans using (month, entity_id, facility_id)
+left join collateral using (month, entity_id, facility_id)
 left join default_spells as spells using (month, entity_id)
 where month >= $first_month

@@ -31,7 +31,7 @@ def reasons(case: Case, customer: Row) -> Iterator[Block]:
             effect, bucket, usual = row["effect"], row["bucket"], own[0]["effect"]
         elif name in attributes or name in ("loan_to_value", "interest_rate"):
             value = attributes.get(name, values.get(name))
-            effect, bucket, usual = _effect_at(own, value, name == "loan_to_value"), None, 0
+            effect, bucket, usual = _effect_at(own, value, name == "loan_to_value"), "", 0
         else:
             continue
         rows.append(
