@@ -64,6 +64,8 @@ class Stage:
     starts_with: str | None = None
     assets: tuple[str, ...] = ()
     months_per_batch: int = 60
+    # How much wider its working rows are than most stages', so that a large book's batches must be that much shorter.
+    row_width: int = 1
     about: str = ""
     figures: KeyFigures | None = None
     attention: Callable[[MonthView], Iterable[Finding]] = lambda view: ()

@@ -81,7 +81,7 @@ class Computer:
 
         A closed month ends its batch, since the months after it read its signed rows and not those just computed.
         """
-        size = max(1, min(_BATCH_ROWS // self._rows_a_month(stage), stage.months_per_batch))
+        size = max(1, min(_BATCH_ROWS // (stage.row_width * self._rows_a_month(stage)), stage.months_per_batch))
         signed = {one.month for table in stage.signed for one in self.plan.signed_versions(table, date.max)}
         for span in month_spans(months) if stage.graph.carried else [months]:
             batch: list[date] = []

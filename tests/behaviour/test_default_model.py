@@ -11,7 +11,7 @@ from scipy.special import expit
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.engine.projects import parse_settings
 from pd_pipeline.methods.behaviour.default_model.chain import cumulative_pds, monthly_matrix
-from pd_pipeline.methods.behaviour.default_model.evidence import SHOCK, Evidence, Trials
+from pd_pipeline.methods.behaviour.default_model.evidence import Evidence, Trials
 from pd_pipeline.methods.behaviour.default_model.terms import Arrears, Steps
 from pd_pipeline.methods.behaviour.method import METHOD
 
@@ -114,7 +114,7 @@ def test_one_month_with_much_data_gives_a_plain_logistic_regression():
     )
     assert np.diff(fit.log_odds(cells)) == pytest.approx(np.diff(expected), abs=1e-3)
     # However many loans there are, it is one month, whose luck they share.
-    assert fit.errors(cells) == pytest.approx(SHOCK, rel=0.05)
+    assert fit.errors(cells) == pytest.approx(0.1, rel=0.05)
 
 
 def test_a_move_seen_over_a_quarter_is_one_observation_of_three_months():

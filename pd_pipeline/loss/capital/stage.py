@@ -82,7 +82,6 @@ STAGE = Stage(
     looks_back=lambda settings, table: range(12) if table == "default_starts" else (),
     remembers=lambda settings, table: 12 if table == "expected_loss" else 1,
     starts_with="ledger",
-    months_per_batch=12,
     has_inputs=has_inputs,
     figures=FIGURES,
 )

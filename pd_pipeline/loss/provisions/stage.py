@@ -38,7 +38,7 @@ STAGE = Stage(
     ),
     looks_back=lambda settings, table: (1,),
     remembers=lambda settings, table: {"ecl": 12, "stage_causes": 2}.get(table, 1),
-    months_per_batch=12,
+    row_width=3,
     attention=attention,
     signed=("ecl",),
     assets=("ecl",),

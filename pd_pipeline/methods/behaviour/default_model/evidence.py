@@ -5,7 +5,7 @@ the totals of the months before. See West, Harrison and Migon (1985), "Dynamic g
 
 All loans share a month's luck, so that a large book does not count as more months. The luck has two parts: a shock
 that lasts a month, and a cycle that fades over years. Some books are steady and some swing. So the totals are kept for
-two sizes of cycle. The large one is used until the small one has foretold the months clearly better.
+three sizes of luck. The largest is used until a smaller one has foretold the months clearly better.
 """
 
 from collections.abc import Sequence
@@ -21,9 +21,10 @@ from scipy.special import expit
 from pd_pipeline.core.arrays import Floats
 from pd_pipeline.methods.behaviour.default_model.terms import AnyTerm, Number, Prior, Term
 
-# Standard deviations in log odds, and the share of the cycle that is left after a month: half after two years.
-SHOCK, CYCLES, CYCLE_LEFT = 0.1, (0.8, 0.2), 0.5 ** (1 / 24)
-_PROOF_OF_STEADINESS = 2
+# The share of the cycle that is left after a month: half after two years.
+CYCLE_LEFT = 0.5 ** (1 / 24)
+# The standard deviations of the cycle and the shock in log odds, and the lead in score that a size needs.
+_LUCKS = ((0.8, 0.1, 0), (0.2, 0.1, 1.2), (0.03, 0.03, 1.5))
 _CYCLE = "cycle"
 
 
@@ -63,12 +64,14 @@ class Totals(BaseModel):
     """
 
     cycle_size: float
+    shock_size: float
     information: list[list[float]]
     totals: list[float]
     score: float = 0
+    handicap: float
 
     def replaced(self, information: Floats, totals: Floats, score: float) -> "Totals":
-        return Totals(cycle_size=self.cycle_size, information=information.tolist(), totals=totals.tolist(), score=score)
+        return self.model_copy(update={"information": information.tolist(), "totals": totals.tolist(), "score": score})
 
     def carried(self, months: int, kept: float) -> tuple[Floats, Floats]:
         """As they stand some months later, with that month's cycle and then its shock as the last two parameters."""
@@ -76,19 +79,21 @@ class Totals(BaseModel):
         information = block_diag(kept * np.array(self.information), 0)
         information[-2:, -2:] += np.outer([-left, 1], [-left, 1]) / (self.cycle_size**2 * (1 - left**2))
         information, totals = _without(information, np.append(kept * np.array(self.totals), 0), -2)
-        return block_diag(information, 1 / SHOCK**2), np.append(totals, 0)
+        return block_diag(information, 1 / self.shock_size**2), np.append(totals, 0)
 
 
 class Evidence(BaseModel):
     """The cycle starts near 0, so that a book's first level counts as its lasting one."""
 
     terms: list[AnyTerm] = []
-    by_cycle: list[Totals] = [Totals(cycle_size=size, information=[[4 / size**2]], totals=[0]) for size in CYCLES]
+    by_cycle: list[Totals] = [
+        Totals(cycle_size=cycle, shock_size=shock, handicap=handicap, information=[[4 / cycle**2]], totals=[0])
+        for cycle, shock, handicap in _LUCKS
+    ]
 
     @property
     def best(self) -> Totals:
-        swinging, steady = self.by_cycle
-        return steady if steady.score > swinging.score + _PROOF_OF_STEADINESS else swinging
+        return max(self.by_cycle, key=lambda one: one.score - one.handicap)
 
     def with_terms(self, terms: Sequence[AnyTerm]) -> "Evidence":
         """The same evidence about today's terms. A new parameter has none, and moved knots take over the old ones'."""
