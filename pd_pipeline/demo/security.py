@@ -31,7 +31,7 @@ def simulate_security(
     lost = lender["facility_events"].query("event == 'write_off'").drop_duplicates("facility_id")
     owed = lost["facility_id"].map(balances)
     sale = lost["facility_id"].map(valued.set_index("facility_id")["value"]) * rng.lognormal(-0.8, 0.4, len(lost))
-    collected = np.minimum(sale, 0.95 * owed).fillna(owed * rng.beta(2, 2.5, len(lost)))
+    collected = sale.clip(upper=0.95 * owed).fillna(owed * rng.beta(2, 2.5, len(lost)))
     overlay = {
         "overlay_id": "leasing-values",
         "from_date": MONTH_ENDS[-1].replace(day=1),

@@ -100,7 +100,7 @@ class Inputs:
 
     @property
     def warnings_path(self) -> Path:
-        types = named_types(self.store.project.settings)
+        types = named_types(self.store.project.settings), self.store.project.settings.reporting_currency
         return self.store.root / "plans" / f"warnings-{fingerprint(self.fingerprint, types)}.json"
 
     @contextmanager

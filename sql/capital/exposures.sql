@@ -49,7 +49,9 @@ classed as (
     left join customers
         on loans.entity_id = customers.entity_id and loans.month between customers.holds_from and customers.holds_until
     left join methods on obligor_pd.model_method = methods.method
-    left join rated on loans.month = rated.month and loans.entity_id = rated.entity_id and obligor_pd.model_method = rated.method
+    left join
+        rated
+        on loans.month = rated.month and loans.entity_id = rated.entity_id and obligor_pd.model_method = rated.method
 ),
 
 floored as (

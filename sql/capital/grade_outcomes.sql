@@ -3,7 +3,7 @@ with graded as (
     select
         month,
         entity_id,
-        grade
+        long_run_grades.grade
     from long_run_grades
     semi join loan_exposures using (month, entity_id)
     where month <= $last_day - interval 12 month

@@ -11,10 +11,10 @@ prompt as (
     select
         month,
         method,
-        median(calibrated_pd) as pd
+        median(pd_summary.calibrated_pd) as pd
     from pd_summary
     semi join late using (month, method)
-    where days_past_due = 0 and at_risk
+    where pd_summary.days_past_due = 0 and pd_summary.at_risk
     group by month, method
 ),
 

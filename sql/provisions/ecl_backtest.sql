@@ -15,7 +15,7 @@ with cohorts as (
         select * from ecl
         union all by name
         select * from earlier.ecl
-    )
+    ) as known
     where stage < 3 and ecl_12m is not null and month <= $last_day - interval 12 month
 ),
 

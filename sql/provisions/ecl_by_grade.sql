@@ -1,8 +1,8 @@
 -- One row per month, grade and stage. IFRS 7, 35M.
 select
-    month,
+    ecl.month,
     grade,
-    stage,
+    ecl.stage,
     any_value(master_scale.position) as position,
     count(*) as facilities,
     count(*) filter (ecl.in_default) as in_default,
@@ -11,4 +11,4 @@ select
     sum(exact(ecl.ecl)) as ecl
 from ecl
 left join master_scale using (grade)
-group by month, grade, stage
+group by ecl.month, grade, ecl.stage

@@ -11,7 +11,7 @@ with cases as (
 )
 
 select
-    month,
+    cases.month,
     losses.scenario,
     losses.weight,
     $correlation as correlation,
@@ -19,4 +19,4 @@ select
     greatest(sum(exact(losses.loss_rate * cases.ead)) + sum(cases.judgement), 0) as ecl
 from cases
 inner join scenario_losses as losses using (case_id)
-group by month, losses.scenario, losses.weight
+group by cases.month, losses.scenario, losses.weight

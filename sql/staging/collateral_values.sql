@@ -29,7 +29,7 @@ with secured as (
 valued as (
     select
         * exclude (own),  -- noqa: AM04, RF02
-        unnest(if(collateral_id is null, own, max(own) over (partition by month, collateral_id)))
+        unnest(if(collateral_id is null, own, max(own) over (partition by month, collateral_id)))  -- noqa: AL03
     from secured
     where own['value'] > 0
 ),

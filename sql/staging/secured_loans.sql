@@ -9,6 +9,8 @@ with shares as (
                     'exchange_rates has no rate for {} in {}, which the collateral of {} needs.',
                     currency, strftime(month, '%Y-%m'), facility_id
                 ))
+            when index is not null and index not in (select economy_rows.series from economy_rows)
+                then refuse(format('collateral: the index {} of {} is no series of economy.', index, facility_id))
             when collateral_id is null then value
             else value * coalesce(balance / nullif(sum(balance) over sharers, 0), 1 / count(*) over sharers)
         end as share

@@ -9,6 +9,7 @@ from pd_pipeline.feeds import inbox
 from pd_pipeline.feeds.checks.file_warnings import MIXED_UNITS
 from pd_pipeline.feeds.checks.loan_checks import loan_checks
 from pd_pipeline.feeds.checks.problems import warning, with_rows
+from pd_pipeline.feeds.checks.provision_feeds import provision_warnings
 from pd_pipeline.feeds.checks.tapes import tape_months, wild_balances
 from pd_pipeline.feeds.records import Check, FeedLoad
 from pd_pipeline.feeds.shapes.header import match_key
@@ -70,6 +71,7 @@ def cross_checks(db: Connection, project: Project, loads: Mapping[str, FeedLoad]
         cause = "the customer has no instalment in payments, so its receipts pay nothing"
         check = warning("receipts", None, "known_customer", cause, "entity_id")
         checks.append(_known_in(db, check, "select entity_id from input.first_rows where feed = 'payments'"))
+    checks += provision_warnings(db, project.settings)
     return [*checks, *loan_checks(db, loads, project.settings), *wild_balances(tape_months(db, project, loads))]
 
 

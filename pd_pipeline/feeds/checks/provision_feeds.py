@@ -1,10 +1,11 @@
-"""What stops a run in the overrides and the forecasts. Leaving such a row out would change the provision in silence."""
+"""Checks of the provision's feeds. A faulty override or forecast stops the run, since leaving it out would be wrong."""
 
 from collections.abc import Sequence
 
-from pd_pipeline.core.database import read_sql
+from pd_pipeline.core.database import Connection, read_sql
 from pd_pipeline.core.project import Project
-from pd_pipeline.feeds.checks.problems import error, with_rows
+from pd_pipeline.core.settings import Settings
+from pd_pipeline.feeds.checks.problems import error, warning, with_rows
 from pd_pipeline.feeds.records import Check, FeedPart
 from pd_pipeline.feeds.tables.feed import Feed
 from pd_pipeline.feeds.views import rows_of
@@ -41,4 +42,21 @@ def refusals(project: Project, feed: Feed, parts: Sequence[FeedPart]) -> list[Ch
             )
             for name, (column, cause) in _REFUSALS[feed.name].items()
         ]
+    return [check for check in checks if not check.passed]
+
+
+def provision_warnings(db: Connection, settings: Settings) -> list[Check]:
+    """`db` has the input views."""
+    check = warning("collateral", None, "known_index", "it is no series of economy, so the run will stop", "index")
+    checks = [
+        with_rows(
+            db,
+            check,
+            read_sql("feeds/provision/unknown_indices"),
+        )
+    ]
+    if not settings.reporting_currency:
+        cause = "there are several, and their amounts are added up as they are. Set reporting_currency in pd.toml"
+        check = warning("facilities", None, "one_currency", cause, "currency")
+        checks.append(with_rows(db, check, read_sql("feeds/provision/other_currencies")))
     return [check for check in checks if not check.passed]

@@ -60,9 +60,10 @@ def scenarios_of(
         return np.asarray(outlook.growth(index)[path])
 
     weights = outlook.weights if has_forecast or not of_settings else of_settings
+    paths = range(len(weights)) if has_forecast else [0] * len(weights)
     return [
-        Scenario(name, weight, partial(curve, path), partial(z, name), partial(growth, path))
-        for name, weight, path in zip(weights, weights.values(), np.arange(len(weights)) * has_forecast, strict=True)
+        Scenario(name, weights[name], partial(curve, path), partial(z, name), partial(growth, path))
+        for name, path in zip(weights, paths, strict=True)
     ]
 
 

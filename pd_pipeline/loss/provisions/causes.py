@@ -28,7 +28,7 @@ class Change:
 
 
 def mean(values: Floats, assumptions: Assumptions) -> Floats:
-    return np.asarray(np.array([scenario.weight for scenario in assumptions.scenarios]) @ values)
+    return np.asarray(sum(scenario.weight * own for scenario, own in zip(assumptions.scenarios, values, strict=True)))
 
 
 def causes(cases: pd.DataFrame, by_last_model: pd.DataFrame, change: Change) -> pd.DataFrame:

@@ -109,14 +109,14 @@ def years(loans: pd.DataFrame, scenario: Scenario, correlation: float, followed:
     for year in range(-(-followed.max(initial=0) // 12)):
         rows, months = np.flatnonzero(followed > 12 * year), 12 * year + np.arange(1, 13)
         # After the first year a curve has one period a year, so one column serves all twelve months.
-        own = np.ix_(places[rows], [min(11 + year, len(PERIOD_ENDS) - 1)] if year else np.arange(12))
+        own = np.ix_(places[rows], np.array([min(11 + year, len(PERIOD_ENDS) - 1)]) if year else np.arange(12))
         hazards = weights[own] * np.logaddexp(0, default_odds[rows, None] + default_shifts[own])
         z = np.array([path[year] if year < len(path) else 0 for path in paths])[places[rows]]
         if z.any():
             hazards = hazards * _moved(12 * hazards.mean(axis=1), z, correlation)[:, None]
         defaults = -np.expm1(-hazards) * (months <= life[rows, None])
         repays = (1 - defaults) * monthly_chance(repayment_odds[rows, None] + repayment_shifts[own], 1 / 12)
-        stays = np.cumprod(np.column_stack([still_open[rows], 1 - defaults - repays]), axis=1)
+        stays = np.cumprod(np.column_stack([still_open[rows], 1 - defaults - repays]), axis=1, dtype=np.float64)
         still_open[rows] = stays[:, -1]
         yield Year(rows, months, stays[:, :-1], defaults, repays)
 

@@ -60,7 +60,7 @@ def reference_pds(first_profiles: pd.DataFrame, stored_models: pd.DataFrame, eco
         days = profiles["profile_month"] if economy.names else pd.Series(months["month"].iloc[0], profiles.index)
         pds = np.zeros(len(profiles))
         for day, rows in profiles.groupby(days).indices.items():
-            pds[rows] = model.pds(profiles.iloc[rows], economy.at(pd.Timestamp(day)))  # type: ignore[arg-type]
+            pds[rows] = model.pds(profiles.iloc[rows], economy.at(pd.Timestamp(str(day))))
         found.append(needed[["month", *keys]].merge(profiles[keys].assign(pd=pds)))
     return pd.concat(found) if found else []
 
@@ -114,8 +114,10 @@ def case_losses(
         )
         outlook, last_outlook = economy.at(month), economy.at(last_month)
         before, between, now = (
-            Assumptions(scenarios_of(*parts, settings), lgd, settings.correlation, settings.cecl)
-            for *parts, lgd in (
+            Assumptions(
+                scenarios_of(economy_then, model_then, shapes, settings), lgd, settings.correlation, settings.cecl
+            )
+            for economy_then, model_then, shapes, lgd in (
                 (last_outlook, last_model, curves | last_curves, lgds | last_lgds),
                 (outlook, last_model, curves | last_curves, last_lgds | lgds),
                 (outlook, model, last_curves | curves, last_lgds | lgds),

@@ -64,7 +64,9 @@ counted as (
         coalesce(sum(followed.repaid) filter (not followed.has_defaulted), 0)::bigint as repaid
     from followed
     inner join members
-        on followed.entity_id = members.entity_id and members.month between followed.first_cohort and followed.last_cohort
+        on
+            followed.entity_id = members.entity_id
+            and members.month between followed.first_cohort and followed.last_cohort
     where members.month in (select tape_months.month from tape_months)
     group by all
 )

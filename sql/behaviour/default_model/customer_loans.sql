@@ -17,7 +17,8 @@ loans as (
         month,
         entity_id,
         coalesce(
-            sum(interest_rate * balance) / nullif(sum(balance) filter (interest_rate is not null), 0), max(interest_rate)
+            sum(interest_rate * balance) / nullif(sum(balance) filter (interest_rate is not null), 0),
+            max(interest_rate)
         ) as mean_rate,
         sum((maturity_date >= month + interval 4 month)::integer)::integer as dated_loans
     from facility_status

@@ -1,5 +1,5 @@
 -- One row per month and risk profile, with its PDs.
 -- materialized: view
-select *  -- noqa: AM04
+select *  -- noqa: AM04, RF02
 from month_profiles
 inner join profile_pds using (month, profile_id)

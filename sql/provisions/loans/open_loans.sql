@@ -11,8 +11,12 @@ with lives as (
 timed as (
     select
         loan_exposures.* exclude (in_default),  -- noqa: AM04, RF02
-        coalesce(date_diff('month', month, maturity_date), lives.life_months, $life_months) as to_maturity,
-        if(days_past_due > 0, ceil(($default_days_late + 1 - days_past_due) / 30), 1) as to_default
+        coalesce(
+            date_diff('month', loan_exposures.month, loan_exposures.maturity_date), lives.life_months, $life_months
+        )
+            as to_maturity,
+        if(loan_exposures.days_past_due > 0, ceil(($default_days_late + 1 - loan_exposures.days_past_due) / 30), 1)
+            as to_default
     from loan_exposures
     left join lives using (type_key)
 )

@@ -1,4 +1,5 @@
 -- One row per case. The columns that begin with `before_` are those of a month ago.
+-- noqa: disable=RF03
 with distinct_cases as (
     select distinct * exclude (loan_no) from loan_cases
 ),

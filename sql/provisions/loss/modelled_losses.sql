@@ -8,8 +8,10 @@ select
     case_losses.pd_lifetime,
     case_losses.loss_rate * loan_terms.ead as model_ecl,
     case_losses.loss_rate_12m * loan_terms.ead as ecl_12m,
-    if(loan_terms.lgd_basis = 'facility' or (loan_terms.lgd_basis = 'assumption' and loan_terms.lgd is not null), null,
-        case_losses.downturn_lgd) as downturn_lgd
+    if(
+        loan_terms.lgd_basis = 'facility' or (loan_terms.lgd_basis = 'assumption' and loan_terms.lgd is not null), null,
+        case_losses.downturn_lgd
+    ) as downturn_lgd
 from loan_terms
 inner join loan_cases on loan_terms.rowid = loan_cases.loan_no
 inner join case_losses using (case_id)

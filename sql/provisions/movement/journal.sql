@@ -23,12 +23,15 @@ recovered as (
 entries as (
     select
         month,
-        unnest([
-            {'number': 1, 'what': 'charge', 'amount': rise + written_off + unexplained - exchange},
-            {'number': 2, 'what': 'write-offs', 'amount': written_off},
-            {'number': 3, 'what': 'unexplained exits', 'amount': unexplained},
-            {'number': 4, 'what': 'recoveries after write-off', 'amount': recovered.amount},
-            {'number': 5, 'what': 'exchange rates', 'amount': exchange}
+        unnest([  -- noqa: AL03
+            {
+                'number': 1, 'what': 'charge',
+                'amount': moved.rise + moved.written_off + moved.unexplained - moved.exchange
+            },
+            { 'number': 2, 'what': 'write-offs', 'amount': moved.written_off },
+            { 'number': 3, 'what': 'unexplained exits', 'amount': moved.unexplained },
+            { 'number': 4, 'what': 'recoveries after write-off', 'amount': recovered.amount },
+            { 'number': 5, 'what': 'exchange rates', 'amount': moved.exchange }
         ], recursive := true)
     from moved
     left join recovered using (month)
@@ -42,7 +45,7 @@ sides as (
         (3, 1, $accounts['allowance']), (3, -1, $accounts['suspense']),
         (4, 1, $accounts['cash']), (4, -1, $accounts['expense']),
         (5, 1, $accounts['exchange']), (5, -1, $accounts['allowance'])
-    ) as listed (number, sign, account)
+    ) as listed (number, sign, account)  -- noqa: AL05
 )
 
 select

@@ -17,29 +17,33 @@ with shares as (
 
 select
     shares.*,  -- noqa: AM04
-    opening_gross * revalued as gross_revalued,
-    gross_revalued + came_back_with as gross_back,
-    gross_back - written_off as gross_written,
+    shares.opening_gross * shares.revalued as gross_revalued,
+    gross_revalued + shares.came_back_with as gross_back,
+    gross_back - shares.written_off as gross_written,
     if(closed_as = 'unexplained', 0, gross_written) as gross_stayed,
-    opening + opening_model * (revalued - 1) as after_exchange,
-    after_exchange * (1 - written_share) as after_write_offs,
-    after_exchange * (1 - gone_share) as after_exits,
-    (opening - opening_model) * (1 - gone_share) as judged,
+    shares.opening + shares.opening_model * (shares.revalued - 1) as after_exchange,
+    after_exchange * (1 - shares.written_share) as after_write_offs,
+    after_exchange * (1 - shares.gone_share) as after_exits,
+    (shares.opening - shares.opening_model) * (1 - shares.gone_share) as judged,
     case
-        when not was_exposed then closing_model
-        when closing_ead = opening_ead * revalued then opening_model * revalued
-        else opening_model * closing_ead / opening_ead
+        when not shares.was_exposed then shares.closing_model
+        when shares.closing_ead = shares.opening_ead * shares.revalued then shares.opening_model * shares.revalued
+        else shares.opening_model * shares.closing_ead / shares.opening_ead
     end + judged as at_last_rate,
-    if(was_exposed, closing_ead, 0) as exposed,
+    if(shares.was_exposed, shares.closing_ead, 0) as exposed,
     at_last_rate + exposed * coalesce(rates.by_balance, 0) as after_balance,
     after_balance + exposed * coalesce(rates.by_time, 0) as after_time,
     after_time + exposed * coalesce(rates.by_lgd, 0) as after_lgd,
     after_lgd + exposed * coalesce(rates.by_outlook, 0) as after_outlook,
     -- Last month's terms give another provision than was booked if a signed month had other settings or code.
-    if(abs(exposed * rates.before_rate - at_last_rate + judged) > 1e-9 * at_last_rate + 1e-9,
-        exposed * rates.before_rate - at_last_rate + judged, 0) as restated,
-    after_outlook + exposed * coalesce(rates.by_model, 0) + if(was_exposed, restated, 0) as after_model,
-    if(from_stage = to_stage, closing_model + judged, after_model + exposed * coalesce(rates.by_risk, 0)) as after_risk,
-    closing_model + judged as after_stage
+    if(
+        abs(exposed * rates.before_rate - at_last_rate + judged) > 1e-9 * at_last_rate + 1e-9,
+        exposed * rates.before_rate - at_last_rate + judged, 0
+    ) as restated,
+    after_outlook + exposed * coalesce(rates.by_model, 0) + if(shares.was_exposed, restated, 0) as after_model,
+    if(
+        from_stage = shares.to_stage, shares.closing_model + judged, after_model + exposed * coalesce(rates.by_risk, 0)
+    ) as after_risk,
+    shares.closing_model + judged as after_stage
 from shares
 left join case_losses as rates using (case_id)

@@ -16,16 +16,16 @@ known as (
         select
             profile_id,
             columns('^level_'),
-            loan_to_value,
-            interest_rate,
-            dated_loans,
-            attributes,
-            curve
+            risk_profiles.loan_to_value,
+            risk_profiles.interest_rate,
+            risk_profiles.dated_loans,
+            risk_profiles.attributes,
+            risk_profiles.curve
         from risk_profiles
         semi join needed using (month, profile_id)
-    )
+    ) as profiles
 )
 
-select *  -- noqa: AM04
+select *  -- noqa: AM04, RF02
 from needed
 inner join known using (profile_id)

@@ -52,7 +52,8 @@ joined as (
 select
     $month as month,
     joined.* exclude (left_month),  -- noqa: AM04, RF02
-    if(joined.is_open, null, coalesce(if(exits.is_presumed, 'presumed', exits.closed_as), joined.had_left_as)) as left_as,
+    if(joined.is_open, null, coalesce(if(exits.is_presumed, 'presumed', exits.closed_as), joined.had_left_as))
+        as left_as,
     if(joined.is_open, null, coalesce(exits.balance, joined.had_left_with)) as left_balance,
     if(joined.is_open, null, coalesce(exits.month, joined.left_month)) as left_month
 from joined

@@ -37,7 +37,7 @@ with compared as (
 )
 
 select
-    * exclude (rated_method, rated_pd, rated_class, previous_model_pd, start_date, status_date, warning),
+    * exclude (rated_method, rated_pd, rated_class, previous_model_pd, start_date, status_date, warning),  -- noqa: AM04
     case
         when in_default then 'in default'
         when days_past_due > $stage_2_days then 'over ' || $stage_2_days || ' days past due'

@@ -25,16 +25,20 @@ ruled as (
     select
         risk_rises.*,  -- noqa: AM04
         overrides.stage as set_stage,
-        case when in_default then 3 when days_past_due > $stage_2_days then 2 else 1 end as lowest_stage,
-        coalesce(cause, if(curing.month is null, null, 'cure period: a cause in the last two months')) as rule
+        case when risk_rises.in_default then 3 when risk_rises.days_past_due > $stage_2_days then 2 else 1 end
+            as lowest_stage,
+        coalesce(risk_rises.cause, if(curing.month is null, null, 'cure period: a cause in the last two months'))
+            as rule
     from risk_rises
     left join curing using (month, entity_id, facility_id)
     left join overrides using (month, entity_id, facility_id)
 )
 
 select
-    * exclude (set_stage, lowest_stage, rule),
+    * exclude (set_stage, lowest_stage, rule),  -- noqa: AM04
     greatest(lowest_stage, coalesce(set_stage, if(rule is null, 1, 2))) as stage,
-    if(set_stage >= lowest_stage and lowest_stage < 3, 'set by an override', coalesce(rule, 'no significant rise in risk'))
-        as stage_reason
+    case
+        when set_stage >= lowest_stage and lowest_stage < 3 then 'set by an override'
+        else coalesce(rule, 'no significant rise in risk')
+    end as stage_reason
 from ruled

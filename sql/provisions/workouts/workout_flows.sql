@@ -26,13 +26,13 @@ known as (
 
 started as (
     select
-        entity_id,
-        facility_id,
+        news.entity_id,
+        news.facility_id,
         news.default_date,
         news.facility_type,
         news.interest_rate,
-        news.balance_before as ead,
-        news.balance_before as balance,
+        greatest(news.balance_before, 0) as ead,
+        greatest(news.balance_before, 0) as balance,
         true as is_followed
     from news
     where
@@ -52,8 +52,8 @@ everyone as (
 )
 
 select
-    everyone as before,
-    if(everyone.is_followed, news, null) as news,
+    everyone as before,  -- noqa: RF02
+    if(everyone.is_followed, news, null) as news,  -- noqa: RF02
     case
         when not everyone.is_followed then everyone.closed_as
         when today.month is not null then if(today.in_default, null, 'cured')

@@ -28,7 +28,12 @@ collateral as (
         union all by name
         select * from earlier.ecl
         where month = $first_month - interval 1 month and collateral_value is not null
-    )
+    ) as known
+),
+
+bad_exits as (
+    select * from facility_closures
+    where closed_as in ('written_off', 'unexplained')
 ),
 
 losses as (
@@ -40,10 +45,7 @@ losses as (
         facility_status.facility_type,
         facility_status.interest_rate
     from facility_status
-    semi join (
-        select * from facility_closures
-        where closed_as in ('written_off', 'unexplained')
-    ) using (entity_id, facility_id)
+    semi join bad_exits using (entity_id, facility_id)
 )
 
 select

@@ -2,6 +2,7 @@
 -- The same money may show as a receipt, as a fall in the balance and as a `recovery` event, and is counted once.
 -- `recovered_ahead` is what events have reported and the balance does not show yet.
 -- empty without: workout_news, previous.workouts
+-- noqa: disable=RF03
 with moved as (
     select
         *,

@@ -1,11 +1,11 @@
 -- One row per grade with its gross amount in each stage; then their total, the provision, and what is left.
 with amounts as (
     select
-        unnest([
-            {'place': coalesce(position, 1000), 'grade': coalesce(grade, 'no PD'), 'amount': gross_amount},
-            {'place': 1001, 'grade': 'Gross amount', 'amount': gross_amount},
-            {'place': 1002, 'grade': 'Provision', 'amount': -ecl},
-            {'place': 1003, 'grade': 'Net amount', 'amount': gross_amount - coalesce(ecl, 0)}
+        unnest([  -- noqa: AL03
+            { 'place': coalesce(position, 1000), 'grade': coalesce(grade, 'no PD'), 'amount': gross_amount },
+            { 'place': 1001, 'grade': 'Gross amount', 'amount': gross_amount },
+            { 'place': 1002, 'grade': 'Provision', 'amount': -ecl },
+            { 'place': 1003, 'grade': 'Net amount', 'amount': gross_amount - coalesce(ecl, 0) }
         ], recursive := true),
         stage
     from ecl_by_grade

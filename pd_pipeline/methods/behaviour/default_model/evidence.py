@@ -46,7 +46,9 @@ class Fit(BaseModel):
     covariance: list[list[float]]
 
     def effect(self, term: Term, profiles: pd.DataFrame) -> Floats:
-        return term.design(profiles) @ np.array([self.values.get(name, 0) for name in term.parameters])
+        # Row by row, so that a profile's result does not depend on which others are scored with it.
+        values = [self.values.get(name, 0) for name in term.parameters]
+        return np.asarray((term.design(profiles) * values).sum(axis=1))
 
     def log_odds(self, profiles: pd.DataFrame) -> Floats:
         return np.asarray(sum(self.effect(term, profiles) for term in self.terms) + self.cycle)
@@ -76,10 +78,10 @@ class Totals(BaseModel):
     def carried(self, months: int, kept: float) -> tuple[Floats, Floats]:
         """As they stand some months later, with that month's cycle and then its shock as the last two parameters."""
         left = CYCLE_LEFT**months
-        information = block_diag(kept * np.array(self.information), 0)
+        information = block_diag(kept * np.array(self.information), [0.0])
         information[-2:, -2:] += np.outer([-left, 1], [-left, 1]) / (self.cycle_size**2 * (1 - left**2))
         information, totals = _without(information, np.append(kept * np.array(self.totals), 0), -2)
-        return block_diag(information, 1 / self.shock_size**2), np.append(totals, 0)
+        return block_diag(information, [1 / self.shock_size**2]), np.append(totals, 0)
 
 
 class Evidence(BaseModel):

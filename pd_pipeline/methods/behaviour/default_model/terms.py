@@ -136,7 +136,7 @@ class Number(Term):
         walk = np.minimum.outer(abs(line), abs(line)) * (np.outer(line, line) > 0)
 
         def covariance(slope: float, bend: float = 0) -> Floats:
-            return np.asarray(block_diag(slope**2 * np.outer(line, line) + bend**2 * walk, slope**2))
+            return np.asarray(block_diag(slope**2 * np.outer(line, line) + bend**2 * walk, [slope**2]))
 
         return _optional(covariance(0.25), covariance(1), bent=(covariance(0.5, 0.5), covariance(1, 2)))
 
@@ -201,7 +201,7 @@ class Driver(Term):
     def design(self, profiles: pd.DataFrame) -> Floats:
         """A profile is scored at the start. The curves then add the economy of each month ahead."""
         values = profiles[self.column].to_numpy(float) if self.column in profiles else np.full(len(profiles), np.nan)
-        return np.nan_to_num(self.sign * (values - self.start))[:, None]
+        return np.asarray(np.nan_to_num(self.sign * (values - self.start))[:, None])
 
     def priors(self) -> list[Prior]:
         covariance = np.array([[(0.25 / self.spread) ** 2]])
