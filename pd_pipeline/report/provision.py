@@ -142,9 +142,9 @@ def _assumptions(view: MonthView) -> Iterator[str]:
     if not found["facilities"]:
         return
     said = {
-        "assumed_lgd": "The LGD of {} is an assumption: their types have too few workouts, or learn_lgd is off.",
-        "assumed_life": "The life of {} is an assumption: they have no maturity date.",
-        "without_rate": "The losses of {} are not discounted: they have no interest rate, or one of 0.",
+        "assumed_lgd": "The LGD of {} is an assumption, for want of ten workouts or because learn_lgd is off.",
+        "assumed_life": "The life of {} is an assumption, for want of a maturity date.",
+        "without_rate": "The losses of {} are not discounted, as the interest rate is missing or 0.",
         "older_than_data": "The data begins after the granting of {}, so a rise in risk before that is not seen.",
         "unrated_guarantor": "The guarantor of {} has no PD, and counts as safe.",
     }

@@ -155,7 +155,9 @@ class Evidence(BaseModel):
         lowest = np.concatenate([*(term.lowest() for term in terms), [-np.inf]])
         values = dict(zip(_parameters(terms), _most_probable(precision, totals[kept] + pull, lowest), strict=True))
         cycle = values.pop(_CYCLE)
-        return Fit(terms=terms, values=values, cycle=cycle, covariance=np.linalg.inv(precision).tolist())
+        narrowed = [prior._replace(covariance=prior.covariance * prior.in_intervals) for _, prior in used]
+        covariance = np.linalg.inv(_belief(narrowed, 1)[0] + information[kept][:, kept])
+        return Fit(terms=terms, values=values, cycle=cycle, covariance=covariance.tolist())
 
 
 def _parameters(terms: Sequence[Term]) -> list[str]:

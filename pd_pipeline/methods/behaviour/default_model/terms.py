@@ -19,13 +19,14 @@ MOST_CATEGORIES = 60
 class Prior(NamedTuple):
     """A normal belief about a term's parameters. Of several, the evidence picks one; `cost` is its handicap.
 
-    Under one that `is_nothing`, the term has no effect.
+    Under one that `is_nothing`, the term has no effect. Intervals take the covariance times `in_intervals`.
     """
 
     mean: Floats
     covariance: Floats
     cost: float = 0
     is_nothing: bool = False
+    in_intervals: float = 1
 
 
 def _optional(*covariances: Floats, bent: tuple[Floats, ...] = ()) -> list[Prior]:
@@ -106,7 +107,9 @@ class Steps(Term):
 
     def priors(self) -> list[Prior]:
         variances = [*[self.spread**2 / self.steps] * self.steps, self.spread**2 / 16]
-        return [Prior(np.zeros(self.steps + 1), np.diag(variances))]
+        # The prior is wide so that evidence counts at once. But the state of arrears already stands for its average
+        # customer, and a step cannot be negative, so all of that width would make a young book's intervals useless.
+        return [Prior(np.zeros(self.steps + 1), np.diag(variances), in_intervals=1 / 9)]
 
     def lowest(self) -> Floats:
         return np.array([*[self.smallest_step] * self.steps, 0])
