@@ -134,7 +134,7 @@ def _requests(
         return [
             dg.RunRequest(
                 job_name=MONTHLY_JOB,
-                run_key=fingerprint(turn, plan.survey_path.name, span, min(killed, _TRIES_AFTER_A_KILL)),
+                run_key=fingerprint(turn, plan.coverage_path.name, span, min(killed, _TRIES_AFTER_A_KILL)),
                 tags=range_tags(span[0], span[-1]),
             )
             for span in month_spans(offered)

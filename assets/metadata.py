@@ -12,7 +12,7 @@ from pd_pipeline.core.project import Project
 from pd_pipeline.core.schema import Table
 from pd_pipeline.core.stage import Stage
 from pd_pipeline.core.wording import number
-from pd_pipeline.engine.computer import Computer
+from pd_pipeline.engine.backfill import Backfill
 from pd_pipeline.feeds.records import FeedLoad
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.feeds.views import rows_of
@@ -66,13 +66,13 @@ def month_metadata(stage: Stage, asset: str, result: MonthResult, run_id: str) -
     }
 
 
-def stage_preview(computer: Computer, stage: Stage, month: date) -> Metadata:
+def stage_preview(backfill: Backfill, stage: Stage, month: date) -> Metadata:
     """Key figures, the first rows and plots. A backfill has many months, so only its last gets these."""
     from pd_pipeline.core.canvas import draw
 
-    project = computer.store.project
+    project = backfill.store.project
     with project.connect() as db:
-        plotted = computer.found(stage.name, month_range(add_months(month, -_MONTHS_PLOTTED), month))
+        plotted = backfill.found(stage.name, month_range(add_months(month, -_MONTHS_PLOTTED), month))
         for table in stage.tables:
             # A table with a row per entity is large, and no plot follows it over time.
             results = plotted[-1:] if "entity_id" in table.key else plotted

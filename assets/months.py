@@ -12,8 +12,8 @@ import dagster as dg
 from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.core.months import describe_months
 from pd_pipeline.core.stage import Stage
+from pd_pipeline.engine.backfill import Backfill
 from pd_pipeline.engine.catalogue import rank_of
-from pd_pipeline.engine.computer import Computer
 from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.release import held_back, incomplete_error, release, tidy
 from pd_pipeline.engine.result_checks import ResultsRefusedError
@@ -94,18 +94,18 @@ def _stage_op(stage: Stage, specs: Sequence[dg.AssetSpec]) -> dg.OpDefinition:
         if selected or checked:
             with project.step(context) as step:
                 plan = Plan(step.inputs())
-                computer = Computer(plan, step.run.id, step.progress)
+                backfill = Backfill(plan, step.run.id, step.progress)
                 waiting = held_back(plan, step.run, last_publication(step.store))
                 months = [month for month in step.run.months if month not in waiting]
                 try:
-                    computer.attempt(stage.name, months)
+                    backfill.attempt(stage.name, months)
                 finally:
                     if stage.name in plan.stages:
-                        yield from _report(context, computer, stage, selected, months)
-                    yield from _checks(computer, stage, checked, months)
+                        yield from _report(context, backfill, stage, selected, months)
+                    yield from _checks(backfill, stage, checked, months)
                 # The warehouse fails for these itself, once it has published the other months.
-                if WAREHOUSE not in context.selected_asset_keys and (computer.refused or waiting):
-                    raise ResultsRefusedError(computer.refused) if computer.refused else incomplete_error(plan, waiting)
+                if WAREHOUSE not in context.selected_asset_keys and (backfill.refused or waiting):
+                    raise ResultsRefusedError(backfill.refused) if backfill.refused else incomplete_error(plan, waiting)
         if _DONE in context.selected_output_names:
             yield dg.Output(None, _DONE)
 
@@ -117,34 +117,34 @@ def _stage_op(stage: Stage, specs: Sequence[dg.AssetSpec]) -> dg.OpDefinition:
 
 def _report(
     context: dg.OpExecutionContext,
-    computer: Computer,
+    backfill: Backfill,
     stage: Stage,
     specs: Sequence[dg.AssetSpec],
     months: Sequence[date],
 ) -> Iterator[Any]:
     """A materialisation for each month that is computed."""
     instance, key = context.instance, dg.AssetKey(stage.name)
-    observed = {fingerprint_key(stage.name): events.observe(instance, computer.plan, stage.name)}
-    results = computer.passed(stage.name, months)
+    observed = {fingerprint_key(stage.name): events.observe(instance, backfill.plan, stage.name)}
+    results = backfill.passed(stage.name, months)
     is_published = WAREHOUSE in context.selected_asset_keys
     if specs and results and not is_published:
         context.log.warning(f"{stage.name} is {_NOT_PUBLISHED}")
     for spec in specs:
         tags = events.provenance(_parents(spec), observed)
         for result in results:
-            metadata = month_metadata(stage, spec.key.path[0], result, computer.run_id)
+            metadata = month_metadata(stage, spec.key.path[0], result, backfill.run_id)
             metadata |= {} if is_published else {"warehouse": _NOT_PUBLISHED}
             if result is results[-1] and spec.key == key:
-                metadata |= stage_preview(computer, stage, result.month)
+                metadata |= stage_preview(backfill, stage, result.month)
             yield events.materialisation(spec.key, result.month, result.fingerprint, tags, metadata)
 
 
 def _checks(
-    computer: Computer, stage: Stage, keys: Sequence[dg.AssetKey], months: Sequence[date]
+    backfill: Backfill, stage: Stage, keys: Sequence[dg.AssetKey], months: Sequence[date]
 ) -> Iterator[dg.AssetCheckResult]:
     """One outcome for all the run's months. The stage's own asset stands for each of its tables."""
-    passed = [check for result in computer.passed(stage.name, months) for check in result.checks]
-    refused = {month: failed for (name, month), failed in computer.refused.items() if name == stage.name}
+    passed = [check for result in backfill.passed(stage.name, months) for check in result.checks]
+    refused = {month: failed for (name, month), failed in backfill.refused.items() if name == stage.name}
     about = {"months": describe_months(list(months)) or "none"}
     about |= {"months refused": describe_months(sorted(refused))} if refused else {}
     for key in keys:

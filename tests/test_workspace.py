@@ -1,9 +1,11 @@
+from collections import Counter
 from dataclasses import replace
 
 import pytest
 
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.runner import Runner
+from pd_pipeline.core.steps import SqlStep
 from pd_pipeline.engine.stages import STAGES
 
 from support import workspace
@@ -25,7 +27,7 @@ def ratio(expression, statements=STATEMENTS):
 
 def scope(months, settings="", kinds=None, **feeds):
     space = workspace(months, settings + (f"\nsegments.kinds = {kinds}" if kinds else ""), **feeds)
-    runner = Runner(replace(STAGES["segments"], folder="staging"), space)
+    runner = Runner(replace(STAGES["segments"], folder="staging", supplies={}), space)
     runner.alias("usable_statements", "statements")
     runner.run("scope")
     query = "select strftime(month, '%Y-%m'), entity_id, statement_date::varchar, reason from scope order by all"
@@ -101,3 +103,9 @@ def test_an_entity_of_a_chosen_kind_keeps_its_row_with_a_reason():
         ("2025-07", "b", "2023-12-31", "latest statement is older than 18 months"),
         ("2025-07", "c", None, "no statement known"),
     ]
+
+
+def test_no_two_steps_share_a_name():
+    steps = {step.path for stage in STAGES.values() for step in stage.graph.steps if isinstance(step, SqlStep)}
+    names = Counter(path.rpartition("/")[2] for path in steps)
+    assert len(steps) > 100 and [name for name, count in names.items() if count > 1] == []

@@ -39,7 +39,7 @@ def suggest_scorecard(project: "Project", month: date | None, learn: "Target", w
     Paste the output into pd.toml to use it; the command itself changes no setting and no result.
     """
     from pd_pipeline.core.workspace import Workspace
-    from pd_pipeline.engine.computer import Computer, StoredHistory
+    from pd_pipeline.engine.backfill import Backfill, StoredHistory
     from pd_pipeline.engine.plan import Plan
     from pd_pipeline.engine.stages import STAGES
     from pd_pipeline.methods.behaviour import suggestion
@@ -53,7 +53,7 @@ def suggest_scorecard(project: "Project", month: date | None, learn: "Target", w
         plan = Plan(inputs)
         if not (months := [month] if month else plan.covered_months[-1:]):
             raise InputError("The inbox holds no payment history to learn from.")
-        history = StoredHistory(Computer(plan, "", log.info), STAGES["behaviour"], months[0])
+        history = StoredHistory(Backfill(plan, "", log.info), STAGES["behaviour"], months[0])
         with inputs.connect() as db:
             workspace = Workspace(db, project.settings, months, history)
             click.echo(suggestion.suggest_scorecard(workspace, learn, with_history=not without_history))

@@ -22,16 +22,17 @@ _SNAPSHOTS = {
     "portfolio_balances": "as_of_date",
     "market": "date",
 }
-# The months in a row that make a habit. A small ledger in one file may just have no more instalments, so it needs more.
-_HABIT, _LONG_HABIT = 3, 6
+# The months in a row after which a feed is expected. A small ledger in one file may just have no more instalments,
+# so it needs more.
+_IN_A_ROW, _LONG_ROW = 3, 6
 # With fewer receipts a month, a month without any may mean that nobody paid.
 _MANY_RECEIPTS = 10
 
 
-class Habit(BaseModel):
+class Deliveries(BaseModel):
     """The rows of a feed per month. A month is expected after `needs` months in a row with `least` rows or more.
 
-    No rows are expected yet up to the month `excused_until`. If the habit is not `firm`, other dates in the feed may
+    No rows are expected yet up to the month `excused_until`. If they are not `firm`, other dates in the feed may
     reach further, and a month that they reach is held back only when somebody asks for it by name. A feed
     `has_stopped` if others have gone on for over a year without it; its months are marked, but they do not wait.
     """
@@ -40,7 +41,7 @@ class Habit(BaseModel):
     column: str
     rows: dict[date, int]
     last_date: date
-    needs: int = _HABIT
+    needs: int = _IN_A_ROW
     least: int = 1
     firm: bool = True
     excused_until: date = date.min
@@ -65,13 +66,13 @@ class Habit(BaseModel):
         return self.lacks(date.max)
 
 
-def habits_of(inputs: Inputs, feeds: Iterable[str]) -> list[Habit]:
+def deliveries_of(inputs: Inputs, feeds: Iterable[str]) -> list[Deliveries]:
     settings = inputs.store.project.settings
     wanted = {feed for feed in feeds if inputs.loads[feed].last_date} - set(settings.schedule.optional_feeds)
-    habits: list[Habit] = []
+    deliveries: list[Deliveries] = []
     with inputs.connect() as db:
 
-        def count(feed: str, column: str, **terms: object) -> Iterator[Habit]:
+        def count(feed: str, column: str, **terms: object) -> Iterator[Deliveries]:
             day = identifier(column)
             by_day = f"select {day} as day, count(*) as n from input.{feed} where {day} is not null group by all"
             rows = db.execute(
@@ -79,31 +80,31 @@ def habits_of(inputs: Inputs, feeds: Iterable[str]) -> list[Habit]:
             ).fetchall()
             if rows:
                 counts = {month: n for month, n, _ in rows}
-                yield Habit.model_validate(
+                yield Deliveries.model_validate(
                     {"feed": feed, "column": column, "rows": counts, "last_date": rows[-1][2], **terms}
                 )
 
         for feed in sorted(wanted):
-            in_many_files = len(inputs.loads[feed].files) >= _HABIT
-            needs = _HABIT if in_many_files else _LONG_HABIT
+            in_many_files = len(inputs.loads[feed].files) >= _IN_A_ROW
+            needs = _IN_A_ROW if in_many_files else _LONG_ROW
             if feed in _SNAPSHOTS:
-                habits += count(feed, _SNAPSHOTS[feed])
+                deliveries += count(feed, _SNAPSHOTS[feed])
             elif feed == "receipts":
-                habits += count(feed, "paid_date", needs=needs, least=1 if in_many_files else _MANY_RECEIPTS)
+                deliveries += count(feed, "paid_date", needs=needs, least=1 if in_many_files else _MANY_RECEIPTS)
             elif feed == "payments":
-                habits += count(feed, "extract_date")
-                habits += count(feed, "due_date", needs=needs, firm=False)
+                deliveries += count(feed, "extract_date")
+                deliveries += count(feed, "due_date", needs=needs, firm=False)
                 # A schedule lists instalments ahead, so only its receipts show that a month's extract has come.
-                habits += count(feed, "paid_date", needs=needs, least=_MANY_RECEIPTS)
+                deliveries += count(feed, "paid_date", needs=needs, least=_MANY_RECEIPTS)
             elif feed == "statements":
-                for habit in count(feed, "statement_date", needs=_LONG_HABIT):
+                for monthly in count(feed, "statement_date", needs=_LONG_ROW):
                     # Quarterly statements with other year ends fall in every month, but few of them do.
-                    habit.least = max(list(habit.rows.values())[-_LONG_HABIT:]) // 2 + 1
-                    known = habit.last_date + timedelta(settings.statement_lag_days)
-                    habit.excused_until = max(known, inputs.loads[feed].last_date or known)
-                    habits.append(habit)
+                    monthly.least = max(list(monthly.rows.values())[-_LONG_ROW:]) // 2 + 1
+                    known = monthly.last_date + timedelta(settings.statement_lag_days)
+                    monthly.excused_until = max(known, inputs.loads[feed].last_date or known)
+                    deliveries.append(monthly)
     # The due dates of payments may lie years ahead.
     reached = [load.last_date for feed, load in inputs.loads.items() if FEEDS[feed].sets_months and feed != "payments"]
-    for habit in habits:
-        habit.has_stopped = any(day and day > habit.last_date + timedelta(366) for day in reached)
-    return habits
+    for monthly in deliveries:
+        monthly.has_stopped = any(day and day > monthly.last_date + timedelta(366) for day in reached)
+    return deliveries

@@ -44,7 +44,7 @@ def state_of(plan: Plan, months: Sequence[date]) -> str:
     project = plan.store.project
     outputs = [project.warehouse, project.store / "audit/runs.jsonl", *sorted(project.reports.glob("*.*"))]
     return fingerprint(
-        plan.survey_path.name,
+        plan.coverage_path.name,
         [[plan.fingerprint(stage, month) for stage in plan.stages] for month in months],
         [(dict(load), load.checks) for load in plan.inputs.loads.values()],
         plan.inputs.warnings(),

@@ -10,11 +10,11 @@ from pd_pipeline.core.checks.suites import own_suite_files, own_suites
 from pd_pipeline.core.errors import InputError, suggestion
 from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.core.months import add_months, describe_months, label, month_range
-from pd_pipeline.engine.arrivals import Habit
+from pd_pipeline.engine.arrivals import Deliveries
+from pd_pipeline.engine.coverage import Coverage, find_coverage
 from pd_pipeline.engine.dependencies import Dependencies
 from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.stages import STAGES, owner_of, project_models
-from pd_pipeline.engine.survey import Survey, take_survey
 from pd_pipeline.feeds.checks.tapes import TapeMonth
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.store.closings import closed_months
@@ -30,19 +30,19 @@ class Plan:
         self._fingerprints: dict[tuple[str, date], str] = {}
 
     @cached_property
-    def survey_path(self) -> Path:
+    def coverage_path(self) -> Path:
         return self.store.root / "plans" / f"{fingerprint(self.inputs.fingerprint, self.settings.model_dump())}.json"
 
     @cached_property
-    def survey(self) -> Survey:
-        if not self.survey_path.exists():
-            self.store.write(self.survey_path, take_survey(self.inputs).model_dump_json())
-        return Survey.model_validate_json(self.survey_path.read_bytes())
+    def coverage(self) -> Coverage:
+        if not self.coverage_path.exists():
+            self.store.write(self.coverage_path, find_coverage(self.inputs).model_dump_json())
+        return Coverage.model_validate_json(self.coverage_path.read_bytes())
 
     @property
     def stages(self) -> dict[str, Dependencies]:
         """Those that run, in their order."""
-        return self.survey.stages
+        return self.coverage.stages
 
     @cached_property
     def closed(self) -> dict[date, Closing]:
@@ -55,9 +55,9 @@ class Plan:
     @property
     def covered_months(self) -> list[date]:
         """The months that the data covers and that have ended."""
-        if not self.survey.covered:
+        if not self.coverage.covered:
             return []
-        first, last = self.survey.covered
+        first, last = self.coverage.covered
         return month_range(first, min(last, add_months(self.settings.schedule.current_month(), -1)))
 
     def first_month(self, stage: str) -> date:
@@ -69,7 +69,7 @@ class Plan:
         if upstream := self.stages[stage].upstream:
             return min(map(self.first_month, upstream))
         days = [self.inputs.loads[feed].first_date for feed in self.stages[stage].feeds if FEEDS[feed].sets_months]
-        first_covered = self.survey.covered[0] if self.survey.covered else date.max
+        first_covered = self.coverage.covered[0] if self.coverage.covered else date.max
         return min((day for day in days if day), default=first_covered).replace(day=1)
 
     def rows_behind(self, stage: str) -> int:
@@ -83,7 +83,7 @@ class Plan:
         def within(month: date, span: tuple[date, date] | None) -> bool:
             return span is not None and span[0] <= month <= span[1]
 
-        kept = [m for m in last.months if within(m, self.survey.covered) or not within(m, last.covered)]
+        kept = [m for m in last.months if within(m, self.coverage.covered) or not within(m, last.covered)]
         return sorted({*kept, *self.closed})
 
     def months_between(self, first: date | None, last: date | None, published: Publication) -> list[date]:
@@ -110,19 +110,19 @@ class Plan:
             or any(last.results.get(stage, {}).get(month) != self.fingerprint(stage, month) for stage in self.stages)
         ]
 
-    def late(self, month: date, by_name: bool = False) -> list[Habit | TapeMonth]:
+    def late(self, month: date, by_name: bool = False) -> list[Deliveries | TapeMonth]:
         """The monthly feeds that have not wholly reached a month. `by_name` says that somebody asked for it."""
-        habits = [
-            habit
-            for habit in self.survey.habits
-            if habit.is_late(month)
-            if habit.firm or by_name or month > (self.inputs.loads[habit.feed].last_date or month)
+        deliveries = [
+            monthly
+            for monthly in self.coverage.deliveries
+            if monthly.is_late(month)
+            if monthly.firm or by_name or month > (self.inputs.loads[monthly.feed].last_date or month)
         ]
-        return [] if month in self.closed else [*habits, *self.short_tapes(month)]
+        return [] if month in self.closed else [*deliveries, *self.short_tapes(month)]
 
     def short_tapes(self, month: date) -> list[TapeMonth]:
         optional = self.settings.schedule.optional_feeds
-        return [tape for tape in self.survey.short_tapes if tape.month == month and tape.feed not in optional]
+        return [tape for tape in self.coverage.short_tapes if tape.month == month and tape.feed not in optional]
 
     def why_waiting(self, months: Sequence[date]) -> str:
         causes = {
@@ -146,11 +146,11 @@ class Plan:
             for path in own_suite_files(self.store.project)
             if path.stem not in tables
         ]
-        if not self.survey.covered:
+        if not self.coverage.covered:
             notices.append("The inbox holds no dated rows, so there is no month to run.")
-        elif self.survey.covered[1] >= self.settings.schedule.current_month():
-            notices.append(f"The data reaches {label(self.survey.covered[1])}; a month runs only once it has ended.")
-        if self.survey.covered and not self.stages:
+        elif self.coverage.covered[1] >= self.settings.schedule.current_month():
+            notices.append(f"The data reaches {label(self.coverage.covered[1])}; a month runs only once it has ended.")
+        if self.coverage.covered and not self.stages:
             notices.append("No method has its inputs, so there are no results. pd-pipeline help feeds lists the feeds.")
         return [notice for notice in notices if notice]
 
@@ -199,7 +199,7 @@ class Plan:
         chains = {}
         for feed in self.inputs.loads:
             digests = self.inputs.digests(feed)
-            labels, hashes = sorted(digests), [fingerprint(self.survey.columns[feed])]
+            labels, hashes = sorted(digests), [fingerprint(self.coverage.columns[feed])]
             for month in labels:
                 hashes.append(fingerprint(hashes[-1], month, digests[month]))
             chains[feed] = labels, hashes

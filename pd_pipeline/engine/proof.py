@@ -15,7 +15,7 @@ from pd_pipeline.core.highlights import some
 from pd_pipeline.core.months import label
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.wording import counted
-from pd_pipeline.engine.computer import Computer
+from pd_pipeline.engine.backfill import Backfill
 from pd_pipeline.engine.inputs import Inputs, Progress
 from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.result_checks import ResultsRefusedError
@@ -111,8 +111,8 @@ def _differences(replica: Replica, closing: Closing, others: Sequence[Closing], 
             if one.month < closing.month and one.closed_at < closing.closed_at
             if not one.reopened_at or one.reopened_at > closing.closed_at
         }
-        computer = Computer(plan, "verify", progress)
-        results = {name: next(iter(computer.ensure(name, [closing.month])), None) for name in STAGES}
+        backfill = Backfill(plan, "verify", progress)
+        results = {name: next(iter(backfill.ensure(name, [closing.month])), None) for name in STAGES}
     except (InputError, RunError, ResultsRefusedError) as error:
         yield f"The kept inputs are refused: {error}"
         return

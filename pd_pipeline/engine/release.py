@@ -8,7 +8,7 @@ from itertools import takewhile
 from pd_pipeline.answers.views import create_answers
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.months import describe_months
-from pd_pipeline.engine.computer import Computer
+from pd_pipeline.engine.backfill import Backfill
 from pd_pipeline.engine.inputs import Inputs, Progress
 from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.result_checks import ResultsRefusedError
@@ -49,23 +49,23 @@ def release(store: Store, run: Run, progress: Progress) -> Release:
     with store.publishing():
         # Read under the lock, so that of two runs the later never publishes older inputs.
         plan, last = Plan(Inputs.valid(store, progress)), last_publication(store)
-        computer, waiting = Computer(plan, run.id, progress), held_back(plan, run, last)
+        backfill, waiting = Backfill(plan, run.id, progress), held_back(plan, run, last)
         months = [month for month in run.months if month not in waiting]
         for stage in plan.stages:
-            months = [result.month for result in computer.attempt(stage, months)]
+            months = [result.month for result in backfill.attempt(stage, months)]
         failure: Exception | None = incomplete_error(plan, waiting) if waiting else None
-        if computer.refused:
-            failure = ResultsRefusedError(computer.refused)
+        if backfill.refused:
+            failure = ResultsRefusedError(backfill.refused)
         if failure and not months:
             raise failure
-        contents = _contents(computer, last, months)
+        contents = _contents(backfill, last, months)
         progress("warehouse: publishing")
         publish(store, contents, last, replace(run, months=months))
     return Release(plan, contents, months, failure)
 
 
-def _contents(computer: Computer, last: Publication, run_months: list[date]) -> Contents:
-    plan, store = computer.plan, computer.store
+def _contents(backfill: Backfill, last: Publication, run_months: list[date]) -> Contents:
+    plan, store = backfill.plan, backfill.store
     closings = known_closings(store, last)
     months = sorted({*plan.kept_months(last), *run_months})
     # A month that is not in this run stays whole as it was published, and is marked if it is outdated.
@@ -77,12 +77,12 @@ def _contents(computer: Computer, last: Publication, run_months: list[date]) -> 
             kept[month] = [result for result in found if result]
     results = [result for month in kept for result in kept[month]]
     for stage in plan.stages:
-        results += (computed := computer.attempt(stage, others := sorted(set(months) - set(kept))))
+        results += (computed := backfill.attempt(stage, others := sorted(set(months) - set(kept))))
         if len(computed) < len(others):
-            raise ResultsRefusedError(computer.refused)
+            raise ResultsRefusedError(backfill.refused)
     # A month that waits does not count as covered yet, so the sensor takes it for new when its file comes.
     arrived = list(takewhile(lambda month: month in months or not plan.late(month, by_name=True), plan.covered_months))
-    lacking = {month: sorted({one.feed for one in plan.survey.habits if one.lacks(month)}) for month in months}
+    lacking = {month: sorted({one.feed for one in plan.coverage.deliveries if one.lacks(month)}) for month in months}
     for month in months:
         lacking[month] += [f"part of {tape.feed}" for tape in plan.short_tapes(month)]
     return Contents(
@@ -110,7 +110,7 @@ def _feeds(plan: Plan, lacking: dict[date, list[str]]) -> Iterator[Row]:
         if rows := sum(file.rows_loaded for file in load.files):
             yield dict(load) | {
                 "rows": rows,
-                "is_monthly": any(habit.is_monthly for habit in plan.survey.habits if habit.feed == feed),
+                "is_monthly": any(monthly.is_monthly for monthly in plan.coverage.deliveries if monthly.feed == feed),
                 "missing_months": describe_months([month for month in lacking if feed in lacking[month]]) or None,
             }
 
@@ -119,12 +119,12 @@ def tidy(store: Store) -> None:
     """Remove what is neither published nor still valid. While another step is at work, that run does it later."""
     with store.if_idle() as idle:
         inputs = Inputs.last(store) if idle else None
-        if not inputs or inputs.blocked or not (plan := Plan(inputs)).survey_path.exists():
+        if not inputs or inputs.blocked or not (plan := Plan(inputs)).coverage_path.exists():
             return
         last = recorded_publication(store)
         stored = {date.fromisoformat(f"{path.name[:7]}-01") for path in store.root.glob("results/*/*")}
         keep = {
-            plan.survey_path,
+            plan.coverage_path,
             inputs.warnings_path,
             dating_folder(store.project, inputs.loads),
             *(store.root / path for load in inputs.loads.values() for path in load.paths),

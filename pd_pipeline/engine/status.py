@@ -84,6 +84,6 @@ def project_status(project: Project) -> tuple[list[str], list[str]]:
         problems.append("nothing is published yet.")
     elif month := overdue_month(project.settings, Publication(months=months)):
         plan = Plan(inputs) if inputs else None
-        waits = plan and plan.survey_path.exists() and plan.late(month, by_name=True)
+        waits = plan and plan.coverage_path.exists() and plan.late(month, by_name=True)
         problems.append(f"{label(month)} is overdue. {plan.why_waiting([month]) if plan and waits else ''}".strip())
     return facts, problems

@@ -9,39 +9,39 @@ from pd_pipeline.core.month_view import MonthView
 from pd_pipeline.feeds.records import Check
 from pd_pipeline.store import audit_tables as tables
 from pd_pipeline.store.contents import Contents
-from pd_pipeline.store.draft import Draft
 from pd_pipeline.store.format import FORMAT_VERSION
+from pd_pipeline.store.new_warehouse import NewWarehouse
 from pd_pipeline.store.records import Closing, Row
 
 
-def write_audit(draft: Draft, contents: Contents, history: Mapping[str, list[Row]]) -> None:
+def write_audit(next_file: NewWarehouse, contents: Contents, history: Mapping[str, list[Row]]) -> None:
     for table in tables.HISTORY_TABLES:
-        draft.fill_audit(table, history[table.name])
-    _write_months(draft, list(_months(contents)), contents.closings)
-    draft.fill_audit(tables.FEEDS, contents.feeds)
-    draft.fill_audit(tables.CHECKS, _checks(contents))
+        next_file.fill_audit(table, history[table.name])
+    _write_months(next_file, list(_months(contents)), contents.closings)
+    next_file.fill_audit(tables.FEEDS, contents.feeds)
+    next_file.fill_audit(tables.CHECKS, _checks(contents))
     files = [(load.feed, file) for load in contents.loads.values() for file in load.files]
-    draft.fill_audit(tables.FILES, ({"feed": feed, **file.model_dump()} for feed, file in files))
+    next_file.fill_audit(tables.FILES, ({"feed": feed, **file.model_dump()} for feed, file in files))
     for table, comparison in ((tables.REJECTED_ROWS, "="), (tables.SKIPPED_ROWS, "<>")):
-        name = draft.create("audit", table)
+        name = next_file.create("audit", table)
         for feed, file in files:
             if file.rows_read > file.rows_loaded:
-                scan = parquet_scan([draft.project.store / file.folder / "rejected.parquet"])
-                draft.db.execute(
+                scan = parquet_scan([next_file.project.store / file.folder / "rejected.parquet"])
+                next_file.db.execute(
                     f"insert into {name} select ?, ?, {', '.join(table.names[2:])} from {scan} "
                     f"where outcome {comparison} 'rejected' order by line",
                     [feed, file.file],
                 )
 
 
-def amend_audit(draft: Draft, closings: Sequence[Closing]) -> None:
+def amend_audit(next_file: NewWarehouse, closings: Sequence[Closing]) -> None:
     """Bring the audit of a published warehouse, perhaps an earlier release's, to these closings."""
-    rows = MonthView(draft.db, date.max).rows("from warehouse.audit.months")
+    rows = MonthView(next_file.db, date.max).rows("from warehouse.audit.months")
     reopened = {"status": "stale", "stale_because": "reopened", "closed_by": None, "closed_at": None}
-    _write_months(draft, [row | reopened if row["status"] == "closed" else row for row in rows], closings)
-    if not draft.has("audit", tables.CLOSED_DIFFERENCES.name):
-        draft.create("audit", tables.CLOSED_DIFFERENCES)
-    draft.db.execute(
+    _write_months(next_file, [row | reopened if row["status"] == "closed" else row for row in rows], closings)
+    if not next_file.has("audit", tables.CLOSED_DIFFERENCES.name):
+        next_file.create("audit", tables.CLOSED_DIFFERENCES)
+    next_file.db.execute(
         "delete from warehouse.audit.closed_differences "
         "where month not in (select month from warehouse.audit.months where status = 'closed')"
     )
@@ -54,7 +54,7 @@ def listed_closings(warehouse: Connection) -> list[tuple[date, int]]:
     return warehouse.execute(listing).fetchall() if scalar(warehouse, there) else []
 
 
-def _write_months(draft: Draft, rows: list[Row], closings: Sequence[Closing]) -> None:
+def _write_months(next_file: NewWarehouse, rows: list[Row], closings: Sequence[Closing]) -> None:
     """A closed month is listed as it was when it was signed."""
     closed = {closing.month: closing for closing in closings if not closing.reopened_at}
     signed = [
@@ -63,10 +63,10 @@ def _write_months(draft: Draft, rows: list[Row], closings: Sequence[Closing]) ->
         for row in one.stages
     ]
     rows = [*(row for row in rows if row["month"] not in closed), *signed]
-    draft.fill_audit(tables.MONTHS, sorted(rows, key=lambda row: (str(row["month"]), row["stage"])))
-    draft.fill_audit(tables.CLOSINGS, (dict(one) | {"has_kept_inputs": one.inputs is not None} for one in closings))
-    draft.fill_audit(tables.SIGNED_FINDINGS, (dict(one) | found for one in closings for found in one.findings))
-    draft.fill_audit(tables.FORMAT, [{"format_version": FORMAT_VERSION, "version": __version__}])
+    next_file.fill_audit(tables.MONTHS, sorted(rows, key=lambda row: (str(row["month"]), row["stage"])))
+    next_file.fill_audit(tables.CLOSINGS, (dict(one) | {"has_kept_inputs": one.inputs is not None} for one in closings))
+    next_file.fill_audit(tables.SIGNED_FINDINGS, (dict(one) | found for one in closings for found in one.findings))
+    next_file.fill_audit(tables.FORMAT, [{"format_version": FORMAT_VERSION, "version": __version__}])
 
 
 def _months(contents: Contents) -> Iterator[Row]:

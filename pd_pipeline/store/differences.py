@@ -10,7 +10,7 @@ from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.core.schema import Table
 from pd_pipeline.store.audit_tables import CLOSED_DIFFERENCES
 from pd_pipeline.store.contents import Contents
-from pd_pipeline.store.draft import Draft
+from pd_pipeline.store.new_warehouse import NewWarehouse
 from pd_pipeline.store.records import Closing, MonthResult, Publication, Row, StoredMonth, stored_rows
 from pd_pipeline.store.store import Store
 
@@ -74,9 +74,9 @@ def _changed_rows(
         yield month, dict(zip(("rows_added", "rows_removed", "rows_changed", "keys"), counts, strict=True))
 
 
-def fill_differences(draft: Draft, store: Store, contents: Contents) -> None:
+def fill_differences(next_file: NewWarehouse, store: Store, contents: Contents) -> None:
     """Fill audit.closed_differences. Each pair of a signed and a computed month is compared once."""
-    name, folders = draft.create("audit", CLOSED_DIFFERENCES), set()
+    name, folders = next_file.create("audit", CLOSED_DIFFERENCES), set()
     for month, closing in contents.closed.items():
         for stage, tables in contents.tables.items():
             result = contents.computed(stage).get(month)
@@ -87,10 +87,10 @@ def fill_differences(draft: Draft, store: Store, contents: Contents) -> None:
                 if not folder.exists():
                     with scratch(store.project.staging) as staged:
                         for table in tables:
-                            write_differences(draft.db, table, closing, result, staged / f"{table.name}.parquet")
+                            write_differences(next_file.db, table, closing, result, staged / f"{table.name}.parquet")
                         commit_folder(staged, folder)
     if files := sorted(path for folder in folders for path in folder.iterdir()):
-        draft.db.execute(f"insert into {name} by name from {parquet_scan(files)}")
+        next_file.db.execute(f"insert into {name} by name from {parquet_scan(files)}")
     for folder in set(store.root.glob("differences/*")) - folders:
         store.discard(folder)
 

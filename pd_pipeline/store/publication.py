@@ -21,9 +21,9 @@ from pd_pipeline.store.audit_tables import AUDIT_TABLES, HISTORY_TABLES, RESTATE
 from pd_pipeline.store.closings import all_closings
 from pd_pipeline.store.contents import Contents
 from pd_pipeline.store.differences import fill_differences, restatements
-from pd_pipeline.store.draft import Draft, input_tables, version_tables
 from pd_pipeline.store.history import Run, read_history, restore_history, runs_with, save_history
 from pd_pipeline.store.models import build_models
+from pd_pipeline.store.new_warehouse import NewWarehouse, input_tables, version_tables
 from pd_pipeline.store.records import Closing, Publication, Row
 from pd_pipeline.store.store import Store
 from pd_pipeline.store.warehouse import open_warehouse, stamp, swap
@@ -86,24 +86,26 @@ def publish(store: Store, contents: Contents, last: Publication, run: Run) -> No
     with scratch(project.staging) as folder:
         path = folder / project.warehouse.name
         copied = _most_of_it_stands(last, new) and _copy_if_untouched(project.warehouse, path, last)
-        with Draft.open(project, path) as draft:
+        with NewWarehouse.open(project, path) as next_file:
             for feed in feeds:
-                draft.fill_input(feed, contents.loads[feed.name], last.parts[feed.name] if copied else None)
+                next_file.fill_input(feed, contents.loads[feed.name], last.parts[feed.name] if copied else None)
             for table in lists:
-                draft.fill_versions(table, dating_folder(project, contents.loads))
+                next_file.fill_versions(table, dating_folder(project, contents.loads))
             for stage, tables in contents.tables.items():
                 for table in tables:
                     held = _held(last, stage, contents.closings) if copied else None
-                    draft.fill_results(table, contents.shown(stage), held)
-            _add_closings(draft, [table for tables in contents.tables.values() for table in tables], contents.closings)
+                    next_file.fill_results(table, contents.shown(stage), held)
+            _add_closings(
+                next_file, [table for tables in contents.tables.values() for table in tables], contents.closings
+            )
             history = {
                 RUNS.name: runs_with(store, run, files, status="published", months_computed=len(computed)),
                 RESTATEMENTS.name: read_history(store, RESTATEMENTS) + changes,
             }
-            write_audit(draft, contents, history)
-            fill_differences(draft, store, contents)
-            contents.create_answers(draft.db)
-            build_models(draft.db, contents.models)
+            write_audit(next_file, contents, history)
+            fill_differences(next_file, store, contents)
+            contents.create_answers(next_file.db)
+            build_models(next_file.db, contents.models)
         _put_in_place(store, path, new, history)
 
 
@@ -112,9 +114,9 @@ def publish_closings(store: Store, last: Publication, tables: Sequence[Table]) -
     project, closings = store.project, known_closings(store, last)
     with scratch(project.staging) as folder:
         path = shutil.copyfile(project.warehouse, folder / project.warehouse.name)
-        with Draft.open(project, path) as draft:
-            _add_closings(draft, tables, closings)
-            amend_audit(draft, closings)
+        with NewWarehouse.open(project, path) as next_file:
+            _add_closings(next_file, tables, closings)
+            amend_audit(next_file, closings)
         closed = last.closed | {one.month: one.version for one in closings if not one.reopened_at}
         layout = last.layout if last.stamp == stamp(project.warehouse) else ""
         _put_in_place(store, path, last.model_copy(update={"closed": closed, "layout": layout}), {})
@@ -142,12 +144,12 @@ def _held(last: Publication, stage: str, closings: Sequence[Closing]) -> dict[da
     return last.results.get(stage, {}) | signed
 
 
-def _add_closings(draft: Draft, tables: Sequence[Table], closings: Sequence[Closing]) -> None:
-    draft.db.execute("use warehouse")
-    held = listed_closings(draft.db)
-    draft.db.execute("use memory")
+def _add_closings(next_file: NewWarehouse, tables: Sequence[Table], closings: Sequence[Closing]) -> None:
+    next_file.db.execute("use warehouse")
+    held = listed_closings(next_file.db)
+    next_file.db.execute("use memory")
     for table in tables:
-        draft.add_closed(table, [closing for closing in closings if (closing.month, closing.version) not in held])
+        next_file.add_closed(table, [closing for closing in closings if (closing.month, closing.version) not in held])
 
 
 def _put_in_place(store: Store, path: Path, new: Publication, history: Mapping[str, list[Row]]) -> None:

@@ -6,6 +6,7 @@
     dating/<fingerprint>/                   from which month the lists' rows hold
     results/<stage>/<month>-<fingerprint>/  a stage's tables for a month
     differences/<fingerprint>/              what would now differ in a closed month
+    tapes.json                              each tape compared with the one before
     plans/                                  which stages run, and what they depend on
     publication.json                        what the warehouse holds
     audit/                                  the history of runs and restatements

@@ -23,7 +23,7 @@ with forecasts as (
         five_year_pd as pd,
         five_year_pd as risk,
         is_in_sample
-    from scores
+    from entity_pds
     where
         five_year_pd is not null
         and at_risk

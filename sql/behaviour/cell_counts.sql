@@ -5,7 +5,7 @@ with memberships as (
         month,
         entity_id,
         cell
-    from scores
+    from scorecard_totals
     union all
     select
         month,

@@ -1,4 +1,4 @@
--- One row per month that `scope` covers. A method that needs earlier months supplies a step of its own for this.
+-- One row per month that `scope` covers. A method that needs earlier months `supplies` a step in its place.
 select
     month,
     month_end

@@ -18,5 +18,5 @@ select
     case when is_untestable then 'left_out' when is_in_sample then 'in_sample' else 'tested' end as backtest_use,
     calibrated_pd is not null as is_probability,
     if(in_default or has_left, null, coalesce(calibrated_pd, pd)) as risk
-from scores
+from entity_pds
 where month between $first_month and $last_day and month in (select months.month from months)

@@ -1,4 +1,5 @@
 -- One row per cohort month and entity that defaults within the cohort's horizon.
+-- The summary and the backtest each supply their `cohort_months`.
 with starts as (
     select
         entity_id,

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from feeds.inbox import loaded
 
-from pd_pipeline.engine.computer import Computer, StoredHistory
+from pd_pipeline.engine.backfill import Backfill, StoredHistory
 from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.stages import owner_of
 
@@ -25,10 +25,10 @@ def run(tmp_path):
         files = {(moved or {}).get(name, name): text for name, text in files.items()}
         inputs = loaded(tmp_path, files, settings).inputs
         assert not inputs.blocked, inputs.problems()
-        computer, wanted = Computer(Plan(inputs), "test", lambda message: None), months_of(months)
+        backfill, wanted = Backfill(Plan(inputs), "test", lambda message: None), months_of(months)
 
         def select(columns, table, where="true"):
-            rows = StoredHistory(computer, owner_of(table), wanted[0]).table(table, wanted)
+            rows = StoredHistory(backfill, owner_of(table), wanted[0]).table(table, wanted)
             with inputs.connect() as db:
                 return db.execute(f"select {columns} from ({rows}) where {where} order by all").fetchall()
 

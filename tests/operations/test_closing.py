@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from pd_pipeline.engine.computer import Computer, StoredHistory
+from pd_pipeline.engine.backfill import Backfill, StoredHistory
 from pd_pipeline.engine.stages import STAGES
 
 from small_project import (
@@ -108,11 +108,11 @@ def test_a_reopened_month_is_computed_again_and_every_version_stays(closed):
 
 def test_later_months_read_the_signed_rows_and_the_month_itself_does_not(closed):
     write_balances(closed, "2024-02", delayed=30)
-    computer = Computer(plan_of(closed), "test", lambda message: None)
+    backfill = Backfill(plan_of(closed), "test", lambda message: None)
     reader = replace(STAGES["backtest"], signed=("e_mu",))
-    with computer.store.project.connect() as db:
+    with backfill.store.project.connect() as db:
         for start, delayed in ((date(2024, 3, 1), 10), (date(2024, 2, 1), 30)):
-            query = StoredHistory(computer, reader, start).table("e_mu", [date(2024, 2, 1)])
+            query = StoredHistory(backfill, reader, start).table("e_mu", [date(2024, 2, 1)])
             assert db.execute(f"select delayed from ({query})").fetchall() == [(delayed,)]
 
 

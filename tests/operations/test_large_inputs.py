@@ -3,7 +3,7 @@
 import duckdb
 import pytest
 
-from pd_pipeline.engine import computer
+from pd_pipeline.engine import backfill
 
 from small_project import publish, rows
 from support import query, write_project
@@ -40,7 +40,7 @@ def digests(root):
 def test_a_run_in_small_batches_and_little_memory_equals_one_with_room(tmp_path, monkeypatch):
     roomy, tight = ledger_project(tmp_path / "roomy", ""), ledger_project(tmp_path / "tight", 'memory_limit = "150MB"')
     publish(roomy)
-    monkeypatch.setattr(computer, "_BATCH_ROWS", 50_000)
+    monkeypatch.setattr(backfill, "_BATCH_ROWS", 50_000)
     publish(tight)
     assert not list(tight.glob(".store/tmp/*"))
     assert rows(tight, "select count(*) from credit_updates where level = 'facility'")[0][0] >= 150_000

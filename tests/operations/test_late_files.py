@@ -59,7 +59,7 @@ def statements(months, count):
 )
 def test_which_feeds_july_waits_for(tmp_path, settings, feeds, late):
     plan = plan_of(write_project(tmp_path, settings, **feeds))
-    assert [habit.feed for habit in plan.late(JULY, by_name=True)] == late
+    assert [monthly.feed for monthly in plan.late(JULY, by_name=True)] == late
 
 
 def test_a_month_without_its_file_is_refused_then_marked_then_mended(tiny):

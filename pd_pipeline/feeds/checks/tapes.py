@@ -53,7 +53,7 @@ _KEPT = TypeAdapter(dict[str, TapeMonth])
 
 
 def tape_months(db: Connection, project: Project, loads: Mapping[str, FeedLoad]) -> list[TapeMonth]:
-    path, kept = project.store / "loads" / "tapes.json", {}
+    path, kept = project.store / "tapes.json", {}
     with suppress(FileNotFoundError, ValueError):
         kept = _KEPT.validate_json(path.read_bytes())
     words = [loads["facility_events"].digests, dating_of(project, loads).digests["facilities"]]

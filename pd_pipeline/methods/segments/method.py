@@ -30,5 +30,6 @@ METHOD = Method(
     pds=Pds("segments/segments_pds", grade_word="class"),
     description="Each bank's cash-flow class, rank and PD index, and the moves between classes, per month.",
     tables=TABLES,
+    supplies={"scope_months": "window_months", "usable_statements": "cash_flow_statements"},
     has_inputs=has_inputs,
 )

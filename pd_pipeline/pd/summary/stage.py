@@ -29,6 +29,7 @@ STAGE = Stage(
     tables=TABLES,
     has_inputs=any_method_gives_pds,
     borrowed=PD_QUERIES,
+    supplies={"cohort_months": "calibration_cohorts"},
     looks_back=_looks_back,
     figures=KeyFigures(
         "summary/report/key_figures",

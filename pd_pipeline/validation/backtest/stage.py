@@ -11,7 +11,7 @@ from pd_pipeline.pd.sources import PD_QUERIES, SOURCES, any_method_gives_pds
 from pd_pipeline.validation.backtest.settings import BacktestSettings
 from pd_pipeline.validation.backtest.tables import TABLES
 
-_SHARED_STEPS = ("next_defaults", "obstacles", "scores")
+_SHARED_STEPS = ("next_defaults", "obstacles", "entity_pds")
 
 
 def _looks_back(settings: Settings, table: str) -> Iterable[int]:
@@ -30,6 +30,7 @@ STAGE = Stage(
     tables=TABLES,
     has_inputs=any_method_gives_pds,
     borrowed=(*PD_QUERIES, *(f"summary/{name}" for name in _SHARED_STEPS)),
+    supplies={"cohort_months": "tested_cohorts"},
     other_settings=("summary.edf_mode", "summary.trust_no_defaults"),
     signed=("pd_summary", "obligor_pd", *(table.name for name in SOURCES for table in METHODS[name].tables)),
     looks_back=_looks_back,

@@ -7,4 +7,4 @@ select
     scores.score,
     coalesce(scores.cell, 0) as cell
 from payment_history
-left join scores using (month, entity_id)
+left join scorecard_totals as scores using (month, entity_id)

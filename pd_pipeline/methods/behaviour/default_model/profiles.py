@@ -12,7 +12,7 @@ from pd_pipeline.methods.behaviour.settings import BehaviourSettings
 _BOOKKEEPING = {"entity_id", "facility_id", "statement_id", "source_file", "source_line", "other_sources"}
 
 
-@step(reads=("largest_loans", "scored_customers", "current_statements", "entity_values"), view=True)
+@step(reads=("largest_loans", "scored_customers", "borrower_statements", "entity_values"), view=True)
 def customer_attributes(
     settings: BehaviourSettings, input_facility_versions: Columns, input_delinquency: Columns, statements: Columns
 ) -> Query:
@@ -27,7 +27,7 @@ def customer_attributes(
             and loans.facility_id = terms.facility_id and loans.month between terms.holds_from and terms.holds_until""",
         "tape": """asof left join input.delinquency as tape on loans.entity_id = tape.entity_id
             and loans.facility_id = tape.facility_id and last_day(loans.month) >= tape.as_of_date""",
-        "statements": """left join current_statements as latest
+        "statements": """left join borrower_statements as latest
             on scored.month = latest.month and scored.entity_id = latest.entity_id
             left join statements on latest.statement_id = statements.statement_id
             left join entity_values on scored.entity_id = entity_values.entity_id

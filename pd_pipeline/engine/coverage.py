@@ -9,7 +9,7 @@ from pd_pipeline.core.database import column_types, empty_rows
 from pd_pipeline.core.ratios import parse_ratios
 from pd_pipeline.core.runner import Runner
 from pd_pipeline.core.workspace import Workspace
-from pd_pipeline.engine.arrivals import Habit, habits_of
+from pd_pipeline.engine.arrivals import Deliveries, deliveries_of
 from pd_pipeline.engine.dependencies import Dependencies, dependencies_of
 from pd_pipeline.engine.inputs import Inputs
 from pd_pipeline.engine.stages import STAGES, chosen_stages, owner_of
@@ -17,13 +17,13 @@ from pd_pipeline.feeds.checks.tapes import TapeMonth, short_tapes, tape_months
 from pd_pipeline.methods.registry import METHODS
 
 
-class Survey(BaseModel):
+class Coverage(BaseModel):
     """`stages` are those that have their inputs, `covered` the first and last month, and `columns` each feed's."""
 
     stages: dict[str, Dependencies]
     covered: tuple[date, date] | None
     columns: dict[str, dict[str, str]]
-    habits: list[Habit]
+    deliveries: list[Deliveries]
     short_tapes: list[TapeMonth]
 
 
@@ -46,7 +46,7 @@ class _NoResults:
         return date.max
 
 
-def take_survey(inputs: Inputs) -> Survey:
+def find_coverage(inputs: Inputs) -> Coverage:
     settings = inputs.store.project.settings
     stages: dict[str, Dependencies] = {}
     with inputs.connect() as db:
@@ -64,8 +64,8 @@ def take_survey(inputs: Inputs) -> Survey:
                 stages[name] = dependencies_of(STAGES[name], settings)
                 stages[name].upstream = [other for other in stages[name].upstream if other in stages]
         tapes = short_tapes(tape_months(db, inputs.store.project, inputs.loads))
-    habits = habits_of(inputs, {feed for needs in stages.values() for feed in needs.feeds})
-    return Survey(stages=stages, covered=inputs.covered(), columns=columns, habits=habits, short_tapes=tapes)
+    deliveries = deliveries_of(inputs, {feed for needs in stages.values() for feed in needs.feeds})
+    return Coverage(stages=stages, covered=inputs.covered(), columns=columns, deliveries=deliveries, short_tapes=tapes)
 
 
 def _check_ratios(workspace: Workspace) -> None:

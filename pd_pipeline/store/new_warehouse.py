@@ -51,7 +51,7 @@ def _stored_type(table: Table, column: Column) -> str:
 
 
 @dataclass(frozen=True)
-class Draft:
+class NewWarehouse:
     """Writes to the database that is attached to `db` as `warehouse`."""
 
     project: Project
@@ -59,7 +59,7 @@ class Draft:
 
     @classmethod
     @contextmanager
-    def open(cls, project: Project, path: Path) -> Iterator["Draft"]:
+    def open(cls, project: Project, path: Path) -> Iterator["NewWarehouse"]:
         with project.connect() as db:
             db.execute("set fsync_mode = 'none'")  # The file counts only once it is flushed as a whole.
             db.execute("set write_buffer_row_group_count = 1")  # This keeps few rows in memory.

@@ -25,7 +25,7 @@ _BATCH_ROWS = 1_250_000
 _LARGE_MONTH = _FEW_ROWS = 20_000
 
 
-class Computer:
+class Backfill:
     """`refused` holds the failed checks of each stage and month that it has tried in vain."""
 
     def __init__(self, plan: Plan, run_id: str, progress: Progress) -> None:
@@ -137,27 +137,27 @@ class Computer:
 class StoredHistory:
     """The `History` that a stage sees while it computes the months from `start` on."""
 
-    computer: Computer
+    backfill: Backfill
     reader: Stage
     start: date
 
     @property
     def methods(self) -> list[str]:
-        return [name for name in self.computer.plan.stages if name in METHODS]
+        return [name for name in self.backfill.plan.stages if name in METHODS]
 
     def first_month(self, stage: str) -> date:
-        return self.computer.plan.first_month(stage)
+        return self.backfill.plan.first_month(stage)
 
     def table(self, table: str, months: Iterable[date]) -> str:
-        plan, stage, asked = self.computer.plan, owner_of(table), set(months)
+        plan, stage, asked = self.backfill.plan, owner_of(table), set(months)
         closings = plan.signed_versions(table, self.start) if table in self.reader.signed else []
         signed = {closing.month: closing for closing in closings if closing.month in asked}
-        covered = plan.survey.covered
-        results = self.computer.ensure(stage.name, [m for m in asked - signed.keys() if covered and m >= covered[0]])
+        covered = plan.coverage.covered
+        results = self.backfill.ensure(stage.name, [m for m in asked - signed.keys() if covered and m >= covered[0]])
         return stored_rows(stage.table(table), [*signed.values(), *results], this_release=not signed)
 
     def approved(self, table: str) -> str:
-        project = self.computer.store.project
+        project = self.backfill.store.project
         return approved_rows(project, self.reader.table(table), project.settings.section(self.reader.settings))
 
     def earlier(self, table: str, month: date, back: int | None = None) -> str:
