@@ -32,4 +32,6 @@ def simulate_placements(rng: np.random.Generator, banks: dict[str, pd.DataFrame]
         "author": "Credit committee (synthetic)",
         "until_date": ends[-1] + pd.offsets.MonthEnd(5),
     }
-    return {"exposures": exposures, "overrides": pd.DataFrame([override])}
+    terms = {"facility_id": "placement", "start_date": ends[0], "interest_rate": 0.02, "facility_type": "placement"}
+    facilities = pd.DataFrame({"entity_id": chosen, **terms})
+    return {"exposures": exposures, "facilities": facilities, "overrides": pd.DataFrame([override])}

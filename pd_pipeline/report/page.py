@@ -68,6 +68,7 @@ def render_page(view: MonthView, settings: Settings, signature: str = "", closin
         sealable=SEALABLE,
         seal_place=SEAL_PLACE,
         closing=closing,
+        listed=view.first("audit.closings", "reopened_at is null"),
         release=view.step("warehouse/computing_release")[0],
         runs=sorted({row["run_id"] for row in stages}),
         incomplete=next((row["incomplete"] for row in stages if row["incomplete"]), None),

@@ -56,7 +56,9 @@ def closed_months(project: Project) -> dict[date, Closing]:
 
 def inspect_closings(project: Project, thorough: bool) -> list[Inspected]:
     """Check every folder, and those that the warehouse remembers. A `thorough` check reads every byte again."""
-    witnessed = _witnessed(project, stamp(project.warehouse))
+    # A reader may be given the warehouse alone. Nothing is published there, and no closing is read.
+    is_a_copy = not thorough and not project.closed.exists() and not project.inbox.exists()
+    witnessed = {} if is_a_copy else _witnessed(project, stamp(project.warehouse))
     folders = {f"{path.parent.name}/{path.name}" for path in project.closed.glob("????-??/v*") if path.is_dir()}
     hasher = Hasher(project, None if thorough else "closed_hashes.json")
     found = [_inspect(project, name, witnessed.get(name, {}), hasher) for name in sorted(folders | witnessed.keys())]

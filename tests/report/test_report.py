@@ -51,7 +51,8 @@ def opened():
 def test_the_demos_report_has_every_part_in_order_and_prints(demo, opened):
     page = opened(demo / "reports/2020-01.html")
     parts = page.eval_on_selector_all("h2", "headings => headings.map(heading => heading.id)")
-    assert parts == ["answer", "attention", "ledger", "changes", "backtest", "quality", *METHODS, "words"]
+    book = ["answer", "attention", "provision", "ledger", "changes"]
+    assert parts == [*book, "backtest", "quality", *METHODS, "words"]
     assert page.locator("img").count() >= 10
     text = page.inner_text("body")
     assert "critical in privatbank-corporate (E_μ 4.28%)" in text
@@ -88,7 +89,6 @@ def test_the_closed_month_names_its_seal_adds_up_and_reads_on_a_phone(demo, open
 def test_the_model_document_tests_the_backtests_cohorts_and_has_a_verdict_for_each_model(demo, opened, tmp_path):
     for name in ("warehouse.duckdb", "pd.toml"):
         shutil.copy(demo / name, tmp_path)
-    shutil.copytree(demo / "closed", tmp_path / "closed")
     cli("report", tmp_path, "--models")
     page = opened(tmp_path / "reports/models-2020-01.html", width=390)
     verdicts = dict(text.split(": ") for text in page.locator(".verdict h3").all_inner_texts())

@@ -55,7 +55,7 @@ def _signed(value: float | None) -> str:
 
 def _ratio(row: Row, settings: BacktestSettings) -> Lit:
     if not (row["ecl_12m"] or 0) > 0 < (row["realised_loss"] or 0):
-        return Lit("–", None)
+        return Lit("–", "red" if row["defaults"] >= _LEAST_DEFAULTS else None)
     ratio = row["ecl_12m"] / row["realised_loss"]
     light = low_is_good(max(ratio, 1 / ratio), settings.ratio_limits)
     return Lit(f"{ratio:.2f}", light if row["defaults"] >= _LEAST_DEFAULTS else None)

@@ -88,10 +88,13 @@ def _crowding(subject: Subject, grades: Sequence[str], settings: BacktestSetting
     text = f"The Herfindahl index was {supervisory.herfindahl(first):.2f} in {months[0]:%b %Y}, and is "
     text += f"{supervisory.herfindahl(now):.2f}: 1 is all in one grade. "
     text += f"The largest grade holds {now.max() / now.sum():.0%}."
+    test = _tested(supervisory.concentration_p_value(first, now), settings)
+    # The test asks only about the change, and passes grades that have always been crowded.
+    is_crowded = now.max() / now.sum() > settings.concentration_limits[1]
     yield [
         "Have the grades grown more crowded?",
         text,
-        _tested(supervisory.concentration_p_value(first, now), settings),
+        Lit(test.text, None) if is_crowded and test.light == "green" else test,
     ]
 
 
