@@ -9,7 +9,7 @@ from pydantic import BaseModel
 class Check(BaseModel):
     """One rule's outcome on one file, or on a whole feed or result table where `file` is None.
 
-    `rule` says what was checked, in words, and `cause` what is wrong. `advice` are lines for pd.toml that should mend it.
+    `rule` says what was checked, in words, and `cause` what is wrong. `advice` are lines for pd.toml that mend it.
     """
 
     subject: str
