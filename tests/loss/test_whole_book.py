@@ -63,7 +63,8 @@ def test_the_lifetime_pd_is_the_true_one_though_other_loans_mature():
     rows = tables["ecl"].query("month < month.max()").query("month == month.max() and months_left > 200 and stage == 1")
     rows = rows.merge(loans, on="entity_id")
     truth = true_pd(true_hazard(rows.score, rows.to_value, 5), rows.months_left)
-    assert rows.pd_lifetime.mean() == pytest.approx(truth.mean(), rel=0.15)
+    # The book has about 250 defaults, and is too young to have shown that it has no cycle.
+    assert rows.pd_lifetime.mean() == pytest.approx(truth.mean(), rel=0.25)
 
 
 def by_the_manual(loan, scenario, tables):
