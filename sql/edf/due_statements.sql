@@ -2,7 +2,7 @@
 -- materialized: view
 select
     edf_statements.statement_id,
-    coalesce(edf_statements.equity < 0, false) as is_insolvent,
+    coalesce(-edf_statements.equity / nullif(edf_statements.total_assets, 0), 0) as deficit,
     columns('^(bank|company):')
 from edf_statements
 semi join due_scores on edf_statements.statement_id = due_scores.statement_id

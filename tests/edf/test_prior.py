@@ -103,7 +103,7 @@ def test_no_month_has_a_jump_in_every_rating_from_no_default_to_a_model_of_ones_
     feeds, _ = economy(seed=2, banks=700, years=14, level=-2.7)
     tables = compute(METHOD, "2001-01:2013-11", "edf.details = false", **feeds)
     share = tables["edf_models"].query("horizon_years == 1").prior_share
-    assert share.iloc[0] > 0.6 and share.iloc[-1] == 0
+    assert share.iloc[0] > 0.6 and share.iloc[-1] < 0.15
     rows = fso(tables).reset_index().sort_values(["entity_id", "month"])
     same_statement = np.log(rows.edf_1y).groupby([rows.entity_id, rows.statement_date]).diff()
     # A notch is a factor of about 1.6. In the first half-year each default is still news.

@@ -7,7 +7,7 @@ from pd_pipeline.core.month_view import Row
 from pd_pipeline.core.months import add_months, month_end
 from pd_pipeline.core.wording import number, percent
 from pd_pipeline.methods.edf.kinds import BANK, KINDS, Kind
-from pd_pipeline.methods.edf.settings import INSOLVENT_EDF
+from pd_pipeline.methods.edf.settings import DEEP_DEFICITS, INSOLVENT_EDF
 
 _EDFS = (
     Line("edf_1y_lower", "its 90% interval, from", percent),
@@ -60,8 +60,11 @@ def explain(case: Case) -> Iterator[Block]:
     yield from _notes(now, kind)
     if flags := case.now.table("edf_flags", OWN, "flag"):
         yield f"Flags: {'; '.join(flag['description'] for flag in flags)}."
-        if kind is BANK and now["edf_1y"] == INSOLVENT_EDF:
-            yield f"A bank with negative equity has an EDF of at least {INSOLVENT_EDF:.0%}, whatever its other ratios."
+        if any(flag["flag"] == "negative_equity" and flag["value"] > DEEP_DEFICITS[0] for flag in flags):
+            yield (
+                f"Unless your own model has learnt from such banks, their EDF is at least {INSOLVENT_EDF:.0%} at a "
+                f"deficit of {DEEP_DEFICITS[1]:.0%} of the assets. That floor starts at {DEEP_DEFICITS[0]:.0%}."
+            )
         else:
             yield "Flags are rules of thumb. They do not change the EDF."
     yield from case.statement(now["statement_date"])

@@ -12,7 +12,7 @@ from pd_pipeline.core.arrays import Floats, Mask
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.methods.edf.kinds import BANK, KINDS
 from pd_pipeline.methods.edf.model import Horizon, Probit, Values
-from pd_pipeline.methods.edf.settings import INSOLVENT_EDF, EdfSettings
+from pd_pipeline.methods.edf.settings import DEEP_DEFICITS, INSOLVENT_EDF, EdfSettings
 
 Tables = dict[str, pd.DataFrame]
 
@@ -35,9 +35,11 @@ def score_tables(statements: pd.DataFrame, models: pd.DataFrame, due: pd.DataFra
         if lost := [ratio.name for ratio in ratios if column_of(ratio) not in rows]:
             raise InputError(f"pd.toml: the pinned model {model_id} needs {lost[0]!r}. Name it in [edf.ratios] again.")
         values = {ratio.name: rows[column_of(ratio)].to_numpy(dtype=float) for ratio in ratios}
-        is_insolvent = rows["is_insolvent"].to_numpy(dtype=bool) & (kind == BANK.name)
+        least = np.interp(rows["deficit"].to_numpy(dtype=float), DEEP_DEFICITS, [0, INSOLVENT_EDF]) * (
+            kind == BANK.name
+        )
         is_unproved = model["has_prior"].iloc[0] | np.any([term.is_novel(values) for term in probits[0].terms], axis=0)
-        scores = Scores(probits, values, settings, INSOLVENT_EDF * (is_insolvent & is_unproved))
+        scores = Scores(probits, values, settings, least * is_unproved)
         results.append(keys.assign(**scores.results()))
         if settings.details and (shown := keys["is_published"].to_numpy() & scores.is_scored).any():
             details += [keys.assign(**columns)[shown] for columns in scores.details()]

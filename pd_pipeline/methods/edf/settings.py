@@ -15,9 +15,10 @@ OpenFraction = Annotated[float, Field(gt=0, lt=1)]
 
 OTHER_LOANS = "other"
 WORST = "worst"
-# A bank with negative equity has at least this EDF, unless a model of the user's own has learnt from such banks. Of
-# such statements, a failure followed within a year for 37% in the US and 80% in Ukraine.
+# A deeply insolvent bank has a least EDF, unless a model of the user's own has learnt from such banks. It grows from 0
+# to INSOLVENT_EDF between these deficits, as shares of the assets. Banks often outlive a smaller one.
 INSOLVENT_EDF = 0.5
+DEEP_DEFICITS = (0.05, 0.15)
 _MODEL_NAME = r"(?:(?:bundled|fitted)-(?=.{16}$))?([12]\d{3}-(?:0[1-9]|1[0-2]))(?:-[0-9a-f]{8})?"
 
 
