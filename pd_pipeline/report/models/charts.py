@@ -26,7 +26,7 @@ def power_and_level(tested: pd.DataFrame, figure: Figure) -> bool:
     series = {"mean PD": years["pd"].fillna(0).tolist(), "share that defaulted": years["defaulted"].tolist()}
     bars(level, [f"{month:%Y}" if len(years) < 11 else f"{month:%y}" for month in years.index], series)
     level.yaxis.get_major_locator().set_params(integer=False)
-    level.set(title="Was the level right, by cohort?", ylim=(0, 1.3 * years.max(axis=None)))
+    level.set(title="Was the level right, by cohort?", ylim=(0, 1.3 * max(map(max, series.values()))))
     level.legend(loc="upper right", ncols=2)
     for axes in (power, level):
         axes.yaxis.set_major_formatter(PERCENT)

@@ -83,7 +83,7 @@ def _doubts(subject: Subject, pooled: Result, has_declined: bool) -> Iterator[st
     if len(subject.current) >= _FEWEST_TO_SPREAD and shares.max() > pooled.settings.concentration_limits[1]:
         yield f"It puts {shares.max():.0%} of those it rates in one grade, {shares.idxmax()!s}."
     years = {month: Result.of(own, pooled.settings) for month, own in subject.tested.groupby("month")}
-    far = {f"{month:%Y}": year for month, year in years.items() if year.level_light == "red"}
+    far = {str(month)[:4]: year for month, year in years.items() if year.level_light == "red"}
     if far and len(years) > 1:
         named = [f"{name} (too {'low' if year.expected < year.observed else 'high'})" for name, year in far.items()]
         yield f"Its level was far off for the cohorts of {', '.join(named)}."
