@@ -13,7 +13,7 @@ from typing import Any
 import dagster as dg
 
 from pd_pipeline.answers.views import tables_behind
-from pd_pipeline.core.database import identifier
+from pd_pipeline.core.database import identifier, scalar
 from pd_pipeline.core.fingerprint import fingerprint
 from pd_pipeline.engine.catalogue import Entry, catalogue
 from pd_pipeline.engine.stages import STAGES
@@ -27,7 +27,7 @@ from .events import WAREHOUSE
 from .metadata import table_metadata
 from .resources import ProjectResource
 
-_OBSERVED = "Each publication of it is shown as an observation."
+_OBSERVED = "It is observed when its published months or its number of rows change."
 NOT_RUN = "Not run: the inbox has no data for it, or the settings leave it out."
 
 
@@ -85,25 +85,34 @@ def table_assets(running: Sequence[str]) -> list[Any]:
     return [*(_spec(entry, running) for entry in _entries()), *([table_checks] if checked else [])]
 
 
-def report_tables(instance: dg.DagsterInstance, store: Store, running: Sequence[str]) -> None:
-    """Report the tables that are published. A table's check is reported only when its outcome is a new one."""
-    shown = [entry for entry in _entries() if entry.source in running or entry.source not in STAGES]
+def _row_counts(store: Store, names: Sequence[str]) -> dict[str, int]:
+    """Of the tables only, since counting a view's rows would compute it."""
+    stored = "select table_name from duckdb_tables() where database_name = 'warehouse' and schema_name = 'main'"
     with open_warehouse(store.project) as db:
-        # Counting a view's rows would compute it.
-        stored = "select schema_name || '.' || table_name from duckdb_tables() where database_name = 'warehouse'"
-        names = {name.removeprefix("main.") for (name,) in db.execute(stored).fetchall()}
-        counted = [entry.name for entry in shown if entry.name in names]
-        counts = (f"(select count(*) from {'.'.join(map(identifier, name.split('.')))})" for name in counted)
-        rows = dict(zip(counted, db.execute(f"select {', '.join(counts)}").fetchall()[0], strict=True))
-    memo, home = store.root / "dagster_checks.json", os.environ.get("DAGSTER_HOME")
-    told = json.loads(memo.read_bytes()) if memo.exists() and instance.has_asset_key(table_key(shown[0].name)) else {}
+        tables = [name for (name,) in db.execute(stored).fetchall() if name in names]
+        return {name: scalar(db, f"select count(*) from {identifier(name)}") for name in tables}
+
+
+def report_tables(instance: dg.DagsterInstance, store: Store, running: Sequence[str]) -> None:
+    """Report each table whose months or number of rows have changed, and each check whose outcome has.
+
+    Dagster never deletes these events, so a re-run that changes none of this must write none.
+    """
+    shown = [entry for entry in _entries() if entry.source in running or entry.source not in STAGES]
+    rows, months = _row_counts(store, [entry.name for entry in shown]), last_publication(store).months
+    news: dict[str, tuple[Any, object]] = {}
     for entry in shown:
         metadata = {"dagster/row_count": rows[entry.name]} if entry.name in rows else {}
         # A materialisation would hide the table's check, which cannot be tied to it from outside a step.
-        event = dg.AssetObservation if entry.source in STAGES else dg.AssetMaterialization
-        instance.report_runless_asset_event(event(table_key(entry.name), metadata=metadata))
+        kind = dg.AssetObservation if entry.source in STAGES else dg.AssetMaterialization
+        news[entry.name] = kind(table_key(entry.name), metadata=metadata), (metadata, months)
     for name, result in _outcomes(store).items():
-        if told.get(name) != (digest := fingerprint(home, result["passed"], result["description"])):
-            instance.report_runless_asset_event(dg.AssetCheckEvaluation(table_key(name), SUITE, **result))
-            told[name] = digest
-    store.write(memo, json.dumps(told))
+        check = dg.AssetCheckEvaluation(table_key(name), SUITE, **result)
+        news[f"{name} check"] = check, (result["passed"], result["description"])
+    memo, home = store.root / "dagster_tables.json", os.environ.get("DAGSTER_HOME")
+    told = json.loads(memo.read_bytes()) if memo.exists() and instance.has_asset_key(table_key(shown[0].name)) else {}
+    digests = {name: fingerprint(home, state) for name, (_, state) in news.items()}
+    for name, (event, _) in news.items():
+        if told.get(name) != digests[name]:
+            instance.report_runless_asset_event(event)
+    store.write(memo, json.dumps(digests))

@@ -21,6 +21,7 @@ _MODEL_ENDINGS = (
     "_challenger",
     "_effects",
     "_weights",
+    "risk_profiles",
     "_calibration",
     "default_curves",
     "edf_curves",

@@ -44,7 +44,8 @@ def _url(variable: str, folder: Path) -> sa.URL:
 
 def _without_secrets(error: Exception, url: sa.URL) -> str:
     text = " ".join(str(getattr(error, "orig", None) or error).strip().partition("\n")[0].split())
-    options = [value for key, values in url.normalized_query.items() if key != "connect_timeout" for value in values]
+    given = [values for key, values in url.query.items() if key != "connect_timeout"]
+    options = [value for values in given for value in ([values] if isinstance(values, str) else values)]
     for secret in filter(None, [url.password, *options]):
         text = text.replace(secret, "***")
     return text.rstrip(".")

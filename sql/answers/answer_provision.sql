@@ -14,6 +14,8 @@ totals as (
         months.month_status,
         -- An empty book needs no provision. That of a book in which no loan has one is unknown.
         case when count(losses.facility_id) = 0 then 0 else sum(losses.ecl) end as ecl,
+        sum(losses.model_ecl) as model_ecl,
+        sum(losses.ecl_12m) as ecl_12m,
         sum(losses.ead) as ead,
         sum(losses.ecl) / nullif(sum(losses.ead) filter (losses.ecl is not null), 0) as coverage,
         count(losses.facility_id) as loans,
@@ -36,6 +38,8 @@ select
     totals.month,
     totals.ecl,
     totals.ecl - earlier.ecl as ecl_change,
+    totals.model_ecl,
+    totals.ecl_12m,
     totals.ead,
     totals.coverage,
     totals.loans,
