@@ -118,3 +118,11 @@ def test_lgd_learns_the_sale_of_collateral_and_never_rises_with_more():
 def test_a_few_workouts_leave_the_prior_as_it_is():
     rows = workouts(np.zeros(9, int), np.full(9, 6), np.ones(9), 12)
     assert learn(rows, 0.3).lgd(np.zeros(1), np.zeros(1, int)) == pytest.approx(0.3)
+
+
+def test_a_balance_that_falls_before_its_receipts_come_is_not_recovered_twice():
+    owed = DEFAULTED | {"entity_id": "A"}
+    loans = [owed | {"month": "2023-11", "balance": 900}, owed | {"month": "2023-12", "balance": 300}]
+    key = {"month": "2024-01", "entity_id": "A", "facility_id": "L"}
+    given = {"facility_closures": [key | {"closed_as": "repaid"}], "default_receipts": [key | {"amount": 900}]}
+    assert provide(*loans, months="2023-11:2024-01", **given)["workouts"].recovered.tolist() == [0, 600, 900]

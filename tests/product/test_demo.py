@@ -65,8 +65,9 @@ def test_a_month_alone_without_any_later_row_equals_that_month_in_the_backfill(d
         if "paid_date" in rows:
             rows = rows[(rows.due_date <= "2019-08-31") | rows.paid_date.between("0", "2019-08-31")]
         for column in {"statement_date", "published_date", "default_date", "event_date", "as_of_date", "date"}:
-            if column in rows:
-                rows = rows[rows[column] <= "2019-08-31"]
+            if column in rows:  # A forecast is known from the day on which it was made.
+                known = rows.get("forecast_date", rows[column]).replace("", None).fillna(rows[column])
+                rows = rows[known <= "2019-08-31"]
         if "paid_date" in rows:
             rows.loc[rows.paid_date > "2019-08-31", ["paid_date", "amount_paid"]] = ""
         (tmp_path / path.relative_to(demo)).parent.mkdir(parents=True, exist_ok=True)

@@ -1,6 +1,7 @@
 -- One row per default of a facility in the last ten years. Realised LGD = 1 − discounted net recoveries ÷ ead.
 -- The same money may show as a receipt, as a fall in the balance and as a `recovery` event, and is counted once.
--- `recovered_ahead` is what events have reported and the balance does not show yet.
+-- `recovered_ahead` is what events have reported and the balance does not show yet. Receipts and balances can be
+-- out of step, so together they never recover more than the claim: the balance at default, with interest.
 -- empty without: workout_news, previous.workouts
 -- noqa: disable=RF03
 with moved as (
@@ -18,8 +19,10 @@ with moved as (
         greatest(owed - still_owed, news.received, 0) as repaid,
         reported + greatest(repaid - reported - ahead, 0) as collected,
         greatest(ahead + reported - repaid, 0) as unseen,
-        collected - costs + if(closed_as = 'cured', greatest(still_owed - unseen, 0), 0) as cash,
-        greatest(date_diff('month', before.default_date, $month), 0) as age
+        greatest(date_diff('month', before.default_date, $month), 0) as age,
+        (before.ead - coalesce(before.discounted, 0)) * revalued * pow(1 + before.interest_rate, age / 12) as claim,
+        collected + if(closed_as = 'cured', greatest(still_owed - unseen, 0), 0) as taken,
+        greatest(least(taken, claim + costs), reported) - costs as cash
     from workout_flows
 )
 
