@@ -3,8 +3,10 @@
 import json
 import os
 import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
 import duckdb
 import pytest
@@ -32,7 +34,12 @@ def computed_by_last_run(project, stage):
 
 
 def store_size(project):
-    return sum(path.stat().st_size for path in (project / ".store").rglob("*") if path.is_file())
+    """The bytes apart from the audit trail and Dagster's databases, whose files grow in steps; and Dagster's events."""
+    store = project / ".store"
+    files = [path for path in store.rglob("*") if path.relative_to(store).parts[0] not in ("audit", "history")]
+    with closing(sqlite3.connect(store / "history/runs/index.db")) as db:
+        (events,) = db.execute("select count(*) from event_logs").fetchone()
+    return sum(path.stat().st_size for path in files if path.is_file()), events
 
 
 def test_a_copied_project_computes_nothing_and_then_does_nothing(tiny, tiny_reference):
@@ -115,10 +122,11 @@ def test_removed_files_and_methods_take_their_rows_with_them(published, tmp_path
 def test_the_store_does_not_grow_with_reruns(tiny):
     sizes = []
     for turn in range(3):
-        write_balances(tiny, "2024-04", delayed=turn)
+        write_balances(tiny, "2024-04", delayed=turn + 1)
         cli("run", tiny)
         sizes.append(store_size(tiny))
-    assert sizes[-1] < 1.1 * sizes[0]
+    assert sizes[-1][0] < 1.01 * sizes[0][0]
+    assert sizes[-1][1] <= sizes[0][1] + 2, "each run may add one observation of the changed fingerprint"
     assert len(list(tiny.glob(".store/results/repayment/*"))) == 4
     assert not list(tiny.glob(".store/tmp/*"))
 
