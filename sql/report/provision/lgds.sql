@@ -3,7 +3,7 @@ select
     coalesce(facility_type, 'no type') as facility_type,
     lgd_basis,
     sum(ead) as exposure,
-    sum(ead) filter (collateral_value is not null) / nullif(sum(ead), 0) as secured,
+    round(sum(ead) filter (collateral_value is not null) / nullif(sum(ead), 0), 6) as secured,
     sum(ead * lgd) / nullif(sum(ead), 0) as lgd
 from ecl
 where month = $month and lgd_basis is not null
