@@ -24,12 +24,13 @@ EVERY_WRITE = """if True:
     import errno, os, shutil, sys, traceback
     from pathlib import Path
     import pandas, pyarrow, pd_pipeline.methods.repayment.steps
+    from pd_pipeline.core.checks.suites import _batch_definition
     from pd_pipeline.core.fingerprint import code_version
     from pd_pipeline.feeds import inbox
     from small_project import contents, publish, rows
 
     inbox.QUIET_SECONDS = 0
-    code_version()  # What each child would otherwise load again.
+    code_version(), _batch_definition()  # What each child would otherwise load again.
     source, how = Path(sys.argv[1]), sys.argv[2]
     project = source.with_name("attempt")
 

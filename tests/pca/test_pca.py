@@ -300,7 +300,7 @@ def test_a_month_is_the_same_alone_in_any_row_order_and_without_later_rows():
     )
     known = frame[frame.published_date <= "2023-11-30"].sample(frac=1, random_state=0)
     for name, alone in run(known, settings, "2023-11").items():
-        assert len(alone)
+        assert len(alone) or name == "pca_sensible_formulas"  # It has rows only where a sign is wrong.
         expected = whole[name][whole[name].month == "2023-11-01"].reset_index(drop=True)
         pd.testing.assert_frame_equal(alone, expected, check_exact=True, check_dtype=False)
     ratings = whole["pca_ratings"]
@@ -317,7 +317,7 @@ def test_only_entities_with_the_required_indicators_switch_the_method_on():
     )
     assert all(frame.empty for frame in run(brokers().drop(columns=[CAR, FUNDS])).values())
     assert all(frame.empty for frame in run([], f"indicators = {[*FIVE, 'staff']}").values())
-    ratings = run(brokers(), "kinds = ['broker']", "2020-01", entities="entity_id,kind\nb00,broker")["pca_ratings"]
+    ratings = run(brokers(), "kinds = ['broker']", "2020-01", entities="entity_id,kind\nquiet,broker")["pca_ratings"]
     assert ratings.reason.tolist() == ["no statement known"]
 
 
