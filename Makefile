@@ -23,7 +23,7 @@ demo: .venv/.installed
 test: .venv/.installed-dev
 	$(PYTEST) --numprocesses 2 -m "not slow"
 
-# The quick tests, and then those with servers, browsers, kills, installs and large data.
+# The quick tests, and then those with whole runs, servers, browsers, kills, installs and large data.
 # These often wait for a server, so a third process keeps two cores busy.
 test-all: test
 	$(PYTEST) --numprocesses 3 -m slow

@@ -16,6 +16,8 @@ from pd_pipeline.methods.behaviour.method import METHOD
 from ledger.books import SPAN, known_at, random_book
 from support import MemoryHistory, cli, compute, plain, query, write_project
 
+pytestmark = pytest.mark.slow
+
 CASES = {
     "defaults": "",
     "quarterly": 'frequency = "quarterly"\nwindow_months = 12\nevent_rank = 4',
@@ -146,7 +148,6 @@ def test_more_days_late_never_lower_a_pd():
     assert (steps[effects["factor"] == "days_past_due"].dropna() > 0.19).all()
 
 
-@pytest.mark.slow
 def test_a_ledger_split_into_files_that_arrive_in_turn_gives_the_same_warehouse(tmp_path):
     feeds = dict(BOOK)
     payments = pd.DataFrame(feeds.pop("payments"))

@@ -17,6 +17,8 @@ from pd_pipeline.methods.behaviour.suggestion import suggest_scorecard
 
 from support import MemoryHistory, compute, workspace
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = '[behaviour]\nwindow_months = 12\n[ratios]\ngearing = "debt / income"\n'
 
 

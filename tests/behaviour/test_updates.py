@@ -7,6 +7,8 @@ from pd_pipeline.methods.behaviour.method import METHOD
 
 from support import compute, real_data, workspace
 
+pytestmark = pytest.mark.slow
+
 HEADER = "entity_id,facility_id,due_date,paid_date,amount_due,amount_paid"
 EXAMPLE = f"""{HEADER}
 a,loan,2024-01-15,2024-01-15,100,100
@@ -55,7 +57,6 @@ def test_the_default_ranks_change_on_the_stated_days():
     assert dict(zip(rows["days_late"], rows["update_rank"], strict=True)) == days
 
 
-@pytest.mark.slow
 def test_rank_two_needs_more_than_a_year_with_nothing_received():
     payments = f"""{HEADER}
 a,365 days,2023-01-31,,100,
@@ -142,7 +143,6 @@ def test_without_data_or_before_it_every_table_is_empty():
         assert all(frame.empty for frame in compute(METHOD, "2023-11:2023-12", **feeds).values())
 
 
-@pytest.mark.slow
 def test_known_answers_of_taiwan_cards():
     delinquency = pd.read_csv(real_data("taiwan_cards/inbox/delinquency/delinquency.csv.gz"), dtype={"entity_id": str})
     tables = compute(METHOD, "2005-04:2005-09", delinquency=delinquency)
@@ -154,7 +154,6 @@ def test_known_answers_of_taiwan_cards():
     assert set(tables["customer_scores"].query("month.dt.month == 9")["pd_by_count"]) == {7_525 / 180_000}
 
 
-@pytest.mark.slow
 def test_known_answers_of_ibm_receivables():
     invoices = pd.read_csv(real_data("ibm_receivables/inbox/payments/receivables.csv"), dtype={"invoiceNumber": str})
     payments = pd.DataFrame(

@@ -6,6 +6,8 @@ import pytest
 from feeds.inbox import loaded
 from feeds.samples import FORMS, samples, workbook
 
+pytestmark = pytest.mark.slow
+
 ASSETS = "entity_id;statement_date;total_assets\n"
 DEFAULTS = "entity_id,default_date\n"
 

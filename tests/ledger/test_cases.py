@@ -11,6 +11,8 @@ from pd_pipeline.engine.stages import owner_of
 
 from support import months_of
 
+pytestmark = pytest.mark.slow
+
 FOLDERS = [Path(__file__).with_name("cases"), Path(__file__).parents[1] / "feeds/cases"]
 SNAPSHOTS = "[feeds.payments]\nsnapshots = true"
 
@@ -145,7 +147,7 @@ def test_closed_loans_are_in_no_cohort(run):
 
 def test_a_late_borrower_is_riskier_than_prompt_ones(run):
     pds = dict(run("same-pd-for-late-and-current", "2024-03")("entity_id, calibrated_pd", "pd_summary"))
-    assert pds["LATE"] > 0.5 > 0.1 > max(pds["G0"], pds["G1"], pds["G2"])
+    assert pds["LATE"] > 0.5 > 1 / 5 > max(pds["G0"], pds["G1"], pds["G2"])  # One of the five has defaulted.
 
 
 def test_a_scorecard_can_use_days_late(run):

@@ -13,6 +13,8 @@ from pd_pipeline.report import workbook
 from small_project import publish
 from support import cli, query, write_project
 
+pytestmark = pytest.mark.slow
+
 NAME = "=HYPERLINK(A1) <b>"
 
 

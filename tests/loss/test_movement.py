@@ -73,7 +73,8 @@ def test_a_change_in_one_cause_shows_on_its_line_alone(cause):
 def test_a_new_forecast_is_the_outlook_and_a_new_valuation_is_lgd():
     result = two_months({}, {}, feeds=SECURED | {"economy": FORECAST})
     assert list(lines(result, "ecl")) == ["outlook"] and lines(result, "ecl")["outlook"] > 1000
-    revalued = two_months({}, {}, feeds={"collateral": SECURED["collateral"] + "\nA,L,2024-01-20,900000,houses"})
+    valuation = "\nA,L,2024-01-20,900000,houses"
+    revalued = two_months({}, {}, feeds=SECURED | {"collateral": SECURED["collateral"] + valuation})
     assert list(lines(revalued, "ecl")) == ["lgd"]
     assert list(lines(two_months({}, {"balance": 8e5}, feeds=SECURED), "ecl")) == ["repayments"]
 

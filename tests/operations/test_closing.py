@@ -27,6 +27,8 @@ from small_project import (
 )
 from support import cli
 
+pytestmark = pytest.mark.slow
+
 FEBRUARY = "month = '2024-02-01'"
 
 
@@ -116,7 +118,6 @@ def test_later_months_read_the_signed_rows_and_the_month_itself_does_not(closed)
             assert db.execute(f"select delayed from ({query})").fetchall() == [(delayed,)]
 
 
-@pytest.mark.slow
 def test_the_backtest_of_a_closed_month_tests_the_signed_pds(published, tmp_path):
     """The restatement reverses bank-3's rank in June 2022, ten months before it fails."""
     tested = "from backtest where month = '2023-06-01' and method = 'segments' and metric = 'accuracy_ratio'"
@@ -136,7 +137,6 @@ def test_the_backtest_of_a_closed_month_tests_the_signed_pds(published, tmp_path
 OLD_RUN = "from pd_pipeline.engine import computing; computing._MANY_ROWS = 0; import pd_pipeline.__main__"
 
 
-@pytest.mark.slow
 def test_a_project_of_release_4fa7131_is_closed_as_published_and_then_upgraded(fresh, tmp_path):
     archive = subprocess.run(["git", "archive", "4fa7131"], cwd=Path(__file__).parents[2], capture_output=True)
     if archive.returncode:

@@ -23,6 +23,8 @@ from pd_pipeline.feeds.tables import FEEDS
 from small_project import add_settings, plan_of, rows, write_balances
 from support import cli, write_project
 
+pytestmark = pytest.mark.slow
+
 
 def definitions_of(project):
     return build_definitions(open_project(project))
@@ -82,7 +84,6 @@ def test_with_no_project_the_definitions_say_how_to_start_and_then_open_the_demo
     assert runpy.run_module("pd_pipeline.assets.definitions")["defs"].resolve_job_def("monthly")
 
 
-@pytest.mark.slow
 def test_workspace_yaml_loads(tiny):
     command = [sys.executable, "-m", "dagster", "definitions", "validate", "-w", "workspace.yaml"]
     variables = os.environ | {"PD_PIPELINE_PROJECT": str(tiny), "DAGSTER_DISABLE_TELEMETRY": "1"}

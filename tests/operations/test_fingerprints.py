@@ -67,5 +67,6 @@ def test_a_key_of_another_section_counts_where_it_is_declared():
 @pytest.mark.parametrize("stage", STAGES.values(), ids=STAGES)
 def test_no_stage_depends_on_the_report_or_on_another_methods_code(stage):
     folders = {name.split("/")[2] for name in stage_sources(stage) if name.startswith("pd_pipeline/methods/")}
-    assert folders <= {stage.name, "__init__.py", "registry.py"}
+    # The provision scores each loan as it was when granted, with the behavioural model.
+    assert folders <= {"behaviour" if stage.name == "provisions" else stage.name, "__init__.py", "registry.py"}
     assert not [name for name in stage_sources(stage) if "/report/" in name]

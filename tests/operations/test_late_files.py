@@ -13,6 +13,8 @@ from pd_pipeline.core.settings.schedule import ScheduleSettings
 from small_project import add_settings, plan_of, publish, rows, write_balances
 from support import cli, write_project
 
+pytestmark = pytest.mark.slow
+
 JULY = date(2024, 7, 1)
 
 

@@ -18,6 +18,8 @@ from servers import sql_client
 from small_project import assert_same, contents, plan_of, publish, rows, write_balances
 from support import cli
 
+pytestmark = pytest.mark.slow
+
 DELAYED = "select sum(delayed) from e_mu"
 
 

@@ -24,6 +24,8 @@ from small_project import (
 )
 from support import cli, query
 
+pytestmark = pytest.mark.slow
+
 
 def computed_by_last_run(project, stage):
     latest = "(select arg_max(run_id, finished_at) from audit.runs)"
@@ -52,7 +54,6 @@ def test_a_copied_project_computes_nothing_and_then_does_nothing(tiny, tiny_refe
     assert not {line.split("|")[-1].strip() for line in again.stderr.splitlines()} & {"dagster", "pandas", "scipy"}
 
 
-@pytest.mark.slow
 def test_months_run_in_any_order_equal_one_backfill(fresh, reference):
     cli("run", fresh, "--month", "2023-07")
     assert_same(contents(fresh), contents(reference, "month = '2023-07-01'"))
@@ -61,7 +62,6 @@ def test_months_run_in_any_order_equal_one_backfill(fresh, reference):
     assert_same(contents(fresh), contents(reference))
 
 
-@pytest.mark.slow
 def test_one_more_months_file_computes_that_month_alone(published, reference, tmp_path):
     added = (
         "entity_id,facility_id,as_of_date,days_past_due\nfirm-0,loan-0,2024-01-31,45\nfirm-99,loan-99,2024-01-31,0\n"
@@ -73,7 +73,6 @@ def test_one_more_months_file_computes_that_month_alone(published, reference, tm
     assert_same(contents(published, schemas=EVERYTHING), from_scratch(published, tmp_path))
 
 
-@pytest.mark.slow
 def test_a_restatement_is_marked_stale_then_recomputed_and_audited(published, tmp_path):
     restate(published)
     assert "Stale" in cli("run", published, "--month", "2023-06").stderr
@@ -90,7 +89,6 @@ def test_a_restatement_is_marked_stale_then_recomputed_and_audited(published, tm
     assert {"month": "2023-06-01", "entity_id": "bank-1"} in json.loads(changes["keys"][0])
 
 
-@pytest.mark.slow
 def test_a_restatement_published_later_leaves_the_months_before_it(published, reference):
     header = STATEMENT_HEADER.replace("\n", ",published_date\n")
     (published / "inbox/statements/restated.csv").write_text(f"{header}bank-1,2023-06-30,-999,0,0,2023-08-15\n")
@@ -100,7 +98,6 @@ def test_a_restatement_published_later_leaves_the_months_before_it(published, re
     assert august.net_cash_flow[0] == -999
 
 
-@pytest.mark.slow
 def test_new_settings_recompute_only_the_method_that_they_touch(published):
     with (published / "pd.toml").open("a") as settings:
         settings.write("[behaviour]\nwindow_months = 6\n")
@@ -110,7 +107,6 @@ def test_new_settings_recompute_only_the_method_that_they_touch(published):
     assert set(query(published, "from audit.restatements where stage = 'behaviour'").cause) == {"settings"}
 
 
-@pytest.mark.slow
 def test_removed_files_and_methods_take_their_rows_with_them(published, tmp_path):
     for feed in ("statements", "delinquency"):
         (published / "inbox" / feed / "2023.csv").unlink()
@@ -155,7 +151,6 @@ def test_a_store_or_warehouse_of_a_newer_format_is_refused(tiny):
     assert "upgrade pd-pipeline" in cli("sql", tiny, "select 1", expect=2).stderr
 
 
-@pytest.mark.slow
 def test_the_warehouse_opens_in_duckdb_1_1(published):
     if not (folder := os.environ.get("PD_PIPELINE_OLD_DUCKDB")):
         pytest.skip("PD_PIPELINE_OLD_DUCKDB does not name a folder with DuckDB 1.1 installed in it")

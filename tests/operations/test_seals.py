@@ -19,6 +19,8 @@ from pd_pipeline.store.closings import all_closings
 from small_project import add_settings, publish, rows, write_balances, write_tiny_project
 from support import cli, cli_process, write_project
 
+pytestmark = pytest.mark.slow
+
 
 def close(project, month, *more, expect=0):
     return cli("close", project, "--month", month, "--by", "Head of risk", *more, expect=expect)
@@ -157,7 +159,6 @@ def test_a_strict_closing_needs_a_reason_for_its_findings_and_records_both(tmp_p
     assert "accepted them: Approved in the minutes" in (tmp_path / "reports/2024-01.html").read_text()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("command", ["close", "reopen"])
 def test_a_failure_at_any_write_leaves_all_or_nothing(sealed_once, tmp_path, monkeypatch, command):
     monkeypatch.setattr("pd_pipeline.engine.sign_off.render_page", lambda *_, **__: "<html><!--seal--></html>")
@@ -191,7 +192,6 @@ def test_a_failure_at_any_write_leaves_all_or_nothing(sealed_once, tmp_path, mon
     assert outcomes == {0, 1} and failing > 8
 
 
-@pytest.mark.slow
 def test_closings_of_release_25ec710_are_hashed_once_unless_they_are_broken_already(tmp_path):
     archive = subprocess.run(["git", "archive", "25ec710"], cwd=Path(__file__).parents[2], capture_output=True)
     if archive.returncode:
@@ -221,7 +221,6 @@ def test_closings_of_release_25ec710_are_hashed_once_unless_they_are_broken_alre
     assert "e_mu.parquet has changed" in cli("verify", project, expect=2).stderr
 
 
-@pytest.mark.slow
 def test_twelve_closings_of_a_growing_book_keep_each_input_once(tmp_path, monkeypatch):
     monkeypatch.setattr("pd_pipeline.engine.sign_off.render_page", lambda *_, **__: "<html><!--seal--></html>")
     (tmp_path / "pd.toml").write_text("report.enabled = false")
@@ -234,7 +233,6 @@ def test_twelve_closings_of_a_growing_book_keep_each_input_once(tmp_path, monkey
     assert cli("verify", tmp_path).stdout.count("proved") == 12
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "pattern",
     ["publication.json", "audit/runs.jsonl", "results/*/*/e_mu.*"],
@@ -249,7 +247,6 @@ def test_a_damaged_file_in_the_store_is_named_and_made_again(tiny, pattern):
     assert str(rows(tiny, "from e_mu")) == str(before)
 
 
-@pytest.mark.slow
 def test_a_pinned_model_is_kept_and_outlives_a_correction(tmp_path):
     given = [
         {"entity_id": f"b{n}", "statement_date": "2024-01-31", "total_assets": 100, "equity": n} for n in range(1, 9)

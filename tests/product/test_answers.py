@@ -10,6 +10,8 @@ from pd_pipeline.engine.catalogue import catalogue
 from small_project import rows
 from support import cli
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("table", ANSWERS, ids=lambda table: table.name)
 def test_an_answer_has_its_declared_columns_and_key_under_any_name_of_the_file(reference, table):

@@ -17,6 +17,8 @@ from pd_pipeline.feeds.tables import FEEDS
 from small_project import STATEMENT_HEADER, add_settings, write_balances
 from support import COMMAND, cli, cli_process, query, write_project
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_new_project_checks_and_runs_as_it_is(tmp_path):
     cli("init", tmp_path)
@@ -49,7 +51,6 @@ def test_help_describes_settings_feeds_and_tables_and_no_message_points_to_the_c
         assert not [text for text in texts if "docs/" in str(text)], path
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_on_a_terminal_progress_is_one_bar_and_the_run_ends_with_what_needs_attention(tiny):
     (tiny / "pd.toml").write_text("")
@@ -185,7 +186,6 @@ def test_help_and_sql_import_no_heavy_library(tiny_reference, arguments):
     assert not imported & {"dagster", "great_expectations", "pandas", "scipy"}
 
 
-@pytest.mark.slow
 def test_a_run_makes_no_network_call(fresh, tmp_path):
     """In each of the run's processes, Python's audit hook sees and refuses every name look-up and connection."""
     hook = """if True:

@@ -15,6 +15,8 @@ from ledger.books import SPAN, known_at, random_book
 from ledger.reference import slow_ledger
 from support import compute, plain, workspace
 
+pytestmark = pytest.mark.slow
+
 HEADER = "entity_id,facility_id,due_date,paid_date,amount_due,amount_paid\n"
 EVENTS = "entity_id,facility_id,event_date,event,amount\n"
 STATUSES = "entity_id,facility_id,as_of_date,days_past_due,amount_outstanding\n"
@@ -107,7 +109,6 @@ def test_a_month_is_the_same_alone_and_without_later_rows():
         assert_frame_equal(plain(alone), plain(whole[whole["month"] == "2023-05-01"].reset_index(drop=True)), obj=name)
 
 
-@pytest.mark.slow
 def test_a_simulated_ledger_gives_back_its_rates_and_its_delays():
     random, count, alpha, beta = np.random.default_rng(0), 40_000, 0.6, 0.15
     due = pd.Timestamp("2021-01-01") + pd.to_timedelta(random.integers(0, 1095, count), "D")
