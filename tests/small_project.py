@@ -99,10 +99,10 @@ def plan_of(root):
     return Plan(Inputs.read(Store.open(open_project(root)), lambda message: None))
 
 
-def publish(root):
+def publish(root, months=None):
     """What a run does to the project, without Dagster's bookkeeping."""
     plan = plan_of(root)
-    release(plan.store, Run(unique("test"), plan.covered_months), lambda message: None)
+    release(plan.store, Run(unique("test"), months or plan.covered_months), lambda message: None)
     tidy(plan.store)
 
 

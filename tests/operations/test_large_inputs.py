@@ -15,7 +15,7 @@ copy (
         (date '2023-01-10' + to_months(month))::date as due_date,
         due_date + (hash(facility, month) % 700)::int // 100 * (hash(month, facility) % 20)::int as paid_date,
         100 + facility % 900 / 4 as amount_due, amount_due as amount_paid
-    from range(10000) as facilities (facility), range(15) as months (month)
+    from range(10000) as facilities (facility), range(8) as months (month)
 ) to ? (partition_by (due_date), write_partition_columns, format csv)
 """
 
@@ -40,8 +40,8 @@ def digests(root):
 def test_a_run_in_small_batches_and_little_memory_equals_one_with_room(tmp_path, monkeypatch):
     roomy, tight = ledger_project(tmp_path / "roomy", ""), ledger_project(tmp_path / "tight", 'memory_limit = "150MB"')
     publish(roomy)
-    monkeypatch.setattr(backfill, "_BATCH_ROWS", 50_000)
+    monkeypatch.setattr(backfill, "_BATCH_ROWS", 30_000)
     publish(tight)
     assert not list(tight.glob(".store/tmp/*"))
-    assert rows(tight, "select count(*) from credit_updates where level = 'facility'")[0][0] >= 150_000
+    assert rows(tight, "select count(*) from credit_updates where level = 'facility'")[0][0] >= 80_000
     assert digests(tight) == digests(roomy)

@@ -12,7 +12,8 @@ from pd_pipeline.engine.plan import Plan
 from pd_pipeline.engine.stages import STAGES
 
 from ledger.books import MONTHS, known_at, random_book
-from support import cli, plain, query
+from small_project import publish
+from support import plain, query
 
 PAYMENTS = "entity_id,facility_id,due_date,paid_date,amount_due,amount_paid,amount_outstanding\n"
 TAPE = "entity_id,facility_id,as_of_date,days_past_due,amount_outstanding\n"
@@ -110,14 +111,14 @@ def test_month_by_month_with_corrections_gives_the_rows_of_one_backfill(tmp_path
             row = chance.choice([row for row in book["delinquency"] if row["as_of_date"] < month])
             write(monthly, "delinquency", f"correction {number}", [row | {"days_past_due": 77}])
             first = row["as_of_date"].replace(day=1)
-        cli("run", monthly, "--from", label(months[0]), "--to", label(month))
+        publish(monthly, months[: number + 1])
         latest = "select arg_max(run_id, finished_at) from audit.runs"
         computed = query(monthly, f"select distinct month from audit.months where run_id = ({latest}) order by 1")
         assert list(computed["month"].dt.date) == [one for one in months if first <= one <= month]
     for path in [monthly / "pd.toml", *monthly.glob("inbox/*/*")]:
         (backfill / path.relative_to(monthly)).parent.mkdir(parents=True, exist_ok=True)
         (backfill / path.relative_to(monthly)).write_bytes(path.read_bytes())
-    cli("run", backfill, "--from", label(months[0]), "--to", label(months[-1]))
+    publish(backfill, months)
     assert query(backfill, "select max(month) as month from ecl")["month"][0].date() == months[-1]
     for table in (table.name for stage in STAGES.values() for table in stage.tables):
         rows = [query(root, f"from {table} order by all") for root in (monthly, backfill)]

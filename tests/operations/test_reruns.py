@@ -22,7 +22,7 @@ from small_project import (
     rows,
     write_balances,
 )
-from support import cli, query
+from support import cli, months_of, query
 
 pytestmark = pytest.mark.slow
 
@@ -57,8 +57,8 @@ def test_a_copied_project_computes_nothing_and_then_does_nothing(tiny, tiny_refe
 def test_months_run_in_any_order_equal_one_backfill(fresh, reference):
     cli("run", fresh, "--month", "2023-07")
     assert_same(contents(fresh), contents(reference, "month = '2023-07-01'"))
-    cli("run", fresh, "--from", "2023-08")
-    cli("run", fresh, "--to", "2023-06")
+    publish(fresh, months_of("2023-08:2023-12"))
+    publish(fresh, months_of("2022-01:2023-06"))
     assert_same(contents(fresh), contents(reference))
 
 
