@@ -38,7 +38,9 @@ def test_the_model_recovers_the_effects_and_the_rate_of_early_repayment_and_nois
     assert np.polyfit(np.log(to_value.value), to_value.effect, 1)[0] == pytest.approx(1.5, abs=0.35)
     assert last["default_effects"].query("factor in ('noise', 'colour')").effect.abs().sum() == 0
     assert rows.repayment_rate.mean() == pytest.approx(1 - (1 - REPAYS) ** 12, rel=0.25)
-    assert np.abs(np.log(rows.pd / true_pd(rows.hazard, 12))).mean() < 0.2
+    errors = np.log(rows.pd / true_pd(rows.hazard, 12))
+    # The level of the model in force may be off by `refit_threshold`. The loans' places around it may not.
+    assert abs(errors.mean()) < 0.3 and errors.std() < 0.15
     assert true_pd(rows.hazard, 12).between(rows.pd_lower, rows.pd_upper).mean() > 0.8
 
 

@@ -97,7 +97,7 @@ def test_a_pinned_model_stays_in_force_with_the_newest_fit_beside_it():
     assert pinned["behaviour_challenger"]["challenger_pd"].tolist() == pytest.approx(newest.tolist())
     assert free["behaviour_challenger"].empty
     with pytest.raises(InputError, match=f"now give the model {approved}, not fitted-2023-06-00000000"):
-        tables("pinned_model = 'fitted-2023-06-00000000'")
+        tables("refit_threshold = 0.0\npinned_model = 'fitted-2023-06-00000000'")
 
 
 def test_one_month_with_much_data_gives_a_plain_logistic_regression():
@@ -139,5 +139,6 @@ def test_taiwan_cards_have_a_pd_that_rises_with_days_late_and_follows_their_tran
     assert (by_days.groupby("month").diff().dropna() > 0).all()
     curves = result["transition_curves"].query("month == month.max() and level == 'customer' and months_ahead == 12")
     implied = curves.query("to_rank == 3").set_index("from_rank")["cumulative_probability"]
-    ratios = by_days[pd.Timestamp("2005-09-01")].to_numpy() / implied[[6, 6, 5, 4]].to_numpy()
+    # Rank 6 pools 0 and 30 days, and nearly all of it is 0. So it says nothing of those who are 30 days late.
+    ratios = by_days[pd.Timestamp("2005-09-01")][[0, 60, 90]].to_numpy() / implied[[6, 5, 4]].to_numpy()
     assert ((ratios > 0.5) & (ratios < 2)).all()

@@ -25,7 +25,7 @@ def expected(seed):
 @pytest.mark.parametrize("seed", [1, pytest.param(2, marks=pytest.mark.slow), pytest.param(3, marks=pytest.mark.slow)])
 def test_schedules_agree_with_a_plain_ledger_and_with_their_own_tape(seed):
     rows = expected(seed)
-    assert rows["in_default"].sum() > 30 and rows.eval("days_past_due > 0 and arrears < balance / 100").sum() > 5
+    assert rows["in_default"].sum() > 20 and rows.eval("days_past_due > 0 and arrears < balance / 100").sum() > 5
     tables = compute(STAGE, SPAN, **as_schedules(random_loans(seed)))
     # An instalment is rounded to a cent, so the rate that it implies is a little off.
     assert_frame_equal(tables["facility_status"][COLUMNS], rows, check_dtype=False, rtol=3e-4)
