@@ -13,7 +13,7 @@ endif
 # Two processes with several BLAS threads each only get in each other's way.
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --dist loadgroup --no-loadscope-reorder
 
-.PHONY: install demo test test-all test-lowest lint generate
+.PHONY: install demo test test-slow test-all test-lowest lint generate
 
 install: .venv/.installed
 
@@ -23,10 +23,14 @@ demo: .venv/.installed
 test: .venv/.installed-dev
 	$(PYTEST) --numprocesses 2 -m "not slow"
 
-# The quick tests, and then those with whole runs, servers, browsers, kills, installs and large data.
+# Whole runs, servers, browsers, kills, installs and real data.
 # These often wait for a server, so a third process keeps two cores busy.
-test-all: test
-	$(PYTEST) --numprocesses 3 -m slow
+test-slow: .venv/.installed-dev
+	$(PYTEST) --numprocesses 3 -m "slow and not long"
+
+# Run this after a change to the EDF or to how files are stored.
+test-all: test test-slow
+	$(PYTEST) --numprocesses 2 -m long
 
 # The quick tests on the oldest libraries that pyproject.toml allows. Run it when a bound or an import changes.
 test-lowest:

@@ -148,6 +148,7 @@ def test_more_days_late_never_lower_a_pd():
     assert (steps[effects["factor"] == "days_past_due"].dropna() > 0.19).all()
 
 
+@pytest.mark.long
 def test_a_ledger_split_into_files_that_arrive_in_turn_gives_the_same_warehouse(tmp_path):
     feeds = dict(BOOK)
     payments = pd.DataFrame(feeds.pop("payments"))

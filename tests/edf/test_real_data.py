@@ -37,6 +37,7 @@ def measured(space, case, size, mode="fso"):
     return figures(rows.pd, rows.defaulted)
 
 
+@pytest.mark.long
 def test_us_fdic_panel_at_one_and_five_years_and_with_the_systems_cycle():
     space = run_case(PANEL_1Y)
     fso = measured(space, PANEL_1Y, (121_957, 548))
@@ -85,6 +86,7 @@ def test_distance_to_default_matches_the_known_means_and_tracks_cds_spreads():
 
 
 @pytest.mark.parametrize(("kind", "project"), [(BANK, "us_fdic_panel"), (COMPANY, "us_companies")])
+@pytest.mark.long
 def test_the_bundled_model_is_what_its_script_fits(kind, project):
     """If this fails after a change of method, run scripts/fit_bundled_model.py."""
     script = runpy.run_path(str(Path(__file__).parents[2] / "scripts" / "fit_bundled_model.py"))

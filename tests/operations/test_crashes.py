@@ -90,7 +90,7 @@ KILLED_RUN = """if True:
 """
 
 
-@pytest.mark.parametrize("how", ["kill", "error"])
+@pytest.mark.parametrize("how", ["kill", pytest.param("error", marks=pytest.mark.long)])
 def test_a_failure_at_every_write_and_rename_in_turn_is_survived(tiny, how):
     write_balances(tiny, "2024-04", delayed=20)
     variables = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])}

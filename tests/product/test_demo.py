@@ -60,8 +60,11 @@ def test_the_economy_is_seeded():
 def test_a_month_alone_without_any_later_row_equals_that_month_in_the_backfill(demo, tmp_path):
     """The inbox is cut back to what an extract of 31 August 2019 would have held, and its rows are shuffled."""
     shutil.copy(demo / "pd.toml", tmp_path)
+    later = query(demo, "select entity_id from input.entity_versions group by 1 having min(holds_from) > '2019-08-31'")
     for path in demo.glob("inbox/*/*.csv"):
         rows = pd.read_csv(path, dtype=str, keep_default_na=False).sample(frac=1, random_state=0)
+        if path.parent.name == "entities":
+            rows = rows[~rows.entity_id.isin(later.entity_id)]
         if "paid_date" in rows:
             rows = rows[(rows.due_date <= "2019-08-31") | rows.paid_date.between("0", "2019-08-31")]
         for column in {"statement_date", "published_date", "default_date", "event_date", "as_of_date", "date"}:

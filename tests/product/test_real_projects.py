@@ -48,6 +48,7 @@ def test_us_bank_cash_flows_puts_the_two_failed_banks_in_class_5(tmp_path):
     assert len(sql("from input.statements")) == 2_234
 
 
+@pytest.mark.long
 def test_us_call_reports_ranks_next_years_failures_first(tmp_path):
     sql = run("us_call_reports", tmp_path)
     assert sql("select count(*), count(distinct entity_id) from input.statements").iloc[0].tolist() == [49_792, 7_794]
@@ -59,6 +60,7 @@ def test_us_call_reports_ranks_next_years_failures_first(tmp_path):
     assert ranks.percentile.median() > 0.98 * sql("select max(percentile) from edf").iloc[0, 0]
 
 
+@pytest.mark.long
 def test_us_bank_capital_runs_with_pca_too(tmp_path):
     copy_real_project("us_bank_capital", tmp_path)
     settings = (tmp_path / "pd.toml").read_text().replace('methods = ["edf"]', 'methods = ["edf", "pca"]')
