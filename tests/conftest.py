@@ -14,7 +14,7 @@ from support import cli
 def pytest_collection_modifyitems(items):
     """A module's tests share a process, and so do all that need the demo, so that none waits while another makes it.
 
-    The demo takes a minute to run, so a test that needs it is slow.
+    The demo takes minutes to run, so a test that needs it is slow.
     """
     for item in items:
         if "demo" in item.fixturenames:

@@ -26,7 +26,7 @@ select
     coalesce(edf.seen_by_prior_1y, starts_with(edf.model_id, 'bundled')) as is_untestable,
     if(edf.benchmark_direction = 'rises', 1, -1) * edf.benchmark_value as benchmark_risk,
     edf.total_assets,
-    edf.kind is distinct from 'company' as is_financial,
+    coalesce(edf.kind != 'company', true) as is_financial,
     coalesce(edf.region, edf.country) as region,
     edf.reason
 from edf
