@@ -8,6 +8,7 @@ from pd_pipeline.loss.provisions.tables import MOVEMENTS
 
 KEY = {"month": "2024-01", "entity_id": "A", "facility_id": "L"}
 SECURED = {"collateral": "entity_id,facility_id,as_of_date,value,index\nA,L,2023-01-01,1200000,houses"}
+SECURED["economy"] = "series,date,value\nhouses,2022-12-31,100"
 FORECAST = (
     "series,date,value,scenario,forecast_date,weight\nhouses,2022-12-31,100,,,\nhouses,2024-12-31,70,slump,2024-01-10,1"
 )
