@@ -24,14 +24,16 @@ def learnt():
     loans, feeds, ledger = secured_book(5000, 24)
     tables = run("behaviour", "2020-01:2021-12", NAMED, feeds, **ledger)
     last = {name: rows.query("month == month.max()") for name, rows in tables.items()}
-    rows = last["customer_scores"].query("is_at_risk")[["entity_id", "profile_id"]].merge(last["risk_profiles"])
+    rows = tables["customer_scores"].query("is_at_risk")[["month", "entity_id", "profile_id"]]
+    rows = rows.merge(tables["risk_profiles"])
     rows = rows.merge(loans).query("dated_loans > 0")
     return last, rows.assign(hazard=true_hazard(rows.score, rows.to_value, 5))
 
 
 @pytest.mark.slow
 def test_the_model_recovers_the_effects_and_the_rate_of_early_repayment_and_noise_moves_nothing():
-    last, rows = learnt()
+    last, history = learnt()
+    rows = history.query("month == month.max()")
     effects = last["default_effects"].dropna(subset="value").groupby("factor")
     score, to_value = effects.get_group("score"), effects.get_group("loan_to_value")
     assert 50 * np.polyfit(score.value, score.effect, 1)[0] == pytest.approx(-0.8, abs=0.15)
@@ -41,7 +43,8 @@ def test_the_model_recovers_the_effects_and_the_rate_of_early_repayment_and_nois
     errors = np.log(rows.pd / true_pd(rows.hazard, 12))
     # The level of the model in force may be off by `refit_threshold`. The loans' places around it may not.
     assert abs(errors.mean()) < 0.3 and errors.std() < 0.15
-    assert true_pd(rows.hazard, 12).between(rows.pd_lower, rows.pd_upper).mean() > 0.8
+    # A month's loans share one error in the level, so coverage is counted over all the months.
+    assert 0.85 < true_pd(history.hazard, 12).between(history.pd_lower, history.pd_upper).mean() < 0.97
 
 
 def test_no_model_learns_from_a_month_without_a_tape():
