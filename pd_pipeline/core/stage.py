@@ -22,9 +22,6 @@ from pd_pipeline.core.workspace import Workspace
 if TYPE_CHECKING:
     from pd_pipeline.core.canvas import Chart
 
-# For `looks_back`: the whole history, up to a hundred years.
-ALL_MONTHS = range(1200)
-
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Stage:

@@ -9,10 +9,10 @@ from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.settings.base import Section
 from pd_pipeline.core.wording import amount, counted, folded
 from pd_pipeline.feeds.checks.problems import warning, with_rows
+from pd_pipeline.feeds.checks.tapes import BOOK_DATES
 from pd_pipeline.feeds.dating import DATED_FEEDS
 from pd_pipeline.feeds.records import Check, FeedLoad
 
-_BOOK = {"delinquency": "as_of_date", "exposures": "as_of_date", "payments": "due_date"}
 # By its query: the feed that a check is about, its column and what it says.
 _CHECKS = {
     "feeds/loans/before_start": ("facilities", "start_date", "the loan is on a tape before it starts"),
@@ -41,7 +41,7 @@ def loan_checks(db: Connection, loads: Mapping[str, FeedLoad], settings: Setting
     for path, (feed, column, cause) in _CHECKS.items():
         if loads[feed].parts:
             yield with_rows(db, warning(feed, None, path.rpartition("/")[2], cause, column), read_sql(path))
-    if book := [feed for feed in _BOOK if loads[feed].parts]:
+    if book := [feed for feed in BOOK_DATES if loads[feed].parts]:
         yield from _lone_facilities(db, loads, book)
     yield from _unused_types(db, loads, settings)
 
@@ -53,14 +53,14 @@ def _lone_facilities(db: Connection, loads: Mapping[str, FeedLoad], book: list[s
     dates = {"first_date": min(days), "expected_by": max(days) - _FIRST_INSTALMENT * ("payments" in book)}
     db.execute(f"create temp table lone as {read_sql('feeds/loans/lone_facilities')}", dates)
     sides = {side for (side,) in db.execute("select distinct side from lone").fetchall()}
-    others = [feed.name for feed in DATED_FEEDS if "facility_id" in feed.names and feed.name not in _BOOK]
+    others = [feed.name for feed in DATED_FEEDS if "facility_id" in feed.names and feed.name not in BOOK_DATES]
     for feed in (feed for feed in ["facilities", *book, *others] if loads[feed].parts):
-        check, side = warning(feed, None, "known_facility", "", "facility_id"), "book" if feed in _BOOK else feed
+        check, side = warning(feed, None, "known_facility", "", "facility_id"), "book" if feed in BOOK_DATES else feed
         if side not in sides:
             yield check.model_copy(update={"passed": True})
             continue
-        day = _BOOK.get(feed, "source_line")
-        size = "amount_outstanding" if feed in _BOOK else "amount" if feed == "facilities" else "null::double"
+        day = BOOK_DATES.get(feed, "source_line")
+        size = "amount_outstanding" if feed in BOOK_DATES else "amount" if feed == "facilities" else "null::double"
         db.execute(
             f"""create or replace temp table lone_rows as
             select source_file, source_line, detail, {size} as size
@@ -88,7 +88,7 @@ def named_types(settings: Settings) -> dict[str, list[str]]:
 
 
 def _unused_types(db: Connection, loads: Mapping[str, FeedLoad], settings: Settings) -> Iterator[Check]:
-    feeds = [feed for feed in ["facilities", *_BOOK] if loads[feed].parts]
+    feeds = [feed for feed in ["facilities", *BOOK_DATES] if loads[feed].parts]
     if feeds and (named := named_types(settings)):
         listed = " union ".join(f"select distinct facility_type from input.{feed}" for feed in feeds)
         known = scalar(db, f"select list(facility_type) from ({listed}) where facility_type is not null") or []

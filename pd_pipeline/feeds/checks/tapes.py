@@ -20,7 +20,7 @@ from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.feeds.views import rows_of
 
 # The date of a row's balance. In `payments`, a month does not list the whole book.
-_DATES = {"delinquency": "as_of_date", "exposures": "as_of_date", "payments": "due_date"}
+BOOK_DATES = {"delinquency": "as_of_date", "exposures": "as_of_date", "payments": "due_date"}
 # A tape is short if so many facilities, and such a share of the book, leave with no word: so many times the usual.
 _FEWEST, _SHARE, _TIMES_USUAL = 20, 0.2, 3
 _WILD = "a balance jumps about a hundredfold or dwarfs the book, as if its unit or decimal mark were wrong"
@@ -58,7 +58,7 @@ def tape_months(db: Connection, project: Project, loads: Mapping[str, FeedLoad])
         kept = _KEPT.validate_json(path.read_bytes())
     words = [loads["facility_events"].digests, dating_of(project, loads).digests["facilities"]]
     found = {}
-    for feed in _DATES:
+    for feed in BOOK_DATES:
         months = sorted(loads[feed].digests)
         if feed == "payments" and months:  # A schedule may reach years ahead, with no balances.
             last = scalar(db, "select max(due_date) from input.payments where amount_outstanding is not null")
@@ -75,7 +75,7 @@ def tape_months(db: Connection, project: Project, loads: Mapping[str, FeedLoad])
 
 
 def _compare(db: Connection, feed: str, rows: str, before: str | None, month: str) -> TapeMonth:
-    day, first = _DATES[feed], parse_month(month)
+    day, first = BOOK_DATES[feed], parse_month(month)
     event, limit = (f'"{name}"' if name in FEEDS[feed].names else "null" for name in ("event", "limit"))
     for name, own in (("last_tape", before and parse_month(before)), ("this_tape", first)):
         within = f"{day} between date '{own}' and date '{month_end(own)}'" if own else "false"
