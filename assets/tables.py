@@ -86,11 +86,8 @@ def table_assets(running: Sequence[str]) -> list[Any]:
 
 
 def _row_counts(store: Store, names: Sequence[str]) -> dict[str, int]:
-    """Of the tables only, since counting a view's rows would compute it."""
-    stored = "select table_name from duckdb_tables() where database_name = 'warehouse' and schema_name = 'main'"
     with open_warehouse(store.project) as db:
-        tables = [name for (name,) in db.execute(stored).fetchall() if name in names]
-        return {name: scalar(db, f"select count(*) from {identifier(name)}") for name in tables}
+        return {name: scalar(db, f"select count(*) from {identifier(name)}") for name in names}
 
 
 def report_tables(instance: dg.DagsterInstance, store: Store, running: Sequence[str]) -> None:
@@ -99,7 +96,9 @@ def report_tables(instance: dg.DagsterInstance, store: Store, running: Sequence[
     Dagster never deletes these events, so a re-run that changes none of this must write none.
     """
     shown = [entry for entry in _entries() if entry.source in running or entry.source not in STAGES]
-    rows, months = _row_counts(store, [entry.name for entry in shown]), last_publication(store).months
+    # Counting the rows of an answer would compute it.
+    rows = _row_counts(store, [entry.name for entry in shown if entry.source in STAGES])
+    months = last_publication(store).months
     news: dict[str, tuple[Any, object]] = {}
     for entry in shown:
         metadata = {"dagster/row_count": rows[entry.name]} if entry.name in rows else {}

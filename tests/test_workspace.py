@@ -27,8 +27,7 @@ def ratio(expression, statements=STATEMENTS):
 
 def scope(months, settings="", kinds=None, **feeds):
     space = workspace(months, settings + (f"\nsegments.kinds = {kinds}" if kinds else ""), **feeds)
-    runner = Runner(replace(STAGES["segments"], folder="staging", supplies={}), space)
-    runner.alias("usable_statements", "statements")
+    runner = Runner(replace(STAGES["segments"], folder="staging", supplies={"usable_statements": "statements"}), space)
     runner.run("scope")
     query = "select strftime(month, '%Y-%m'), entity_id, statement_date::varchar, reason from scope order by all"
     return space.db.execute(query).fetchall()

@@ -1,24 +1,13 @@
-"""Putting the answers into a warehouse."""
+"""The queries behind the answers."""
 
 from pd_pipeline.answers.tables import ANSWERS
-from pd_pipeline.core.database import Connection, identifier, literal, read_sql
+from pd_pipeline.core.database import read_sql
+from pd_pipeline.core.schema import Table
 from pd_pipeline.core.steps import sql_step
 
 
-def create_answers(db: Connection) -> None:
-    """Make the views in the database that is attached as `warehouse`, once it has every other table.
-
-    They name no database, so a client can attach the file under any name.
-    """
-    statements = ["use warehouse", "begin", "create schema if not exists answers"]
-    for table in ANSWERS:
-        view = f"answers.{table.name}"
-        statements += [
-            f"create or replace view {view} as {read_sql(f'answers/answer_{table.name}')}",
-            f"comment on view {view} is {literal(table.comment)}",
-            *(f"comment on column {view}.{identifier(one.name)} is {literal(one.comment)}" for one in table.columns),
-        ]
-    db.execute(";\n".join([*statements, "commit", "use memory"]))
+def answer_queries() -> dict[Table, str]:
+    return {table: read_sql(f"answers/answer_{table.name}") for table in ANSWERS}
 
 
 def tables_behind(answer: str) -> set[str]:

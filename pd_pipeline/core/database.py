@@ -18,6 +18,7 @@ PARQUET_OPTIONS = (
     "format parquet, parquet_version v2, compression zstd, compression_level 1, dictionary_size_limit 2000, "
     "write_bloom_filter false"
 )
+_ROW_GROUP = 122_880
 
 
 def connect(memory_limit: str | None = None, spill_to: Path | None = None) -> Connection:
@@ -29,6 +30,16 @@ def connect(memory_limit: str | None = None, spill_to: Path | None = None) -> Co
     db.execute("set enable_progress_bar = false; set global TimeZone = 'UTC'")
     db.execute(read_sql("core/macros"))
     return db
+
+
+def share_out(db: Connection, rows: int) -> None:
+    """Use only as many threads as statements on so many rows can keep busy.
+
+    DuckDB gives a thread whole row groups. With too few of those, a second thread adds a fifth to the CPU time and
+    saves next to no waiting.
+    """
+    available = scalar(db, "select current_setting('threads')")
+    db.execute(f"set threads = {min(max(rows // _ROW_GROUP, 1), available)}")
 
 
 @cache

@@ -13,7 +13,7 @@ from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.months import add_months, month_end
 from pd_pipeline.core.schema import Table
 from pd_pipeline.core.settings import Settings
-from pd_pipeline.core.steps import Columns, FunctionStep, SqlStep, arguments_of, names_a_relation, relation_name
+from pd_pipeline.core.steps import Columns, FunctionStep, arguments_of, names_a_relation, relation_name
 from pd_pipeline.core.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -61,12 +61,6 @@ class Runner:
             else:
                 self._make(name)
             self._made.add(name)
-
-    def alias(self, name: str, step: str) -> None:
-        """Let a step stand for a name that other steps read."""
-        self.run(step)
-        self._view(name, f"from {step}")
-        self._made.add(name)
 
     def frame(self, name: str) -> "pd.DataFrame":
         self.run(name)
@@ -136,11 +130,12 @@ class Runner:
 
     def _is_empty(self, name: str) -> bool:
         """Whether a step says that it has no rows without something that is not there."""
-        needs = step.needs if isinstance(step := self.graph[name], SqlStep) else ()
-        return bool(needs) and not any(
-            self._parameter(need[1:]) if need[0] == "$" else scalar(self.db, f"select 1 from {need} limit 1")
-            for need in needs
-        )
+        needs = self.graph[name].needs
+        return bool(needs) and not any(map(self._is_there, needs))
+
+    def _is_there(self, need: str) -> bool:
+        """Whether a setting is true, or a table has rows."""
+        return bool(self._parameter(need[1:]) if need[0] == "$" else scalar(self.db, f"select 1 from {need} limit 1"))
 
     def _make(self, name: str) -> None:
         step = self.graph[name]
@@ -150,12 +145,12 @@ class Runner:
                 self._put(own, result if own == step.function.__name__ and len(step.gives) == 1 else result[own], types)
             self._made.update(step.gives)
             return
-        query = self._query(name)
+        query, is_view = self._query(name), step.is_view and not any(map(self._is_there, step.table_with))
         query = f"from ({query}\n) limit 0" if (is_empty := self._is_empty(name)) else query
         # A view, or an empty table, of the month before serves again.
         if self._standing.get(name) != query:
-            self._execute(f"create or replace {'view' if step.is_view else 'table'} {name} as {query}")
-        self._standing[name] = query if is_empty or step.is_view else None
+            self._execute(f"create or replace {'view' if is_view else 'table'} {name} as {query}")
+        self._standing[name] = query if is_empty or is_view else None
 
     def _execute(self, statement: str) -> None:
         try:

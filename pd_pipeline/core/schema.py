@@ -8,7 +8,11 @@ SqlType = Literal["varchar", "date", "timestamp", "boolean", "integer", "bigint"
 
 @dataclass(frozen=True)
 class Column:
-    """A column. `required` forbids NULL; `minimum`, `maximum` and `values` bound what is not NULL."""
+    """A column. `required` forbids NULL; `minimum`, `maximum` and `values` bound what is not NULL.
+
+    A `formula` is SQL over the row's plain columns that most values equal, so that they need not be stored. The column
+    may be NULL only where the formula is.
+    """
 
     name: str
     type: SqlType
@@ -17,6 +21,7 @@ class Column:
     minimum: float | None = None
     maximum: float | None = None
     values: tuple[str, ...] = ()
+    formula: str | None = None
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ def statements(
     return statements_query(db, settings.ratios, statement_versions, input_entity_versions)
 
 
-@step(reads=FURTHER_READS)
+@step(reads=FURTHER_READS, view=True)
 def entity_values(
     db: Connection, settings: Settings, statement_versions: Columns, input_entity_versions: Columns
 ) -> Query:

@@ -17,7 +17,7 @@ Columns = NewType("Columns", dict[str, str])
 # A SELECT that a function has put together, where the user's settings name the columns.
 Query = NewType("Query", str)
 
-_VIEW = "-- materialized: view"
+_VIEW = re.compile(r"^-- materialized: view(?: without (.+))?$", re.MULTILINE)
 _NEEDS = re.compile(r"^-- empty without: (.+)$", re.MULTILINE)
 _SCHEMAS = ("input", "earlier", "previous", "approved")
 
@@ -26,9 +26,11 @@ _SCHEMAS = ("input", "earlier", "previous", "approved")
 class SqlStep:
     """`path` is that of the file under `sql/`, without its ending.
 
-    The rows are held in a table, unless the file has the line `-- materialized: view`. The line
-    `-- empty without: a, $b` says that the step has no rows unless the table `a` has some or the setting `b` is true.
-    It is then not run, which spares a book with only a tape all the steps about instalments.
+    The rows are held in a table, unless the file has the line `-- materialized: view`. If that goes on `without a, b`,
+    the step is a view only where those feeds have no rows.
+
+    The line `-- empty without: a, $b` says that the step has no rows unless the table `a` has some or the setting `b`
+    is true. It is then not run, which spares a book with only a tape all the steps about instalments.
     """
 
     path: str
@@ -37,6 +39,7 @@ class SqlStep:
     parameters: frozenset[str]
     is_view: bool
     needs: tuple[str, ...]
+    table_with: tuple[str, ...]
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -52,6 +55,8 @@ class FunctionStep:
     reads: frozenset[str]
     is_view: bool
     parameters: frozenset[str] = frozenset()
+    needs: tuple[str, ...] = ()
+    table_with: tuple[str, ...] = ()
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -115,7 +120,9 @@ def sql_step(path: str) -> SqlStep:
     needs = tuple(name for line in _NEEDS.findall(sql) for name in line.split(", "))
     reads = reads - own | {name for name in needs if name[0] != "$"}
     parameters |= {name[1:] for name in needs if name[0] == "$"}
-    return SqlStep(path, sql, frozenset(reads), frozenset(parameters), _VIEW in sql.splitlines(), needs)
+    view = _VIEW.search(sql)
+    table_with = tuple(view[1].split(", ")) if view and view[1] else ()
+    return SqlStep(path, sql, frozenset(reads), frozenset(parameters), bool(view), needs, table_with)
 
 
 @cache

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from pd_pipeline.core.atomic import commit_folder, scratch
+from pd_pipeline.core.database import share_out
 from pd_pipeline.core.months import add_months, describe_months, month_range, month_spans
 from pd_pipeline.core.stage import Stage
 from pd_pipeline.core.workspace import Workspace
@@ -22,7 +23,7 @@ from pd_pipeline.store.writing import write_table
 
 # The input rows that a batch of months should stand on, on average.
 _BATCH_ROWS = 1_250_000
-_LARGE_MONTH = _FEW_ROWS = 20_000
+_LARGE_MONTH = 20_000
 
 
 class Backfill:
@@ -96,8 +97,7 @@ class Backfill:
     def _compute(self, stage: Stage, months: list[date]) -> None:
         project = self.store.project
         with scratch(project.staging) as folder, self.plan.inputs.connect() as db:
-            if self.plan.rows_behind(stage.name) < _FEW_ROWS:
-                db.execute("set threads = 1")  # Sharing out so little work costs more than doing it.
+            share_out(db, self._rows_a_month(stage))
             stage.run(Workspace(db, project.settings, months, StoredHistory(self, stage, months[0])))
             results = {
                 month: MonthResult(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from itertools import takewhile
 
-from pd_pipeline.answers.views import create_answers
+from pd_pipeline.answers.views import answer_queries
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.months import describe_months
 from pd_pipeline.engine.backfill import Backfill
@@ -101,7 +101,7 @@ def _contents(backfill: Backfill, last: Publication, run_months: list[date]) -> 
         incomplete={month: ", ".join(feeds) for month, feeds in lacking.items() if feeds},
         closings=closings,
         models=plan.models,
-        create_answers=create_answers,
+        answers=answer_queries(),
     )
 
 

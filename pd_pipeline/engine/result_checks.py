@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
 from pd_pipeline.core.checks.suites import Outcome, Suite, own_suites, packaged_suite
-from pd_pipeline.core.database import Connection, identifier, literal
+from pd_pipeline.core.database import Connection, identifier, literal, scalar
 from pd_pipeline.core.errors import InputError, RunError
 from pd_pipeline.core.months import describe_months, label
 from pd_pipeline.core.project import Project
@@ -41,20 +41,30 @@ class ResultsRefusedError(Exception):
 
 
 def _rules(table: Table) -> Iterator[tuple[str, str, str, str]]:
-    """The name, column, cause and SQL condition of each fault that the columns' declarations rule out."""
+    """The name, column and cause of each fault that the declarations rule out, and its SQL with `{}` for the value."""
     for column in table.columns:
-        name = identifier(column.name)
         if column.required:
-            yield "required", column.name, "a value is required", f"{name} is null"
+            yield "required", column.name, "a value is required", "{} is null"
         if column.minimum is not None:
-            yield "minimum", column.name, f"cannot be below {column.minimum:g}", f"{name} < {column.minimum!r}"
+            yield "minimum", column.name, f"cannot be below {column.minimum:g}", f"{{}} < {column.minimum!r}"
         if column.maximum is not None:
-            yield "maximum", column.name, f"cannot be above {column.maximum:g}", f"{name} > {column.maximum!r}"
+            yield "maximum", column.name, f"cannot be above {column.maximum:g}", f"{{}} > {column.maximum!r}"
         if column.values:
             listed = ", ".join(map(literal, column.values))
-            yield "values", column.name, f"must be one of {', '.join(column.values)}", f"{name} not in ({listed})"
+            yield "values", column.name, f"must be one of {', '.join(column.values)}", f"{{}} not in ({listed})"
         if column.type == "double":
-            yield "finite", column.name, "not a finite number", f"not isfinite({name})"
+            yield "finite", column.name, "not a finite number", "not isfinite({})"
+
+
+def _any_fault(table: Table) -> str:
+    """An aggregate that says if any row breaks a rule. Of numbers, the extremes tell; NaN counts as the greatest."""
+    tests = [f"count(*) > count(distinct hash({', '.join(map(identifier, table.key))}))"]
+    for name, column, _, fault in _rules(table):
+        if name in ("required", "values"):
+            tests.append(f"bool_or({fault.format(identifier(column))})")
+        else:
+            tests += [fault.format(f"{extreme}({identifier(column)})") for extreme in ("min", "max")]
+    return " or ".join(tests)
 
 
 def _failure(db: Connection, table: Table, rows: str, value: str, **about: str | None) -> Check:
@@ -71,10 +81,9 @@ def _failure(db: Connection, table: Table, rows: str, value: str, **about: str |
 def _faults(db: Connection, table: Table, result: MonthResult) -> list[Check]:
     rows, key = stored_rows(table, [result], this_release=True), ", ".join(map(identifier, table.key))
     checks = [
-        _failure(
-            db, table, f"from ({rows}) where {condition}", identifier(column), name=name, column=column, cause=cause
-        )
-        for name, column, cause, condition in _rules(table)
+        _failure(db, table, f"from ({rows}) where {fault.format(value)}", value, name=name, column=column, cause=cause)
+        for name, column, cause, fault in _rules(table)
+        for value in [identifier(column)]
     ]
     repeated = f"select {key}, count(*) over (partition by {key}) as copies from ({rows}) qualify copies > 1"
     cause = f"several rows have the same key ({', '.join(table.key)})"
@@ -121,16 +130,12 @@ def _packaged_checks(db: Connection, table: Table, results: Sequence[MonthResult
 
 
 def _declared_checks(db: Connection, table: Table, results: Sequence[MonthResult]) -> dict[date, list[Check]]:
-    """One pass finds the months with a fault, and only they are searched."""
-    faulty = " or ".join(condition for *_, condition in _rules(table)) or "false"
-    suspects = db.execute(
-        f"select month from ({stored_rows(table, results, this_release=True)}) group by month "
-        f"having bool_or({faulty}) or count(*) > count(distinct hash({', '.join(map(identifier, table.key))}))"
-    ).fetchall()
+    """One pass tells whether there is any fault, and only then are the months searched."""
+    is_faulty = scalar(db, f"select {_any_fault(table)} from ({stored_rows(table, results, this_release=True)})")
     # One line per month stands for the rules that held, which would otherwise fill the audit.
     rule = f"each ({', '.join(table.key)}) occurs once, and every value is finite and as the data dictionary declares"
     passed = Check(subject=table.name, name="packaged suite", severity="error", passed=True, rule=rule)
-    return {one.month: (_faults(db, table, one) if (one.month,) in suspects else []) or [passed] for one in results}
+    return {one.month: (_faults(db, table, one) if is_faulty else []) or [passed] for one in results}
 
 
 def check_results(

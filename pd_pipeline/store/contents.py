@@ -1,11 +1,10 @@
 """What a warehouse is to hold."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-from pd_pipeline.core.database import Connection
 from pd_pipeline.core.schema import Table
 from pd_pipeline.feeds.records import Check, FeedLoad
 from pd_pipeline.feeds.views import input_parts
@@ -18,6 +17,7 @@ class Contents:
     """`tables` are per stage, also for those that do not run. `results` are as computed, also for closed months.
 
     `stale` says why a stage's month is outdated, and `incomplete` which feeds lack a month. `feeds` fills audit.feeds.
+    `answers` has the query of each view in that schema.
     """
 
     months: list[date]
@@ -31,7 +31,7 @@ class Contents:
     incomplete: Mapping[date, str]
     closings: Sequence[Closing]
     models: Sequence[CustomModel]
-    create_answers: Callable[[Connection], None]
+    answers: Mapping[Table, str]
 
     @cached_property
     def closed(self) -> dict[date, Closing]:

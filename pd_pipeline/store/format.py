@@ -6,7 +6,8 @@ from pd_pipeline.core.errors import InputError
 
 # Raise this, and add a tested migration, whenever an earlier release would misread what this one stores.
 # 2 added closed months, which a release that knows only 1 would restate.
-FORMAT_VERSION = 2
+# 3 leaves out of the store the amounts that their rows give, which a release that knows only 2 would take for unknown.
+FORMAT_VERSION = 3
 
 
 def refuse_newer(version: int, path: Path) -> None:

@@ -15,6 +15,7 @@ from pd_pipeline.feeds.records import FeedLoad
 from pd_pipeline.feeds.tables import FEEDS
 from pd_pipeline.feeds.tables.feed import SOURCE_COLUMNS
 from pd_pipeline.feeds.views import input_parts, rows_of
+from pd_pipeline.store.packing import is_packed, packed, unpacked
 from pd_pipeline.store.records import Closing, Row, StoredMonth, stored_rows
 
 # DuckDB 2 writes files that 1.x clients cannot open, unless it is told otherwise.
@@ -23,6 +24,7 @@ _STORAGE_VERSION = "v1.0.0"
 _SORT_UP_TO = 200_000
 # By a column's name, else by its type.
 _COMPRESSIONS = {"entity_id": "fsst", "facility_id": "fsst", "month": "rle", "varchar": "dictionary", "boolean": "rle"}
+_PACKED = "Internal: query main.{} instead. An amount that the rest of its row gives is NULL here."
 _VERSION = Column("version", "integer", "Which closing of the month this is, from 1; see audit.closings.")
 
 
@@ -48,6 +50,11 @@ def _stored_type(table: Table, column: Column) -> str:
     """In the large tables, naming the compression spares DuckDB from trying every kind on each block."""
     kind = _COMPRESSIONS.get(column.name) or _COMPRESSIONS.get(column.type)
     return f"{column.type} using compression {kind}" if kind and "entity_id" in table.names else column.type
+
+
+def _comments(kind: str, name: str, table: Table) -> str:
+    columns = (f"comment on column {name}.{identifier(one.name)} is {literal(one.comment)};" for one in table.columns)
+    return f"comment on {kind} {name} is {literal(table.comment)};{''.join(columns)}"
 
 
 @dataclass(frozen=True)
@@ -76,11 +83,17 @@ class NewWarehouse:
         columns = ", ".join(f"{identifier(column.name)} {_stored_type(table, column)}" for column in table.columns)
         self.db.execute(
             f"begin; create schema if not exists warehouse.{schema}; create or replace table {name} ({columns});"
-            f"comment on table {name} is {literal(table.comment)};"
-            + "".join(f"comment on column {name}.{identifier(c.name)} is {literal(c.comment)};" for c in table.columns)
-            + "commit"
+            f"{_comments('table', name, table)} commit"
         )
         return name
+
+    def create_view(self, schema: str, table: Table, query: str) -> None:
+        """The query must name no database, so that a client can attach the file under any name."""
+        name = f"{schema}.{identifier(table.name)}"
+        self.db.execute(
+            f"use warehouse; begin; create schema if not exists {schema}; create or replace view {name} as {query}\n;"
+            f"{_comments('view', name, table)} commit; use memory"
+        )
 
     def fill_input(self, table: Table, load: FeedLoad, held: Mapping[str, str] | None) -> None:
         """Bring a feed to this load. `held` has a token for each file whose rows the table has, if there is a table."""
@@ -102,9 +115,12 @@ class NewWarehouse:
 
     def fill_results(self, table: Table, wanted: Mapping[date, StoredMonth], held: Mapping[date, str] | None) -> None:
         """Bring a table to these months. `held` has the fingerprint of each month that it has, if there is a table."""
-        name = f"warehouse.main.{identifier(table.name)}"
+        name = f"warehouse.{'packed' if is_packed(table) else 'main'}.{identifier(table.name)}"
         standing = {month for month, one in wanted.items() if held and held.get(month) == one.fingerprint}
-        if held is None:
+        if held is None and is_packed(table):
+            self.create("packed", replace(table, comment=_PACKED.format(table.name)))
+            self.create_view("main", table, unpacked(table, f"from packed.{identifier(table.name)}"))
+        elif held is None:
             self.create("main", table)
         elif outdated := held.keys() - standing:
             self.db.execute(
@@ -113,7 +129,7 @@ class NewWarehouse:
         missing = [wanted[month] for month in sorted(wanted.keys() - standing)]
         if count := sum(one.rows.get(table.name, 0) for one in missing):
             order = f"order by {', '.join(map(identifier, table.key))}" if count <= _SORT_UP_TO else ""
-            self.db.execute(f"insert into {name} select * from ({stored_rows(table, missing)}) {order}")
+            self.db.execute(f"insert into {name} from ({packed(table, stored_rows(table, missing))}) {order}")
 
     def add_closed(self, table: Table, closings: Sequence[Closing]) -> None:
         """Add these signed versions to the table of that name in the schema `closed`."""

@@ -104,7 +104,8 @@ def publish(store: Store, contents: Contents, last: Publication, run: Run) -> No
             }
             write_audit(next_file, contents, history)
             fill_differences(next_file, store, contents)
-            contents.create_answers(next_file.db)
+            for table, query in contents.answers.items():
+                next_file.create_view("answers", table, query)
             build_models(next_file.db, contents.models)
         _put_in_place(store, path, new, history)
 

@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field
 from pd_pipeline.core.database import declared_columns, empty_rows, parquet_scan
 from pd_pipeline.core.schema import Table
 from pd_pipeline.feeds.records import Check
+from pd_pipeline.store.packing import unpacked
 
 Row = dict[str, Any]
 
@@ -96,4 +97,4 @@ def stored_rows(table: Table, months: Iterable[StoredMonth], this_release: bool 
     ]
     if not queries or not this_release:
         queries.insert(0, empty_rows(table))
-    return f"select {declared_columns(table)} from ({' union all by name '.join(queries)})"
+    return unpacked(table, f"select {declared_columns(table)} from ({' union all by name '.join(queries)})")

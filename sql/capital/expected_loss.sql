@@ -15,7 +15,8 @@ select
     maturity_years,
     $scaling_factor * exposures.lgd * unit_weights.unit_weight as risk_weight,
     risk_weight * exposures.ead as risk_weighted_assets,
-    $capital_ratio * risk_weighted_assets as capital,
+    $capital_ratio::double as capital_ratio,
+    capital_ratio * risk_weighted_assets as capital,
     case
         when exposures.pd is null then concat_ws(': ', 'the customer has no PD', exposures.reason)
         when exposures.ead is null then 'the amount outstanding is not known'

@@ -30,12 +30,12 @@ classed as (
         loans.ead,
         coalesce(loans.lgd, types.lgd, $lgd::double, estimates.downturn_lgd) as lgd,
         types.maturity_years,
-        coalesce(long_run_pds.pd, obligor_pd.pd) as pd,
-        long_run_pds.grade as long_run_grade,
-        case obligor_pd.method
-            when 'default' then 'in_default' when 'override' then 'override' else obligor_pd.basis
+        obligors.pd,
+        obligors.grade as long_run_grade,
+        case obligors.method
+            when 'default' then 'in_default' when 'override' then 'override' else obligors.basis
         end as pd_basis,
-        obligor_pd.reason,
+        obligors.reason,
         coalesce(types.asset_class, if(customers.is_retail, 'other_retail', 'corporate')) as asset_class,
         coalesce(customers.is_financial, rated.is_financial, not methods.rates_borrowers, false) as is_financial,
         customers.is_large_financial,
@@ -44,14 +44,13 @@ classed as (
     from loan_exposures as loans
     left join types using (type_key)
     left join estimates using (month, entity_id, facility_id)
-    left join obligor_pd using (month, entity_id)
-    left join long_run_pds using (month, entity_id)
+    left join long_run_pds as obligors using (month, entity_id)
     left join customers
         on loans.entity_id = customers.entity_id and loans.month between customers.holds_from and customers.holds_until
-    left join methods on obligor_pd.model_method = methods.method
+    left join methods on obligors.model_method = methods.method
     left join
         rated
-        on loans.month = rated.month and loans.entity_id = rated.entity_id and obligor_pd.model_method = rated.method
+        on loans.month = rated.month and loans.entity_id = rated.entity_id and obligors.model_method = rated.method
 ),
 
 floored as (

@@ -6,7 +6,7 @@ with graded as (
         long_run_grades.grade
     from long_run_grades
     semi join loan_exposures using (month, entity_id)
-    where month <= $last_day - interval 12 month
+    where long_run_grades.grade is not null and month <= $last_day - interval 12 month
     union all
     select distinct
         month,

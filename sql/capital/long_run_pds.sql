@@ -1,13 +1,11 @@
--- One row per month and obligor that is not in default: its grade's long-run default rate. The obligor's own PD is the
--- prior, and weighs as much as twenty defaults. A default shows in twelve cohorts, so each counts for a twelfth.
+-- One row per row of `long_run_grades`, with its grade's long-run default rate. The obligor's own PD is the prior, and
+-- weighs as much as twenty defaults. A default shows in twelve cohorts, so each counts for a twelfth.
 -- An override stands as it is.
 -- materialized: view
 select
-    month,
-    grades.entity_id,
-    grade,
+    grades.* exclude (pd),  -- noqa: AM04, RF02
     if(
-        grades.is_overridden or rates.obligor_cohorts is null or grades.pd = 0,
+        grades.method = 'override' or rates.obligor_cohorts is null or grades.pd = 0,
         grades.pd,
         (rates.cohort_defaults / 12 + 20) / (rates.obligor_cohorts / 12 + 20 / grades.pd)
     ) as pd

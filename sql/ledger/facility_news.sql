@@ -1,5 +1,6 @@
 -- One row per facility that the month's payments, tapes or events speak of.
 -- The balance in `payments` is that of the latest instalment that has fallen due or has been paid.
+-- materialized: view
 with paying as (
     select
         entity_id,

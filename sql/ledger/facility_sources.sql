@@ -1,9 +1,33 @@
 -- One row per facility that was open a month ago or has news, with its last state, its news and its terms side by side.
--- Later steps read them as `opening.balance`, `news.balance` and so on. The linter takes these for tables' columns, so
--- its rules on references are off there.
+-- One that has left before starts from its latest row. Later steps read `opening.balance`, `news.balance` and so on.
+-- The linter takes these for tables' columns, so its rules on references are off there.
 -- materialized: view
 -- noqa: disable=RF01,RF02,RF03,AL05
-with terms as (
+with month_news as materialized (
+    select * from facility_news
+),
+
+running as not materialized (
+    select * from previous.facility_months
+    where is_running
+),
+
+returning_facilities as materialized (
+    select dormant.*  -- noqa: AM04
+    from earlier.dormant_facilities as dormant
+    semi join month_news using (entity_id, facility_id)
+    qualify row_number() over (partition by entity_id, facility_id order by dormant.month desc) = 1
+),
+
+openings as (
+    select * from running  -- noqa: AM04
+    union all
+    select returning_facilities.*  -- noqa: AM04
+    from returning_facilities
+    anti join running using (entity_id, facility_id)
+),
+
+terms as (
     select * from listed_terms
     where $month between holds_from and holds_until
 )
@@ -14,6 +38,6 @@ select
     opening,
     news,
     terms
-from opening_states as opening
-full join facility_news as news using (entity_id, facility_id)
+from openings as opening
+full join month_news as news using (entity_id, facility_id)
 left join terms using (entity_id, facility_id)

@@ -1,4 +1,5 @@
 -- One row per row of `tape_states`: its latest reported balance and its closing, before receipts are matched.
+-- materialized: view without input.payments, input.receipts
 -- noqa: disable=RF01,RF02,RF03
 with replayed as (
     select * from replays

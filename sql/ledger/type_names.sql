@@ -8,7 +8,7 @@ with spellings as (
     select distinct
         $month as seen_month,
         facility_type
-    from facility_states
+    from facility_outcomes
     where facility_type is not null
 )
 

@@ -10,7 +10,9 @@ with overlaid as (
 )
 
 select
-    loans.* exclude (reason, profile_id, last_model_pd, is_modelled, assessed_ecl),  -- noqa: AM04, RF02
+    loans.* exclude (  -- noqa: AM04, RF02
+        reason, profile_id, last_model_pd, is_modelled, assessed_ecl, type_key, loan_no
+    ),
     if(overlaid.amount is null, loans.assessed_ecl, greatest(loans.assessed_ecl + overlaid.amount, 0)) as ecl,
     case
         when loans.assessed_ecl is not null then null

@@ -79,15 +79,14 @@ def _compare(db: Connection, feed: str, rows: str, before: str | None, month: st
     event, limit = (f'"{name}"' if name in FEEDS[feed].names else "null" for name in ("event", "limit"))
     for name, own in (("last_tape", before and parse_month(before)), ("this_tape", first)):
         within = f"{day} between date '{own}' and date '{month_end(own)}'" if own else "false"
-        db.execute(
-            f"""create or replace temp table {name} as
-            select entity_id, facility_id, {day} as day, amount_outstanding as balance, source_file, source_line,
+        listed = f"""select entity_id, facility_id, {day} as day, amount_outstanding as balance, source_file, source_line,
                 {event}::varchar as event, {limit}::double as "limit"
             from ({rows}) where {within}"""
-        )
-        if db.execute(f"select min(day) < max(day) from {name}").fetchall()[0][0]:
+        if scalar(db, f"select min(day) < max(day) from ({listed})"):
             latest = "row_number() over (partition by entity_id, facility_id order by day desc, source_line) = 1"
-            db.execute(f"create or replace temp table {name} as from {name} qualify {latest}")
+            db.execute(f"create or replace temp table {name}_rows as from ({listed}) qualify {latest}")
+            listed = f"from {name}_rows"
+        db.execute(f"create or replace temp view {name} as {listed}")
     check = warning(feed, None, "steady_balances", _WILD, "amount_outstanding")
     tape = TapeMonth(feed=feed, month=first, wild_balances=with_rows(db, check, read_sql("feeds/loans/wild_balances")))
     if feed != "payments":

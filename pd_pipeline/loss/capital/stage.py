@@ -31,15 +31,16 @@ EXPECTED_LOSS = Table(
         ),
         probability("lgd", "Loss given default: as given or set, else the downturn estimate, else Basel's."),
         Column("ead", "double", "Exposure at default: the balance, and a part of an unused limit.", minimum=0),
-        Column("expected_loss", "double", "pd × lgd × ead.", minimum=0),
+        Column("expected_loss", "double", "pd × lgd × ead.", minimum=0, formula="pd * lgd * ead"),
         Column("maturity_years", "double", "The maturity used; it counts for corporate exposures only."),
         Column("risk_weight", "double", "The IRB risk weight, a fraction; 0 in default.", minimum=0),
-        Column("risk_weighted_assets", "double", "risk_weight × ead.", minimum=0),
-        Column("capital", "double", "The capital ratio × risk_weighted_assets.", minimum=0),
+        Column("risk_weighted_assets", "double", "risk_weight × ead.", minimum=0, formula="risk_weight * ead"),
+        Column("capital", "double", "capital_ratio × risk_weighted_assets.", minimum=0, formula="capital_ratio * (risk_weight * ead)"),
         REASON,
         Column(
             "long_run_grade", "varchar", "The grade of its PD apart from the cycle; a key into grade_default_rates."
         ),
+        Column("capital_ratio", "double", "As in the settings.", minimum=0),
     ),
 )
 GRADE_DEFAULT_RATES = Table(

@@ -16,8 +16,8 @@ _SCENARIO = Column(
 _MONTHS_AHEAD = Column("months_ahead", "integer", "The months since the month's end.", required=True, minimum=1)
 
 
-def _amount(name: str, comment: str) -> Column:
-    return Column(name, "double", comment, minimum=0)
+def _amount(name: str, comment: str, formula: str | None = None) -> Column:
+    return Column(name, "double", comment, minimum=0, formula=formula)
 
 
 def _signed(name: str, comment: str) -> Column:
@@ -38,7 +38,7 @@ ECL = Table(
         probability("lgd", "Loss given a default today, before guarantees; in stage 3, the loss still to come."),
         probability("pd_12m", "The chance of default in twelve months, or by maturity if that is sooner."),
         probability("pd_lifetime", "The chance of default by maturity. Both are weighted over the scenarios."),
-        Column("ecl", "double", "The provision to book: model_ecl after assessments and overlays.", minimum=0),
+        _amount("ecl", "The provision to book: model_ecl after assessments and overlays.", "loss_rate * ead"),
         REASON,
         _TYPE,
         probability("pd", "The obligor's final one-year PD."),
@@ -46,8 +46,8 @@ ECL = Table(
         Column("months_left", "integer", "The months of remaining life.", minimum=1),
         Column("is_life_assumed", "boolean", "It has no maturity_date, so months_left comes from the settings."),
         Column("interest_rate", "double", "The yearly rate at which losses are discounted."),
-        _amount("model_ecl", "The model's discounted loss: over twelve months in stage 1, else the whole life."),
-        _amount("ecl_12m", "The model's loss over twelve months, whatever the stage."),
+        _amount("model_ecl", "The model's discounted loss: over twelve months in stage 1, else the whole life.", "loss_rate * ead"),
+        _amount("ecl_12m", "The model's loss over twelve months, whatever the stage.", "loss_rate_12m * ead"),
         probability("reference_pd", "What pd is compared with for stage 2: today's model on the loan as it was."),
         Column(
             "reference_basis",
@@ -73,6 +73,8 @@ ECL = Table(
         Column("currency", "varchar", "Its currency, as in `facilities`."),
         _amount("exchange_rate", "The rate at which its amounts are converted, if they are."),
         Column("note", "varchar", "An assumption that is particular to this facility."),
+        _amount("loss_rate", "The model's loss per unit of exposure: model_ecl is loss_rate × ead."),
+        _amount("loss_rate_12m", "The same over twelve months: ecl_12m is loss_rate_12m × ead."),
     ),
     rules=(
         not_below("pd_lifetime", "pd_12m", "the lifetime PD is below the twelve-month one"),

@@ -101,9 +101,9 @@ def _training_rows(
         borrowed=("behaviour/period_updates", "behaviour/subjects"),
         looks_back=lambda settings, table: range(13),
         remembers=lambda settings, table: None,
+        supplies={"training_sample": "event_sample" if target == "events" else "default_sample"},
     )
     runner = Runner(steps, replace(workspace, months=month_range(add_months(last, -window - 11), last)))
-    runner.alias("training_sample", "event_sample" if target == "events" else "default_sample")
     unwanted = _NOT_ELEMENTS | (set() if with_history else set(HISTORY_ELEMENTS) - set(runner.columns("statements")))
     kinds = {name: kind for name, kind in sorted(runner.columns("subject_values").items()) if name not in unwanted}
     listed = {name: value_of(name, kind, form_of(kind), "months") for name, kind in kinds.items()}

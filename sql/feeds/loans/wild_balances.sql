@@ -4,9 +4,15 @@ with book as (
     select
         median(balance) as typical,
         sum(balance) as total,
+        max(balance) as largest,
         count(*) as facilities
     from this_tape
     where balance > 0
+),
+
+small as (
+    select * from last_tape
+    where 80 * balance <= (select book.largest from book)
 )
 
 select
@@ -19,7 +25,7 @@ select
     ) as detail
 from this_tape
 cross join book
-left join last_tape using (entity_id, facility_id)
+left join small as last_tape using (entity_id, facility_id)
 where
     this_tape.balance >= 80 * last_tape.balance and last_tape.balance >= book.typical / 200
     and this_tape.balance > coalesce(2 * this_tape."limit", 0)

@@ -26,6 +26,7 @@ select
     entity_id,
     timed.facility_id,
     timed.facility_type,
+    coalesce(timed.type_key, '') as type_key,
     timed.balance,
     timed.ead,
     timed.lgd as given_lgd,

@@ -1,5 +1,6 @@
 -- One row per month and open facility, with all that its loss is computed from. `lgd` is NULL where it follows the
 -- collateral through time, and is otherwise the same in every month ahead.
+-- materialized: view
 with open_workouts as (
     select * from workouts
     where not is_closed
@@ -33,5 +34,5 @@ from secured
 left join lgd_models
     on
         secured.month = lgd_models.month
-        and coalesce(folded(secured.facility_type), '') = lgd_models.facility_type
+        and secured.type_key = lgd_models.facility_type
         and least(coalesce(secured.months_in_default, 0), 60) = lgd_models.months_in_default

@@ -6,6 +6,8 @@ select
     coalesce(loan_terms.lgd, case_losses.lgd) as lgd,
     case_losses.pd_12m,
     case_losses.pd_lifetime,
+    case_losses.loss_rate,
+    case_losses.loss_rate_12m,
     case_losses.loss_rate * loan_terms.ead as model_ecl,
     case_losses.loss_rate_12m * loan_terms.ead as ecl_12m,
     if(
@@ -13,5 +15,5 @@ select
         case_losses.downturn_lgd
     ) as downturn_lgd
 from loan_terms
-inner join loan_cases on loan_terms.rowid = loan_cases.loan_no
+inner join loan_cases using (month, loan_no)
 inner join case_losses using (case_id)

@@ -8,10 +8,7 @@ with stored as (
 ),
 
 loans as (
-    select
-        *,
-        rowid as loan_no
-    from loan_terms
+    select * from loan_terms
     union all by name
     select * from stored
 )

@@ -24,6 +24,7 @@ overrides as (
 ruled as (
     select
         risk_rises.*,  -- noqa: AM04
+        risk_rises.rowid as loan_no,
         overrides.stage as set_stage,
         case when risk_rises.in_default then 3 when risk_rises.days_past_due > $stage_2_days then 2 else 1 end
             as lowest_stage,
