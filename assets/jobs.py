@@ -42,6 +42,18 @@ def pulling_job(project: Project) -> Any:
     return dg.define_asset_job(PULLING_JOB, _STEPS, description=text, run_tags={PROJECT_TAG: str(project.root)})
 
 
+def resolved_job(definitions: dg.Definitions, name: str) -> dg.JobDefinition:
+    """The job with its assets. `Definitions` has no public method that gives it."""
+    repository = dg.create_repository_using_definitions_args(
+        "__repository__",
+        assets=definitions.assets,
+        jobs=[job for job in definitions.jobs or () if job.name == name],
+        resources=definitions.resources,
+        executor=definitions.executor,
+    )
+    return repository.get_job(name)
+
+
 def on_workers() -> bool:
     return bool(os.environ.get(BROKER_VARIABLE))
 

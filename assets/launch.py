@@ -21,7 +21,17 @@ from pd_pipeline.store.store import Store
 from .events import WAREHOUSE, feed_key, months_not_green
 from .failures import EXIT_CODE, WITH_FLAG, WITH_TAG
 from .graph import build_definitions, feed_definitions
-from .jobs import COMMAND_TAG, INCOMPLETE_TAG, LOAD_JOB, LOCATION_TAGS, MONTHLY_JOB, MONTHS_TAG, QUIET, on_workers
+from .jobs import (
+    COMMAND_TAG,
+    INCOMPLETE_TAG,
+    LOAD_JOB,
+    LOCATION_TAGS,
+    MONTHLY_JOB,
+    MONTHS_TAG,
+    QUIET,
+    on_workers,
+    resolved_job,
+)
 from .partitions import monthly_partitions, range_tags
 from .readers import REPORT, model_key
 from .runs import forget_superseded_runs, has_failed_lately, live_runs, open_instance
@@ -67,7 +77,7 @@ def run_months(plan: Plan, months: Sequence[date], last: Publication, allow_inco
 def worker_job(folder: str, name: str) -> dg.JobDefinition:
     """How a worker on another machine gets the job."""
     project = open_project(Path(folder))
-    return (feed_definitions(project) if name == LOAD_JOB else build_definitions(project)).resolve_job_def(name)
+    return resolved_job(feed_definitions(project) if name == LOAD_JOB else build_definitions(project), name)
 
 
 def _execute(
@@ -87,7 +97,7 @@ def _execute(
             job = dg.build_reconstructable_job(__name__, worker_job.__name__, reconstructable_kwargs=arguments)
             result = dg.execute_job(job, instance, run_config=QUIET, tags=tags, asset_selection=selection)
         else:
-            result = definitions.resolve_job_def(name).execute_in_process(
+            result = resolved_job(definitions, name).execute_in_process(
                 run_config=QUIET, instance=instance, tags=tags, asset_selection=selection, raise_on_error=False
             )
     if not result.success:

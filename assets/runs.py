@@ -31,6 +31,7 @@ from .jobs import (
     PULLING_JOB,
     QUIET,
     on_workers,
+    resolved_job,
 )
 from .partitions import monthly_partitions, range_of
 
@@ -100,7 +101,7 @@ def _mark_killed(instance: dg.DagsterInstance, store: Store, run: dg.DagsterRun)
     name = run.job_name if run.job_name in (LOAD_JOB, PULLING_JOB) else MONTHLY_JOB
     if keys:
         step = dg.multi_asset(specs=[dg.AssetSpec(key, partitions_def=months) for key in keys])(killed)
-        job = dg.Definitions([step], jobs=[dg.define_asset_job(name)]).resolve_job_def(name)
+        job = resolved_job(dg.Definitions([step], jobs=[dg.define_asset_job(name)]), name)
     else:
         job = dg.GraphDefinition(name, node_defs=[dg.op(killed)]).to_job()
     tags = {**run.tags, **LOCATION_TAGS, KILLED_TAG: folder_signature(store.project)}

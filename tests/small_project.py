@@ -53,7 +53,8 @@ def contents(root, where="true", schemas=("main",)):
     with duckdb.connect() as db:
         db.execute(f"attach '{root / 'warehouse.duckdb'}' as warehouse (read_only); use warehouse")
         tables = db.execute(
-            "select schema_name || '.' || table_name from duckdb_tables() where list_contains(?, schema_name)",
+            "select schema_name || '.' || table_name from duckdb_columns() "
+            "where list_contains(?, schema_name) and not internal group by all",
             [list(schemas)],
         ).fetchall()
         return {name: db.execute(f"from {name} where {where} order by all").fetchall() for (name,) in sorted(tables)}

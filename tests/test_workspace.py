@@ -104,7 +104,17 @@ def test_an_entity_of_a_chosen_kind_keeps_its_row_with_a_reason():
     ]
 
 
+def source_of(step):
+    return step.path if isinstance(step, SqlStep) else f"{step.function.__module__}/{step.function.__name__}"
+
+
 def test_no_two_steps_share_a_name():
-    steps = {step.path for stage in STAGES.values() for step in stage.graph.steps if isinstance(step, SqlStep)}
+    steps = {source_of(step) for stage in STAGES.values() for step in stage.graph.steps}
     names = Counter(path.rpartition("/")[2] for path in steps)
     assert len(steps) > 100 and [name for name, count in names.items() if count > 1] == []
+
+
+def test_each_published_table_has_a_file_or_function_of_its_own_name():
+    for stage in STAGES.values():
+        for table in stage.tables:
+            assert source_of(stage.graph[table.name]).endswith(f"/{table.name}")

@@ -1,5 +1,7 @@
 """DuckDB connections, SQL files and safe names."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -32,14 +34,16 @@ def connect(memory_limit: str | None = None, spill_to: Path | None = None) -> Co
     return db
 
 
-def share_out(db: Connection, rows: int) -> None:
-    """Use only as many threads as statements on so many rows can keep busy.
+@contextmanager
+def threads_for(db: Connection, rows: int) -> Iterator[None]:
+    """Within this block, use only as many threads as statements on so many rows can keep busy.
 
-    DuckDB gives a thread whole row groups. With too few of those, a second thread adds a fifth to the CPU time and
-    saves next to no waiting.
+    DuckDB shares out whole row groups. With too few of them, a second thread saves no time and copies rows twice.
     """
     available = scalar(db, "select current_setting('threads')")
     db.execute(f"set threads = {min(max(rows // _ROW_GROUP, 1), available)}")
+    yield
+    db.execute(f"set threads = {available}")
 
 
 @cache

@@ -43,7 +43,7 @@ class Graph:
             functions = (
                 [one for one in vars(own_module).values() if isinstance(one, FunctionStep)] if own_module else []
             )
-            self._known |= {name: function for function in functions for name in function.names}
+            self._known |= {one.function.__name__: one for one in functions}
         self._known |= {name: _alias(own) for name, own in supplies.items()}
 
     def __getitem__(self, name: str) -> Step:

@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 from pydantic import BaseModel
 
-from pd_pipeline.core.database import Connection, column_types, declared_columns, empty_rows, identifier, scalar
+from pd_pipeline.core.database import (
+    Connection,
+    column_types,
+    declared_columns,
+    empty_rows,
+    identifier,
+    scalar,
+    threads_for,
+)
 from pd_pipeline.core.errors import InputError
 from pd_pipeline.core.months import add_months, month_end
 from pd_pipeline.core.schema import Table
@@ -39,6 +47,7 @@ class Runner:
         self.stage, self.workspace = stage, workspace
         self.graph, self.db, self.months = stage.graph, workspace.db, sorted(workspace.months)
         self._made: set[str] = set()
+        self._fits: dict[str, object] = {}
         self._standing: dict[str, str | None] = {}
         self._variables: dict[str, object] = {}
         self._given: dict[str, object] = {"months": self.months, "running_methods": list(workspace.history.methods)}
@@ -101,16 +110,17 @@ class Runner:
             self._view(name, f"from batch.{name} where month = getvariable('month')")
             if f"earlier.{name}" in self.graph.names:
                 self._view(f"earlier.{name}", f"{self._stored_before(name)} union all by name from batch.{name}")
-        for month in months:
-            self._given |= {"month": month, "month_end": month_end(month)}
-            self._set("month")
-            for name in kept if month in months[:2] else ():
-                self._view_previous(name, is_first=month == months[0])
-            for name in monthly:
-                if name in kept:
-                    self._append(kept[name])
-                else:
-                    self._make(name)
+        with threads_for(self.db, self.workspace.rows_a_month):
+            for month in months:
+                self._given |= {"month": month, "month_end": month_end(month)}
+                self._set("month")
+                for name in kept if month in months[:2] else ():
+                    self._view_previous(name, is_first=month == months[0])
+                for name in monthly:
+                    if name in kept:
+                        self._append(kept[name])
+                    else:
+                        self._make(name)
         for name in kept:
             self._view(name, f"from batch.{name}")
             if f"earlier.{name}" in self.graph.names:
@@ -139,13 +149,15 @@ class Runner:
 
     def _make(self, name: str) -> None:
         step = self.graph[name]
-        if isinstance(step, FunctionStep) and step.gives:
-            result = self._call(step)
-            for own, types in step.gives.items():
-                self._put(own, result if own == step.function.__name__ and len(step.gives) == 1 else result[own], types)
-            self._made.update(step.gives)
-            return
-        query, is_view = self._query(name), step.is_view and not any(map(self._is_there, step.table_with))
+        if isinstance(step, FunctionStep) and step.is_fit:
+            self._fits[name] = self._call(step)
+        elif isinstance(step, FunctionStep) and step.columns:
+            self._put(name, self._call(step), step.columns)
+        else:
+            self._create(name, step.is_view and not any(map(self._is_there, step.table_with)))
+
+    def _create(self, name: str, is_view: bool) -> None:
+        query = self._query(name)
         query = f"from ({query}\n) limit 0" if (is_empty := self._is_empty(name)) else query
         # A view, or an empty table, of the month before serves again.
         if self._standing.get(name) != query:
@@ -190,6 +202,8 @@ class Runner:
         return step.function(**{name: self._argument(name, kind) for name, kind in arguments_of(step.function).items()})
 
     def _argument(self, name: str, kind: Any) -> object:
+        if name in self._fits:
+            return self._fits[name]
         if kind is Columns:
             return column_types(self.db, relation_name(name))
         if names_a_relation(kind):
@@ -200,11 +214,14 @@ class Runner:
         return self.workspace.settings if kind is Settings else self.workspace.settings.section(kind)
 
     def _put(self, name: str, rows: "pd.DataFrame | Iterable[Any]", types: Mapping[str, str]) -> None:
-        """Make a table from a frame, or from a few tuples or mappings. NaN, and what a mapping lacks, is NULL."""
+        """Make a table from frames, or from a few tuples or mappings. NaN, and what a mapping lacks, is NULL."""
         import pandas as pd
 
-        if not isinstance(rows, pd.DataFrame):
-            rows = pd.DataFrame(list(rows), columns=list(types), dtype=object)
+        parts = [rows] if isinstance(rows, pd.DataFrame) else list(rows)
+        if parts and isinstance(parts[0], pd.DataFrame):
+            rows = pd.concat(parts)
+        else:
+            rows = pd.DataFrame(parts, columns=list(types), dtype=object)
             rows = rows.where(rows.notna(), None)
         columns = ", ".join(f"{identifier(column)} {kind}" for column, kind in types.items())
         self.db.execute(f"create or replace table {name} ({columns})")

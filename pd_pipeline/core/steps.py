@@ -1,4 +1,4 @@
-"""A step: one SELECT in a file, or one function from frames to frames. It names what it reads and changes nothing."""
+"""A step: one SELECT in a file, or one function from frames to a frame. It names what it reads and changes nothing."""
 
 import inspect
 import json
@@ -41,37 +41,26 @@ class SqlStep:
     needs: tuple[str, ...]
     table_with: tuple[str, ...]
 
-    @property
-    def names(self) -> tuple[str, ...]:
-        return (self.path.rpartition("/")[2],)
-
 
 @dataclass(frozen=True)
 class FunctionStep:
-    """`gives` has the columns of each frame that the function returns, and is empty if it returns a `Query`."""
+    """`columns` are those of the rows that the function returns. It has none if it returns a `Query`, or `is_fit`."""
 
     function: Callable[..., Any]
-    gives: Mapping[str, Mapping[str, str]]
+    columns: Mapping[str, str]
     reads: frozenset[str]
-    is_view: bool
+    is_view: bool = False
+    is_fit: bool = False
     parameters: frozenset[str] = frozenset()
     needs: tuple[str, ...] = ()
     table_with: tuple[str, ...] = ()
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return tuple(self.gives) or (self.function.__name__,)
 
 
 Step = SqlStep | FunctionStep
 
 
 def step(
-    columns: Table | Mapping[str, str] | None = None,
-    *,
-    gives: Mapping[str, Table | Mapping[str, str]] | None = None,
-    reads: Iterable[str] = (),
-    view: bool = False,
+    columns: Table | Mapping[str, str] | None = None, *, reads: Iterable[str] = (), view: bool = False
 ) -> Callable[[Callable[..., Any]], FunctionStep]:
     """Make a step of a function. Its name is the step's, and its arguments say what it reads.
 
@@ -80,18 +69,22 @@ def step(
     | `Columns`              | only their columns, for a function that returns a `Query` over them       |
     | a section of settings  | that section; `Settings` gives the top-level keys                         |
     | `Connection`           | the database, in which to check a user's expression                       |
+    | any other              | what the `fit_step` of that name has returned                             |
 
-    The function returns a frame or a few records with `columns`; or, by name, several that it `gives`; or a `Query`,
-    which may read further `reads` and be kept as a `view`.
+    The function gives a frame, several frames or a few records, with `columns`; or a `Query`, which may read further
+    `reads` and be kept as a `view`.
     """
+    types = columns.types if isinstance(columns, Table) else columns or {}
+    return lambda function: FunctionStep(function, types, _read_by(function) | frozenset(reads), is_view=view)
 
-    def declare(function: Callable[..., Any]) -> FunctionStep:
-        outputs = {function.__name__: columns} if columns else gives or {}
-        named = [relation_name(name) for name, kind in arguments_of(function).items() if names_a_relation(kind)]
-        types = {name: one.types if isinstance(one, Table) else one for name, one in outputs.items()}
-        return FunctionStep(function, types, frozenset([*named, *reads]), view)
 
-    return declare
+def fit_step(function: Callable[..., Any]) -> FunctionStep:
+    """Make a step that gives no rows but an object, such as fitted models. Each table about them is a step too."""
+    return FunctionStep(function, {}, _read_by(function), is_fit=True)
+
+
+def _read_by(function: Callable[..., Any]) -> frozenset[str]:
+    return frozenset(relation_name(name) for name, kind in arguments_of(function).items() if names_a_relation(kind))
 
 
 def arguments_of(function: Callable[..., Any]) -> dict[str, Any]:

@@ -33,13 +33,15 @@ class History(Protocol):
 class Workspace:
     """The database holds a view `input.<feed>` per feed, which is empty if the feed has no files.
 
-    The views hold later rows too: keeping to what was known at a month's end is the stage's job.
+    The views hold later rows too: keeping to what was known at a month's end is the stage's job. `rows_a_month`
+    is roughly the size of the book.
     """
 
     db: Connection
     settings: Settings
     months: Sequence[date]
     history: History
+    rows_a_month: int = 0
 
     def has_rows(self, feed: str) -> bool:
         return bool(scalar(self.db, f"select 1 from input.{identifier(feed)} limit 1"))

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 
 from pd_pipeline.core.atomic import commit_folder, scratch
-from pd_pipeline.core.database import share_out
+from pd_pipeline.core.database import threads_for
 from pd_pipeline.core.months import add_months, describe_months, month_range, month_spans
 from pd_pipeline.core.stage import Stage
 from pd_pipeline.core.workspace import Workspace
@@ -95,33 +96,19 @@ class Backfill:
                 yield batch
 
     def _compute(self, stage: Stage, months: list[date]) -> None:
-        project = self.store.project
+        project, rows = self.store.project, self._rows_a_month(stage)
+        is_large = rows >= _LARGE_MONTH
         with scratch(project.staging) as folder, self.plan.inputs.connect() as db:
-            share_out(db, self._rows_a_month(stage))
-            stage.run(Workspace(db, project.settings, months, StoredHistory(self, stage, months[0])))
-            results = {
-                month: MonthResult(
-                    stage=stage.name,
-                    month=month,
-                    fingerprint=self.plan.fingerprint(stage.name, month),
-                    basis=self.plan.basis(stage.name, month),
-                    run_id=self.run_id,
-                    computed_at=now(),
-                    rows={},
-                    files={},
-                    checks=[],
-                    folder=folder / str(month),
-                )
-                for month in months
-            }
-            for result in results.values():
-                result.folder.mkdir()
-            is_large = self._rows_a_month(stage) >= _LARGE_MONTH
-            for table in stage.stored_tables:
-                write_table(db, table, results, is_large)
-                found = check_results(db, project, table, list(results.values()), table in stage.tables)
-                for month, checks in found.items():
-                    results[month].checks += checks
+            # A stage with few rows a month may yet read them all, as the EDF does.
+            with threads_for(db, rows * len(months) if is_large else self.plan.rows_behind(stage.name)):
+                stage.run(Workspace(db, project.settings, months, StoredHistory(self, stage, months[0]), rows))
+            results = {month: self._new_result(stage, month, folder) for month in months}
+            with threads_for(db, rows):
+                for table in stage.stored_tables:
+                    write_table(db, table, results, is_large, table in stage.tables)
+                    found = check_results(db, project, table, list(results.values()), table in stage.tables)
+                    for month, checks in found.items():
+                        results[month].checks += checks
             for month, result in results.items():
                 # What only the project's own suite refuses is stored, so that later months can still build on it.
                 if all(map(is_own, errors(result))):
@@ -131,6 +118,21 @@ class Backfill:
                     self.refused[stage.name, month] = errors(result)
                     if stage.graph.carried:  # The later months stand on this one.
                         break
+
+    def _new_result(self, stage: Stage, month: date, parent: Path) -> MonthResult:
+        (folder := parent / str(month)).mkdir()
+        return MonthResult(
+            stage=stage.name,
+            month=month,
+            fingerprint=self.plan.fingerprint(stage.name, month),
+            basis=self.plan.basis(stage.name, month),
+            run_id=self.run_id,
+            computed_at=now(),
+            rows={},
+            files={},
+            checks=[],
+            folder=folder,
+        )
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,6 @@ from pydantic import TypeAdapter
 
 from pd_pipeline.core.atomic import commit_folder, scratch
 from pd_pipeline.core.checks.suites import Suite
-from pd_pipeline.core.database import share_out
 from pd_pipeline.core.fingerprint import code_of, fingerprint
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.settings.feeds import FeedSettings
@@ -23,7 +22,6 @@ from pd_pipeline.feeds.records import FileLoad, FileRecord
 from pd_pipeline.feeds.tables.feed import Feed
 
 BEING_WRITTEN = "it is still being written. Run again when it is complete."
-_BYTES_A_ROW = 40
 _RECORDS = TypeAdapter(list[FileRecord])
 
 
@@ -79,7 +77,6 @@ class StoredFiles:
                     )
                     folders.append(stack.enter_context(scratch(project.staging)))
                     with project.connect() as db:
-                        share_out(db, file.stamp[0] // _BYTES_A_ROW)
                         records.append(read_source(db, source, own, self.suites, folders[-1]))
                 for record in records:
                     self._trials.revise(record, file.path, file.name)

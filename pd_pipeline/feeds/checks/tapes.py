@@ -79,8 +79,8 @@ def _compare(db: Connection, feed: str, rows: str, before: str | None, month: st
     event, limit = (f'"{name}"' if name in FEEDS[feed].names else "null" for name in ("event", "limit"))
     for name, own in (("last_tape", before and parse_month(before)), ("this_tape", first)):
         within = f"{day} between date '{own}' and date '{month_end(own)}'" if own else "false"
-        listed = f"""select entity_id, facility_id, {day} as day, amount_outstanding as balance, source_file, source_line,
-                {event}::varchar as event, {limit}::double as "limit"
+        listed = f"""select entity_id, facility_id, {day} as day, amount_outstanding as balance,
+                source_file, source_line, {event}::varchar as event, {limit}::double as "limit"
             from ({rows}) where {within}"""
         if scalar(db, f"select min(day) < max(day) from ({listed})"):
             latest = "row_number() over (partition by entity_id, facility_id order by day desc, source_line) = 1"

@@ -35,7 +35,13 @@ EXPECTED_LOSS = Table(
         Column("maturity_years", "double", "The maturity used; it counts for corporate exposures only."),
         Column("risk_weight", "double", "The IRB risk weight, a fraction; 0 in default.", minimum=0),
         Column("risk_weighted_assets", "double", "risk_weight × ead.", minimum=0, formula="risk_weight * ead"),
-        Column("capital", "double", "capital_ratio × risk_weighted_assets.", minimum=0, formula="capital_ratio * (risk_weight * ead)"),
+        Column(
+            "capital",
+            "double",
+            "capital_ratio × risk_weighted_assets.",
+            minimum=0,
+            formula="capital_ratio * (risk_weight * ead)",
+        ),
         REASON,
         Column(
             "long_run_grade", "varchar", "The grade of its PD apart from the cycle; a key into grade_default_rates."

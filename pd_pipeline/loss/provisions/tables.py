@@ -46,7 +46,11 @@ ECL = Table(
         Column("months_left", "integer", "The months of remaining life.", minimum=1),
         Column("is_life_assumed", "boolean", "It has no maturity_date, so months_left comes from the settings."),
         Column("interest_rate", "double", "The yearly rate at which losses are discounted."),
-        _amount("model_ecl", "The model's discounted loss: over twelve months in stage 1, else the whole life.", "loss_rate * ead"),
+        _amount(
+            "model_ecl",
+            "The model's discounted loss: over twelve months in stage 1, else the whole life.",
+            "loss_rate * ead",
+        ),
         _amount("ecl_12m", "The model's loss over twelve months, whatever the stage.", "loss_rate_12m * ead"),
         probability("reference_pd", "What pd is compared with for stage 2: today's model on the loan as it was."),
         Column(

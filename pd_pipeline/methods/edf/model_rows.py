@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from datetime import date
 
 import pandas as pd
@@ -17,27 +17,25 @@ from pd_pipeline.methods.edf.settings import EdfSettings
 Row = dict[str, object]
 
 
-def month_rows(month: date, refits: Refits, before: Refits | None) -> Iterator[tuple[str, Row]]:
-    """Each row with its table's name. A model is repeated under every month that uses it, so that a month stands alone.
+@dataclass(frozen=True)
+class InForce:
+    """One kind of firm's model in a month, and by their roles the `others` that it is compared with.
 
-    `before` gives last month's model, if there were such firms then.
+    A model's rows are repeated under every month that uses it, so that a month stands alone.
     """
+
+    key: Row
+    model: MonthModel
+    others: dict[str, MonthModel]
+
+
+def in_force(month: date, refits: Refits, before: Refits | None) -> InForce:
+    """`before` gives last month's model, if there were such firms then."""
     model, pinned = refits.in_force(month), refits.settings.pinned_month
-    keys: Row = {"month": month, "kind": refits.kind.name, "model_id": model.model_id}
-    for name, rows_of in (
-        ("edf_models", _model_rows),
-        ("edf_weights", _weight_rows),
-        ("edf_curves", _curve_rows),
-        ("edf_calibration", _calibration_rows),
-    ):
-        yield from ((name, row | keys) for row in rows_of(model))
     others = {"challenger": refits.latest(month)} if pinned and month >= pinned else {}
     if before and (previous := before.in_force(add_months(month, -1))).model_id != model.model_id:
         others["previous"] = previous
-    for role, other in others.items():
-        yield from (
-            ("compared_models", row | keys | {"model_id": other.model_id, "role": role}) for row in _model_rows(other)
-        )
+    return InForce({"month": month, "kind": refits.kind.name, "model_id": model.model_id}, model, others)
 
 
 def stored_model(rows: pd.DataFrame, settings: EdfSettings) -> MonthModel | None:
@@ -57,7 +55,7 @@ def stored_model(rows: pd.DataFrame, settings: EdfSettings) -> MonthModel | None
     return MonthModel(settings.pinned_month, records[0]["fitted_as_of"], tuple(parts), settings.pinned_model)
 
 
-def _model_rows(model: MonthModel) -> Iterator[Row]:
+def model_rows(model: MonthModel) -> Iterator[Row]:
     for part in model.parts:
         horizon, probit = part.horizon, part.horizon.probit
         yield {
@@ -76,7 +74,7 @@ def _model_rows(model: MonthModel) -> Iterator[Row]:
         }
 
 
-def _weight_rows(model: MonthModel) -> Iterator[Row]:
+def weight_rows(model: MonthModel) -> Iterator[Row]:
     steps: dict[str, float] = {}
     for horizon in (part.horizon for part in model.parts):
         used: dict[str, Row] = {}
@@ -92,7 +90,7 @@ def _weight_rows(model: MonthModel) -> Iterator[Row]:
             )
 
 
-def _curve_rows(model: MonthModel) -> Iterator[Row]:
+def curve_rows(model: MonthModel) -> Iterator[Row]:
     for horizon in (part.horizon for part in model.parts):
         for term in horizon.probit.terms if horizon.probit else ():
             curve = term.curve
@@ -101,7 +99,7 @@ def _curve_rows(model: MonthModel) -> Iterator[Row]:
                 yield row | {"horizon_years": horizon.years, "ratio": term.ratio.name}
 
 
-def _calibration_rows(model: MonthModel) -> Iterator[Row]:
+def calibration_rows(model: MonthModel) -> Iterator[Row]:
     for horizon in (part.horizon for part in model.parts):
         if horizon.probit:
             curve = horizon.probit.calibration

@@ -14,7 +14,8 @@ from pd_pipeline.methods.edf.kinds import BANK, KINDS
 from pd_pipeline.methods.edf.model import Horizon, Probit, Values
 from pd_pipeline.methods.edf.settings import DEEP_DEFICITS, INSOLVENT_EDF, EdfSettings
 
-Tables = dict[str, pd.DataFrame]
+# Rows of `due_scores`, and their scores.
+Scored = tuple[pd.DataFrame, "Scores"]
 
 HIGHEST_EDF = 1 - 1e-9
 _DECIMALS = 10
@@ -22,9 +23,10 @@ _DECIMALS = 10
 _EXTRAPOLATION_ERROR = 0.3
 
 
-def score_tables(statements: pd.DataFrame, models: pd.DataFrame, due: pd.DataFrame, settings: EdfSettings) -> Tables:
+def scored(
+    statements: pd.DataFrame, models: pd.DataFrame, due: pd.DataFrame, settings: EdfSettings
+) -> Iterator[Scored]:
     """Each statement is scored once per model, which is read from its published JSON."""
-    results, details = [], []
     statements = statements.set_index("statement_id")
     for (kind, model_id), keys in due.groupby(["kind", "model_id"]):
         model = models[(models["kind"] == kind) & (models["model_id"] == model_id)]
@@ -39,11 +41,7 @@ def score_tables(statements: pd.DataFrame, models: pd.DataFrame, due: pd.DataFra
             kind == BANK.name
         )
         is_unproved = model["has_prior"].iloc[0] | np.any([term.is_novel(values) for term in probits[0].terms], axis=0)
-        scores = Scores(probits, values, settings, least * is_unproved)
-        results.append(keys.assign(**scores.results()))
-        if settings.details and (shown := keys["is_published"].to_numpy() & scores.is_scored).any():
-            details += [keys.assign(**columns)[shown] for columns in scores.details()]
-    return {"statement_scores": pd.concat(results or [due]), "ratio_scores": pd.concat(details or [due[:0]])}
+        yield keys, Scores(probits, values, settings, least * is_unproved)
 
 
 class Scores:

@@ -1,8 +1,7 @@
 """The steps that are not plain SQL. The mathematics is imported only when a step runs."""
 
 import csv
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator
 from datetime import date
 from functools import cache
 from importlib.resources import files
@@ -13,7 +12,7 @@ from pd_pipeline.core.database import Connection
 from pd_pipeline.core.months import add_months
 from pd_pipeline.core.settings import Settings
 from pd_pipeline.core.statements import FURTHER_READS, statements_query
-from pd_pipeline.core.steps import Columns, Query, step
+from pd_pipeline.core.steps import Columns, Query, fit_step, step
 from pd_pipeline.methods.edf import tables
 from pd_pipeline.methods.edf.kinds import BANK, KINDS, LOOKING_BACK
 from pd_pipeline.methods.edf.ratios import ratios_query, roles
@@ -22,12 +21,14 @@ from pd_pipeline.methods.edf.settings import EdfSettings
 if TYPE_CHECKING:
     import pandas as pd
 
+    from pd_pipeline.methods.edf.model_rows import InForce, Row
+    from pd_pipeline.methods.edf.scores import Scored
+
 
 def _typed(**names: str) -> dict[str, str]:
     return {name: kind for kind, listed in names.items() for name in listed.split()}
 
 
-_MODEL_TABLES = (tables.MODELS, tables.WEIGHTS, tables.CURVES, tables.CALIBRATION)
 _SCORED = _typed(varchar="kind model_id", bigint="statement_id")
 
 
@@ -78,7 +79,7 @@ def edf_priors() -> list[dict[str, str]]:
     return [kind.stored_prior() | {"kind": name} for name, kind in KINDS.items()]
 
 
-@step(gives={t.name: t for t in _MODEL_TABLES} | {"compared_models": tables.MODELS.types | {"role": "varchar"}})
+@fit_step
 def edf_fits(
     bank_history: "pd.DataFrame",
     company_history: "pd.DataFrame",
@@ -88,10 +89,10 @@ def edf_fits(
     approved_edf_models: "pd.DataFrame",
     months: "pd.DataFrame",
     settings: EdfSettings,
-) -> Mapping[str, object]:
+) -> "list[InForce]":
     """Each month's model for each kind of firm: its transforms, its probit and its final map. Paper: 3 and 3.1."""
     from pd_pipeline.methods.edf.history import FirmHistory
-    from pd_pipeline.methods.edf.model_rows import month_rows, stored_model
+    from pd_pipeline.methods.edf.model_rows import in_force, stored_model
     from pd_pipeline.methods.edf.refits import Refits
 
     starts = dict(zip(default_record["kind"], default_record["first_month"].dt.date, strict=True))
@@ -107,29 +108,81 @@ def edf_fits(
     def refits_in(kind: str, month: date) -> Refits | None:
         return refits(kind, starts.get(BANK.name, date.max) <= month) if starts[kind] <= month else None
 
-    found: dict[str, list[object]] = defaultdict(list)
-    for kind, month in product(starts, months["month"].dt.date):
-        if now := refits_in(kind, month):
-            for table, row in month_rows(month, now, refits_in(kind, add_months(month, -1))):
-                found[table].append(row)
-    return found
+    return [
+        in_force(month, now, refits_in(kind, add_months(month, -1)))
+        for kind, month in product(starts, months["month"].dt.date)
+        if (now := refits_in(kind, month))
+    ]
+
+
+@step(tables.MODELS)
+def edf_models(edf_fits: "list[InForce]") -> "Iterator[Row]":
+    """One row per month, kind of firm and horizon."""
+    from pd_pipeline.methods.edf.model_rows import model_rows
+
+    return (row | one.key for one in edf_fits for row in model_rows(one.model))
+
+
+@step(tables.WEIGHTS)
+def edf_weights(edf_fits: "list[InForce]") -> "Iterator[Row]":
+    """One row per model and ratio that was tried. Paper: 3.1, the probit."""
+    from pd_pipeline.methods.edf.model_rows import weight_rows
+
+    return (row | one.key for one in edf_fits for row in weight_rows(one.model))
+
+
+@step(tables.CURVES)
+def edf_curves(edf_fits: "list[InForce]") -> "Iterator[Row]":
+    """One row per model, ratio and knot. Paper: 3.1, the transforms."""
+    from pd_pipeline.methods.edf.model_rows import curve_rows
+
+    return (row | one.key for one in edf_fits for row in curve_rows(one.model))
+
+
+@step(tables.CALIBRATION)
+def edf_calibration(edf_fits: "list[InForce]") -> "Iterator[Row]":
+    """One row per model and knot. Paper: 3.1, the final map."""
+    from pd_pipeline.methods.edf.model_rows import calibration_rows
+
+    return (row | one.key for one in edf_fits for row in calibration_rows(one.model))
+
+
+@step(tables.MODELS.types | {"role": "varchar"})
+def compared_models(edf_fits: "list[InForce]") -> "Iterator[Row]":
+    """The rows that `edf_models` would have for last month's model and for a pinned model's challenger."""
+    from pd_pipeline.methods.edf.model_rows import model_rows
+
+    for one in edf_fits:
+        for role, other in one.others.items():
+            yield from (row | one.key | {"model_id": other.model_id, "role": role} for row in model_rows(other))
+
+
+@fit_step
+def edf_scoring(
+    due_statements: "pd.DataFrame", used_models: "pd.DataFrame", due_scores: "pd.DataFrame", settings: EdfSettings
+) -> "list[Scored]":
+    """For each model, the statements that it scores. Paper: 3, mode FSO."""
+    from pd_pipeline.methods.edf.scores import scored
+
+    return list(scored(due_statements, used_models, due_scores, settings))
 
 
 @step(
-    gives={
-        "statement_scores": _SCORED
-        | _typed(double="coverage score_1y score_5y edf_1y edf_5y error_1y error_5y")
-        | _typed(varchar="reason novel_ratios", integer="novel_count"),
-        "ratio_scores": _SCORED | {column.name: column.type for column in tables.RATIOS.columns[2:]},
-    }
+    _SCORED
+    | _typed(double="coverage score_1y score_5y edf_1y edf_5y error_1y error_5y")
+    | _typed(varchar="reason novel_ratios", integer="novel_count")
 )
-def edf_scoring(
-    due_statements: "pd.DataFrame", used_models: "pd.DataFrame", due_scores: "pd.DataFrame", settings: EdfSettings
-) -> Mapping[str, object]:
-    """One row per model and statement, and one per ratio of those. Paper: 3, mode FSO."""
-    from pd_pipeline.methods.edf.scores import score_tables
+def statement_scores(edf_scoring: "list[Scored]") -> "Iterator[pd.DataFrame]":
+    """One row per model and statement."""
+    return (keys.assign(**scores.results()) for keys, scores in edf_scoring)
 
-    return score_tables(due_statements, used_models, due_scores, settings)
+
+@step(_SCORED | {column.name: column.type for column in tables.RATIOS.columns[2:]})
+def ratio_scores(edf_scoring: "list[Scored]", settings: EdfSettings) -> "Iterator[pd.DataFrame]":
+    """One row per model, published statement and ratio."""
+    for keys, scores in edf_scoring:
+        if settings.details and (shown := keys["is_published"].to_numpy() & scores.is_scored).any():
+            yield from (keys.assign(**columns)[shown] for columns in scores.details())
 
 
 @step(

@@ -1,6 +1,7 @@
 """The statements as arrays, and the model of each category and month, fitted once per distinct sample."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
@@ -79,3 +80,25 @@ class Samples:
         dates = self._dates[rows]
         arrival = max(self._known[rows[dates == dates.max()]].min(), dates.max()).item()
         return Fit(len(self._by_sample), model, dates.min().item(), dates.max().item(), add_months(arrival, -1))
+
+
+@dataclass(frozen=True)
+class MonthFit:
+    """`previous` is the fit of the reporting date before. A month that is not published is only compared with."""
+
+    month: pd.Timestamp
+    category: str
+    fit: Fit
+    previous: Fit | None
+    is_published: bool
+
+
+@dataclass(frozen=True)
+class MonthFits:
+    samples: Samples
+    months: list[MonthFit]
+
+    def published(self) -> Iterator[tuple[dict[str, object], Fit, Fit | None]]:
+        """The key, the fit and the previous fit of each."""
+        for one in (one for one in self.months if one.is_published):
+            yield {"month": one.month, "category": one.category}, one.fit, one.previous

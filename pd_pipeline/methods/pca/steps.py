@@ -1,17 +1,35 @@
 """The steps that read the user's own indicators, and that fit and apply the formulas."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import pandas as pd
 
 from pd_pipeline.core.database import Connection, identifier, scalar
-from pd_pipeline.core.steps import Columns, Query, step
-from pd_pipeline.methods.pca.description import DESCRIPTIONS
-from pd_pipeline.methods.pca.ratings import RATINGS, rate
-from pd_pipeline.methods.pca.samples import Samples
+from pd_pipeline.core.steps import Columns, Query, fit_step, step
+from pd_pipeline.methods.pca.description import (
+    pca_candidates,
+    pca_formulas,
+    pca_indicators,
+    pca_models,
+    pca_scales,
+    pca_sensible_formulas,
+)
+from pd_pipeline.methods.pca.ratings import fit_scores, scored_statements, shocked_scores, terms
+from pd_pipeline.methods.pca.samples import MonthFit, MonthFits, Samples
 from pd_pipeline.methods.pca.settings import PcaSettings
 
-_FITS = {"fit_id": "integer", "indicators": "integer", "reason": "varchar", "warning": "varchar"}
+__all__ = [
+    "fit_scores",
+    "pca_candidates",
+    "pca_formulas",
+    "pca_indicators",
+    "pca_models",
+    "pca_scales",
+    "pca_sensible_formulas",
+    "scored_statements",
+    "shocked_scores",
+    "terms",
+]
 
 
 @step(view=True)
@@ -29,36 +47,25 @@ def indicator_values(db: Connection, settings: PcaSettings, statements: Columns)
     )
 
 
-@step(
-    gives={
-        "pca_fits": _FITS,
-        "pca_fit_months": {"month": "date", "category": "varchar", "fit_id": "integer"},
-        **{table.name: table for table in DESCRIPTIONS},
-        **RATINGS,
-    }
-)
-def pca_fitting(
-    sample_rows: pd.DataFrame, needed_models: pd.DataFrame, needed_scores: pd.DataFrame, settings: PcaSettings
-) -> dict[str, Any]:
-    """Each category's model in each month, as tables, and the scores that it gives.
-
-    Months with the same sample share a fit, and a statement is scored once by each fit that it meets.
-    """
-    samples = Samples(sample_rows, settings)
-    rows: dict[str, list[Any]] = {
-        name: [] for name in ("pca_fits", "pca_fit_months", *(table.name for table in DESCRIPTIONS))
-    }
+@fit_step
+def month_fits(sample_rows: pd.DataFrame, needed_models: pd.DataFrame, settings: PcaSettings) -> MonthFits:
+    """Each category's model in each month. Months with the same sample share a fit."""
+    samples, months = Samples(sample_rows, settings), []
     for category, month, is_published in needed_models.itertuples(index=False):
         fit = samples.fit(category, month.date())
-        key = {"month": month, "category": category}
-        rows["pca_fit_months"].append(key | {"fit_id": fit.fit_id})
-        if is_published:
-            previous = samples.fit(category, fit.previous_month) if fit.previous_month else None
-            for table, rows_of in DESCRIPTIONS.items():
-                rows[table.name] += [key | row for row in rows_of(fit, previous)]
-    for fit in samples.fits:
-        rows["pca_fits"].append(
-            (fit.fit_id, len(fit.model.terms), fit.model.reason, "; ".join(fit.model.warnings) or None)
-        )
-    pairs = needed_scores.merge(pd.DataFrame(rows["pca_fit_months"])) if rows["pca_fit_months"] else None
-    return rows | rate(samples, pairs)
+        previous = samples.fit(category, fit.previous_month) if is_published and fit.previous_month else None
+        months.append(MonthFit(month, category, fit, previous, is_published))
+    return MonthFits(samples, months)
+
+
+@step({"fit_id": "integer", "indicators": "integer", "reason": "varchar", "warning": "varchar"})
+def pca_fits(month_fits: MonthFits) -> Iterator[tuple[object, ...]]:
+    """One row per fit."""
+    for fit in month_fits.samples.fits:
+        yield fit.fit_id, len(fit.model.terms), fit.model.reason, "; ".join(fit.model.warnings) or None
+
+
+@step({"month": "date", "category": "varchar", "fit_id": "integer"})
+def pca_fit_months(month_fits: MonthFits) -> Iterator[tuple[object, ...]]:
+    """One row per month and category, with its fit."""
+    return ((one.month, one.category, one.fit.fit_id) for one in month_fits.months)

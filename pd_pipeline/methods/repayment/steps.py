@@ -1,10 +1,12 @@
 """The method's steps that are functions."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
-from pd_pipeline.core.steps import Columns, Query, step
-from pd_pipeline.methods.repayment.clipped_normal import fit
+from pd_pipeline.core.steps import Columns, Query, fit_step, step
+from pd_pipeline.methods.repayment.clipped_normal import ClippedNormal, fit
 from pd_pipeline.methods.repayment.settings import RepaymentSettings
 from pd_pipeline.methods.repayment.tables import REPAYMENT_DISTRIBUTION, REPAYMENT_LOSS_QUANTILES
 
@@ -23,33 +25,39 @@ def given_classes(statements: Columns, input_entity_versions: Columns) -> Query:
     )
 
 
-@step(gives={table.name: table for table in (REPAYMENT_DISTRIBUTION, REPAYMENT_LOSS_QUANTILES)})
-def clipped_normals(distribution_inputs: pd.DataFrame, settings: RepaymentSettings) -> dict[str, pd.DataFrame]:
-    """The clipped normal model of each row of `e_mu`, and its quantiles of loss. The paper's formulas 3 to 5."""
-    rows = distribution_inputs
-    e_mu, p_zero, scheduled = (
-        rows[name].to_numpy(np.float64, na_value=np.nan) for name in ("e_mu", "p_nothing_repaid", "scheduled")
-    )
-    model = fit(e_mu, p_zero)
-    fitted = ~np.isnan(model.variance)
+@fit_step
+def clipped_normals(distribution_inputs: pd.DataFrame) -> ClippedNormal:
+    """The clipped normal model of each row of `e_mu`. The paper's formulas 3 to 5."""
+    e_mu, p_zero = (distribution_inputs[name].to_numpy(float, na_value=np.nan) for name in ("e_mu", "p_nothing_repaid"))
+    return fit(e_mu, p_zero)
+
+
+@step(REPAYMENT_DISTRIBUTION)
+def repayment_distribution(distribution_inputs: pd.DataFrame, clipped_normals: ClippedNormal) -> pd.DataFrame:
+    """One row per row of `e_mu`, with its model or the reason why it has none."""
+    rows, model = distribution_inputs, clipped_normals
     cause = np.where(
-        p_zero == 0,
+        rows["p_nothing_repaid"] == 0,
         "nothing was written off, so P(μ = 0) is unknown: set repayment.zero_repayment_probability",
         "no clipped normal has this E_μ, which must lie between 0 and 1 − P(μ = 0)",
     )
-    distribution = rows.assign(
+    reasons = pd.Series(np.where(rows["reason"].isna(), cause, rows["reason"]), dtype=object)
+    return rows.assign(
         p_fully_repaid=model.p_one,
         latent_mean=model.mean,
         latent_deviation=model.deviation,
         d_mu=model.variance,
-        repayment_variance=scheduled**2 * model.variance,
-        reason=pd.Series(np.where(rows["reason"].isna(), cause, rows["reason"]), dtype=object).mask(fitted),
+        repayment_variance=rows["scheduled"] ** 2 * model.variance,
+        reason=reasons.where(np.isnan(model.variance)),
     )
-    shares = {level: model.loss_quantile(level) for level in settings.loss_levels}
-    quantiles = [
-        rows.assign(level=at, loss_share=share, loss=share * scheduled)[fitted] for at, share in shares.items()
-    ]
-    return {
-        REPAYMENT_DISTRIBUTION.name: distribution,
-        REPAYMENT_LOSS_QUANTILES.name: pd.concat(quantiles) if quantiles else pd.DataFrame(),
-    }
+
+
+@step(REPAYMENT_LOSS_QUANTILES)
+def repayment_loss_quantiles(
+    distribution_inputs: pd.DataFrame, clipped_normals: ClippedNormal, settings: RepaymentSettings
+) -> Iterator[pd.DataFrame]:
+    """One row per model and level, with the loss that is not exceeded with that chance."""
+    rows, is_fitted = distribution_inputs, ~np.isnan(clipped_normals.variance)
+    for level in dict.fromkeys(settings.loss_levels):
+        share = clipped_normals.loss_quantile(level)
+        yield rows.assign(level=level, loss_share=share, loss=share * rows["scheduled"])[is_fitted]

@@ -15,6 +15,17 @@ a_month_ago as (
 returns as (
     select * from loan_histories
     where had_left_as is not null
+),
+
+endings as (
+    select
+        month,
+        entity_id,
+        facility_id,
+        closures.closed_as,
+        write_offs.amount as written_off
+    from write_offs
+    full join facility_closures as closures using (month, entity_id, facility_id)
 )
 
 select
@@ -23,11 +34,11 @@ select
     coalesce(before.stage, today.stage, 3) as from_stage,
     coalesce(today.stage, before.stage, 3) as to_stage,
     today.case_id,
-    closures.closed_as,
+    endings.closed_as,
     if(before.month is null, returns.had_left_as, null) as came_back_from,
     coalesce(if(came_back_from = 'unexplained', returns.had_left_with, null), 0) as came_back_with,
     before.month is null and came_back_from is null as is_new,
-    coalesce(write_offs.amount, 0) as written_off,
+    coalesce(endings.written_off, 0) as written_off,
     coalesce(today.exchange_rate, foreign_rates.rate, before.exchange_rate) / before.exchange_rate as revalued,
     coalesce(before.ead - coalesce(before.ead_beyond_balance, 0), 0) as opening_gross,
     coalesce(today.ead - today.ead_beyond_balance, 0) as closing_gross,
@@ -39,8 +50,7 @@ select
     coalesce(today.ecl, 0) as closing
 from ecl as today
 full join a_month_ago as before using (month, entity_id, facility_id)
-full join write_offs using (month, entity_id, facility_id)
-full join facility_closures as closures using (month, entity_id, facility_id)
+full join endings using (month, entity_id, facility_id)
 left join returns using (month, entity_id, facility_id)
 left join foreign_rates using (month, entity_id, facility_id)
 where month between $first_month and $last_day
