@@ -5,7 +5,7 @@ from pathlib import Path
 import duckdb
 
 TERM = 48
-_MONTH = "(date '2021-01-01' + to_months($month::integer))::date"
+_MONTH = "(date '2015-01-01' + to_months($month::integer))::date"
 # The loans of the month in hand. A third of the customers have two. Each loan has its own risk of falling behind.
 _STEP = f"""
 create or replace table loans as
@@ -36,7 +36,7 @@ _MONTHLY = {
         from loans where is_open and behind = 9 order by id""",
 }
 _LISTS = {
-    "facilities": f"""select {_KEYS}, (date '2021-01-15' + to_months(granted::integer))::date as start_date,
+    "facilities": f"""select {_KEYS}, (date '2015-01-15' + to_months(granted::integer))::date as start_date,
         (start_date + to_months({TERM}))::date as maturity_date, amount, 0.09 as interest_rate, 'loan' as facility_type
         from loans order by id""",
     "entities": """select 'C' || id as entity_id, 'retail' as kind, 'region ' || id % 7 as region
@@ -57,7 +57,7 @@ from drawn
 
 
 def month_name(month: int) -> str:
-    return f"{2021 + month // 12}-{month % 12 + 1:02d}"
+    return f"{2015 + month // 12}-{month % 12 + 1:02d}"
 
 
 class Book:

@@ -107,12 +107,20 @@ def main() -> None:
                 else (GrowingBook(folder / kind, {"tape": "delinquency"}.get(kind, kind), options.loans), 24)
             )
             found = list(costs(book, months, codes, options.later))
-            floor, cold = found[0][1].seconds, found[1][1].seconds
+            floor, cold, stored = found[0][1].seconds, found[1][1].seconds, found[1][1].megabytes_stored
             rows = [
-                [work, cost.seconds, cost.seconds / floor, cost.seconds / cold, cost.gigabytes, cost.megabytes_stored]
+                [
+                    work,
+                    cost.seconds,
+                    cost.seconds / floor,
+                    cost.seconds / cold,
+                    cost.gigabytes,
+                    cost.megabytes_stored,
+                    cost.megabytes_stored / stored,
+                ]
                 for work, cost in found
             ]
-            heads = [kind, "CPU s", "× bare DuckDB", "× first cold run", "peak GB", "stored MB"]
+            heads = [kind, "CPU s", "× bare DuckDB", "× first cold run", "peak GB", "stored MB", "× first cold run"]
             print(tabulate(rows, heads, floatfmt=".2f"), "\n", flush=True)
             shutil.rmtree(book.project)
 

@@ -30,7 +30,8 @@ Tables have three ranks: [answers](#answers) for everyone, [evidence](#evidence)
 for a reader of one method's paper. Key columns are bold. `month` is the month's first day, and PDs are fractions. A
 table is empty where its method does not run. `input` holds the validated feeds, `closed` every
 [signed version](closing.md) of a result table, and `custom` your own
-[models](sql-recipes.md#your-own-tables).
+[models](sql-recipes.md#your-own-tables). The schema `packed` is internal: it has the rows behind the views `ecl` and
+`expected_loss`.
 """
 SETTINGS = """# Settings
 

@@ -4,6 +4,7 @@ import atexit
 import gc
 import io
 import logging
+import os
 import sys
 from collections.abc import Callable
 from datetime import date
@@ -36,6 +37,8 @@ class _Group(click.Group):
         # The libraries make millions of objects that live to the end. Searching them for cycles takes a second.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
+        # After each small matrix product, numpy's threads would otherwise spin while they wait for the next.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "12")
         if isinstance(sys.stdout, io.TextIOWrapper):  # A console's encoding may lack a name's letters.
             sys.stdout.reconfigure(errors="backslashreplace")
         try:

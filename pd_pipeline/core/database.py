@@ -17,7 +17,7 @@ Connection = duckdb.DuckDBPyConnection
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 # Stored files are read whole, and a dictionary of ids costs more to build than it saves.
 PARQUET_OPTIONS = (
-    "format parquet, parquet_version v2, compression zstd, compression_level 1, dictionary_size_limit 2000, "
+    "format parquet, parquet_version v2, compression zstd, compression_level 3, dictionary_size_limit 2000, "
     "write_bloom_filter false"
 )
 _ROW_GROUP = 122_880

@@ -11,7 +11,7 @@ class Column:
     """A column. `required` forbids NULL; `minimum`, `maximum` and `values` bound what is not NULL.
 
     A `formula` is SQL over the row's plain columns that most values equal, so that they need not be stored. The column
-    may be NULL only where the formula is.
+    may be NULL only where the formula is. Stored rows are read with it, so a released formula must never change.
     """
 
     name: str

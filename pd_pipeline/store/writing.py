@@ -12,7 +12,7 @@ from pd_pipeline.store.records import MonthResult
 # Many customers share a PD. With such rows side by side, a table takes half the space, in the warehouse too.
 _ALIKE = (
     *("pd", "calibrated_pd", "default_pd", "pd_lower", "profile_id", "months_left", "reference_pd"),
-    *("level", "update_rank", "days_past_due", "start_date", "entity_id"),
+    *("level", "update_rank", "days_past_due", "start_date"),
 )
 
 
@@ -23,7 +23,7 @@ def write_table(
     rows = packed(table, f"select {declared_columns(table)} from {identifier(table.name)}")
     if is_large and "entity_id" in table.names:
         alike = ", ".join(name for name in _ALIKE if name in table.names)
-        written = _month_by_month(db, table, rows, results, f"order by {alike}" if is_published else "")
+        written = _month_by_month(db, table, rows, results, f"order by {alike}" if alike and is_published else "")
     else:
         written = _all_at_once(db, table, rows, results)
     for result, path, count in written:

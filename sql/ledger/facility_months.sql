@@ -1,5 +1,17 @@
 -- One row per facility that is open at the month's end, or has news in the month. The next month starts from it.
 -- noqa: disable=RF01,RF02,RF03
+with spellings as (
+    select distinct facility_type as spelling from facility_outcomes
+),
+
+types as (
+    select
+        spellings.spelling,
+        type_names.facility_type
+    from spellings
+    inner join type_names on folded(spellings.spelling) = type_names.folded_type
+)
+
 select
     $month as month,
     entity_id,
@@ -16,7 +28,7 @@ select
     balance,
     rate,
     status_date,
-    type_names.facility_type,
+    types.facility_type,
     funded,
     credit_limit as "limit",
     start_date,
@@ -38,4 +50,4 @@ select
     tape_event,
     if(coalesce(end_date >= $month, true), news.worst_days, null) as worst_tape_days
 from facility_outcomes
-left join type_names on folded(facility_outcomes.facility_type) = type_names.folded_type
+left join types on facility_outcomes.facility_type = types.spelling

@@ -12,19 +12,21 @@ running as not materialized (
     where is_running
 ),
 
-returning_facilities as materialized (
-    select dormant.*  -- noqa: AM04
-    from earlier.dormant_facilities as dormant
-    semi join month_news using (entity_id, facility_id)
-    qualify row_number() over (partition by entity_id, facility_id order by dormant.month desc) = 1
+others as (
+    select
+        month_news.entity_id,
+        month_news.facility_id
+    from month_news
+    anti join running using (entity_id, facility_id)
 ),
 
 openings as (
     select * from running  -- noqa: AM04
     union all
-    select returning_facilities.*  -- noqa: AM04
-    from returning_facilities
-    anti join running using (entity_id, facility_id)
+    select dormant.*  -- noqa: AM04
+    from earlier.dormant_facilities as dormant
+    semi join others using (entity_id, facility_id)
+    qualify row_number() over (partition by entity_id, facility_id order by dormant.month desc) = 1
 ),
 
 terms as (

@@ -26,18 +26,31 @@ entities as (
         folded(kind) as kind
     from input.entity_versions
     where $month between holds_from and holds_until
+),
+
+by_spelling as (
+    select
+        entities.kind,
+        amounts.facility_type,
+        terms.facility_type as listed_type,
+        amounts.due_date,
+        amounts.paid_date,
+        sum(amounts.amount::decimal(38, 6)) as amount,
+        sum(amounts.credited::decimal(38, 6)) as credited
+    from amounts
+    left join terms using (entity_id, facility_id)
+    left join entities using (entity_id)
+    group by all
 )
 
 select
     $month as month,
-    entities.kind,
-    coalesce(type_names.facility_type, amounts.facility_type) as facility_type,
-    amounts.due_date,
-    amounts.paid_date,
-    sum(amounts.amount::decimal(38, 6)) as amount,
-    sum(amounts.credited::decimal(38, 6)) as credited
-from amounts
-left join terms using (entity_id, facility_id)
-left join entities using (entity_id)
-left join type_names on folded(coalesce(amounts.facility_type, terms.facility_type)) = type_names.folded_type
+    totals.kind,
+    coalesce(type_names.facility_type, totals.facility_type) as facility_type,
+    totals.due_date,
+    totals.paid_date,
+    sum(totals.amount) as amount,
+    sum(totals.credited) as credited
+from by_spelling as totals
+left join type_names on folded(coalesce(totals.facility_type, totals.listed_type)) = type_names.folded_type
 group by all

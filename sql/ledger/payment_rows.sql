@@ -19,7 +19,7 @@ wanted as not materialized (
     union all
     select * from listed_payments
     where
-        paid_date between $first_month and $last_day
+        stated_date between $first_month and $last_day and paid_date is not null
         and coalesce(due_date not between $first_month and $last_day, true)
     union all
     select * from listed_payments
@@ -53,7 +53,7 @@ reversals as (
     where amount_paid < 0 and due_date is null and not is_credit and paid_date <= $last_day
 )
 
-select *  -- noqa: AM04
+select * exclude (stated_date)  -- noqa: AM04
 from needed
 where due_date is not null or amount_paid > 0 or is_credit
 union all by name

@@ -10,9 +10,7 @@ with overlaid as (
 )
 
 select
-    loans.* exclude (  -- noqa: AM04, RF02
-        reason, profile_id, last_model_pd, is_modelled, assessed_ecl, type_key, loan_no
-    ),
+    loans.* exclude (reason, profile_id, last_model_pd, is_modelled, assessed_ecl, type_key),  -- noqa: AM04, RF02
     if(overlaid.amount is null, loans.assessed_ecl, greatest(loans.assessed_ecl + overlaid.amount, 0)) as ecl,
     case
         when loans.assessed_ecl is not null then null

@@ -159,7 +159,8 @@ def test_the_warehouse_opens_in_duckdb_1_1(published):
     script = """if True:
         import duckdb, sys
         db = duckdb.connect(sys.argv[1], read_only=True)
-        tables = db.execute("select schema_name || '.' || table_name from duckdb_tables()").fetchall()
+        listing = "select distinct schema_name || '.' || table_name from duckdb_columns() where schema_name in "
+        tables = db.execute(listing + "('main', 'input', 'audit') and not internal").fetchall()
         print(duckdb.__version__, sum(len(db.execute(f"from {name}").fetchall()) for name, in tables))
     """
     command = [sys.executable, "-c", script, published / "warehouse.duckdb"]

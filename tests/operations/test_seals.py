@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import subprocess
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -192,7 +193,9 @@ def test_a_failure_at_any_write_leaves_all_or_nothing(sealed_once, tmp_path, mon
     assert outcomes == {0, 1} and failing > 8
 
 
-def test_closings_of_release_25ec710_are_hashed_once_unless_they_are_broken_already(tmp_path):
+@pytest.fixture
+def old_release(tmp_path):
+    """Runs a command of release 25ec710."""
     archive = subprocess.run(["git", "archive", "25ec710"], cwd=Path(__file__).parents[2], capture_output=True)
     if archive.returncode:
         pytest.skip("the checkout lacks the history back to release 25ec710")
@@ -200,9 +203,31 @@ def test_closings_of_release_25ec710_are_hashed_once_unless_they_are_broken_alre
     subprocess.run(["tar", "-x"], input=archive.stdout, cwd=old, check=True)
     for name in ("assets", "sql", "expectations"):
         (old / name).rename(old / "pd_pipeline" / name)
+    return partial(cli_process, cwd=old, env=os.environ | {"PYTHONPATH": str(old)})
+
+
+def test_a_provision_that_release_25ec710_signed_keeps_every_digit(tmp_path, old_release):
+    tape = "entity_id,facility_id,as_of_date,days_past_due,amount_outstanding\n" + "".join(
+        f"C{n},F{n},2024-0{month}-28,{20 * n},{1000.37 * (n + month)}\n" for n in range(6) for month in (1, 2)
+    )
+    project = write_project(tmp_path / "project", delinquency=tape)
+    old_release("run", project)
+    old_release("close", project, "--month", "2024-01", "--by", "Finance")
+    amounts = "select entity_id, ecl, expected_loss, risk_weighted_assets, capital from ecl"
+    amounts += " join expected_loss using (month, entity_id) where month = '2024-01-01' order by all"
+    signed = rows(project, amounts)
+    assert len(signed) == 6 and all(row[1] > 0 for row in signed)
+
+    publish(project)
+    assert rows(project, amounts) == signed
+    assert rows(project, "select count(loss_rate) from ecl group by month order by month") == [[0], [6]]
+    assert "upgrade pd-pipeline" in old_release("run", project, expect=2).stderr
+
+
+def test_closings_of_release_25ec710_are_hashed_once_unless_they_are_broken_already(tmp_path, old_release):
     project, signed = write_tiny_project(tmp_path / "project"), ["--month", "2024-01", "--by", "Finance"]
     for command, *more in (["run"], ["close", *signed], ["reopen", *signed, "--reason", "Why"], ["close", *signed]):
-        cli_process(command, project, *more, cwd=old, env=os.environ | {"PYTHONPATH": str(old)})
+        old_release(command, project, *more)
     before, path = files_of(project / "closed"), project / "closed/2024-01/v2/e_mu.parquet"
 
     path.write_bytes(path.read_bytes()[:-9])

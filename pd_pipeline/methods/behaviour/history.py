@@ -1,10 +1,6 @@
 """What the paper's counts and the payment history carry from month to month."""
 
-from collections.abc import Iterable
-
 from pd_pipeline.core.schema import working_table
-from pd_pipeline.core.settings import Settings
-from pd_pipeline.methods.behaviour.settings import BehaviourSettings
 
 HISTORY_TABLES = (
     working_table(
@@ -35,15 +31,3 @@ HISTORY_TABLES = (
         double="update_exposure event_exposure",
     ),
 )
-
-
-def looks_back(settings: Settings, table: str) -> Iterable[int]:
-    return range(12) if table == "customer_status" else ()
-
-
-def remembers(settings: Settings, table: str) -> int | None:
-    """With periods of several months, the latest earlier period's update may be of any age."""
-    own = settings.section(BehaviourSettings)
-    if table == "credit_updates":
-        return 0 if own.period_months == 1 else None
-    return own.window_months + own.period_months if table in ("cell_counts", "period_moves") else None

@@ -10,7 +10,7 @@ from pd_pipeline.core.workspace import Workspace
 from pd_pipeline.methods.behaviour.default_tables import MODEL_STATES
 from pd_pipeline.methods.behaviour.explanation import explain
 from pd_pipeline.methods.behaviour.highlights import FIGURES, attention
-from pd_pipeline.methods.behaviour.history import HISTORY_TABLES, looks_back, remembers
+from pd_pipeline.methods.behaviour.history import HISTORY_TABLES
 from pd_pipeline.methods.behaviour.settings import BehaviourSettings
 from pd_pipeline.methods.behaviour.tables import TABLES
 
@@ -20,14 +20,19 @@ def has_inputs(workspace: Workspace) -> bool:
 
 
 def _looks_back(settings: Settings, table: str) -> Iterable[int]:
-    """The model follows each cohort for a year."""
-    followed = ("customer_status", "default_spells", "facility_closures")
-    return {*looks_back(settings, table), *(range(13) if table in followed else ())}
+    """The payment history covers a year, and the model follows each cohort for a year."""
+    return range(13) if table in ("customer_status", "default_spells", "facility_closures") else ()
 
 
 def _remembers(settings: Settings, table: str) -> int | None:
-    model = {"model_states": 1, "stored_models": 1, "risk_profiles": 12, "customer_scores": 12}
-    return model.get(table) or remembers(settings, table)
+    """With periods of several months, the latest earlier period's update may be of any age."""
+    own = settings.section(BehaviourSettings)
+    return {
+        **dict.fromkeys(("model_states", "stored_models"), 1),
+        **dict.fromkeys(("risk_profiles", "customer_scores"), 12),
+        **dict.fromkeys(("cell_counts", "period_moves"), own.window_months + own.period_months),
+        "credit_updates": 0 if own.period_months == 1 else None,
+    }.get(table)
 
 
 METHOD = Method(
