@@ -97,7 +97,7 @@ def test_the_workbook_keeps_text_as_text_and_loses_no_row_of_a_long_sheet(lender
 
 def test_a_warehouse_without_the_newer_tables_can_still_be_reported(lender, tmp_path):
     with duckdb.connect(str(shutil.copy(lender / "warehouse.duckdb", tmp_path))) as db:
-        db.execute("drop table obligor_pd; drop table ecl; alter table pd_summary drop at_risk")
+        db.execute("drop table obligor_pd; drop view ecl; alter table pd_summary drop at_risk")
     cli("report", tmp_path)
     assert "Riskiest by each method" in (tmp_path / "reports/2024-03.html").read_text()
     assert "calibrated PD" in cli("explain", tmp_path, "late").stdout

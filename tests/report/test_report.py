@@ -122,8 +122,16 @@ def test_hostile_names_show_as_text(tmp_path, opened):
 
 def test_the_report_stays_small_with_100_000_entities(demo, tmp_path):
     with duckdb.connect(str(shutil.copy(demo / "warehouse.duckdb", tmp_path))) as db:
-        for table in ("pd_summary", "obligor_pd", "ecl", "edf", "segment_ranks", "customer_scores", "pca_ratings"):
-            copies = f"select {table}.* replace (entity_id || '/' || range as entity_id) from {table}, range(80)"
+        for table in (
+            "pd_summary",
+            "obligor_pd",
+            "packed.ecl",
+            "edf",
+            "segment_ranks",
+            "customer_scores",
+            "pca_ratings",
+        ):
+            copies = f"select own.* replace (entity_id || '/' || range as entity_id) from {table} as own, range(80)"
             db.execute(f"insert into {table} {copies} where month >= '2019-12-01'")
         assert db.execute("select count(distinct entity_id) from pd_summary").fetchall()[0][0] > 100_000
     write_report(open_project(tmp_path), None)

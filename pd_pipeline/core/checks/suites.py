@@ -87,8 +87,8 @@ class Suite:
 
     def run(self, frame: "pd.DataFrame") -> list[Outcome]:
         """An outcome per expectation, in order. Only the expectations that fail are run again for their rows."""
-        # Great Expectations tests narrower integers one by one, in Python.
-        frame = frame.astype({name: "int64" for name, kind in frame.dtypes.items() if kind == "int32"})
+        if self.packaged:  # Great Expectations tests narrower integers one by one, in Python.
+            frame = frame.astype({name: "int64" for name, kind in frame.dtypes.items() if kind == "int32"})
         with warnings.catch_warnings(action="ignore"):
             results = self._validate(frame, range(len(self.expectations)), "BOOLEAN_ONLY")
             if failed := [position for position, result in results.items() if not result.success]:

@@ -12,9 +12,7 @@ from pd_pipeline.core.steps import Query, step
 from pd_pipeline.core.wording import folded
 from pd_pipeline.loss.capital.settings import CapitalSettings
 from pd_pipeline.loss.lgd import learn
-from pd_pipeline.loss.provisions.assumptions import (
-    lgd_rows,
-)
+from pd_pipeline.loss.provisions.assumptions import lgd_rows
 from pd_pipeline.loss.provisions.settings import ProvisionSettings
 from pd_pipeline.loss.provisions.tables import LGD_MODELS, LINES
 from pd_pipeline.loss.provisions.valuation import case_losses, index_paths, loss_curves, scenario_losses, valuations
