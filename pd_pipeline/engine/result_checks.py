@@ -80,11 +80,11 @@ def _failure(db: Connection, table: Table, rows: str, value: str, **about: str |
 
 def _faults(db: Connection, table: Table, result: MonthResult) -> list[Check]:
     rows, key = stored_rows(table, [result], this_release=True), ", ".join(map(identifier, table.key))
-    checks = [
-        _failure(db, table, f"from ({rows}) where {fault.format(value)}", value, name=name, column=column, cause=cause)
-        for name, column, cause, fault in _rules(table)
-        for value in [identifier(column)]
-    ]
+    checks = []
+    for name, column, cause, fault in _rules(table):
+        value = identifier(column)
+        faulty = f"from ({rows}) where {fault.format(value)}"
+        checks.append(_failure(db, table, faulty, value, name=name, column=column, cause=cause))
     repeated = f"select {key}, count(*) over (partition by {key}) as copies from ({rows}) qualify copies > 1"
     cause = f"several rows have the same key ({', '.join(table.key)})"
     checks.append(_failure(db, table, repeated, "(copies || ' rows')", name="unique key", cause=cause))

@@ -79,6 +79,10 @@ def judged_cohorts(cohort_groups: pd.DataFrame, obstacles: pd.DataFrame, options
     return found
 
 
+def _testable(cohorts: list[Cohort]) -> list[Cohort]:
+    return [cohort for cohort in cohorts if not cohort.obstacle]
+
+
 @step(tables.BACKTEST)
 def backtest(
     judged_cohorts: list[Cohort],
@@ -106,7 +110,7 @@ def backtest(
 @step(tables.BACKTEST_SLICES)
 def backtest_slices(judged_cohorts: list[Cohort], options: BacktestSettings) -> Iterator[Record]:
     """One row for each cohort's power as a whole, and one for each region and size in it."""
-    for cohort in (cohort for cohort in judged_cohorts if not cohort.obstacle):
+    for cohort in _testable(judged_cohorts):
         yield cohort.row({"dimension": "all", "slice": "all", **cohort.power})
         for dimension in ("region", "size"):
             for name, part in cohort.groups.groupby(dimension):
@@ -117,7 +121,7 @@ def backtest_slices(judged_cohorts: list[Cohort], options: BacktestSettings) -> 
 @step(tables.BACKTEST_POWER_CURVES)
 def backtest_power_curves(judged_cohorts: list[Cohort]) -> Iterator[Record]:
     """One row per cohort and point of its power curve."""
-    for cohort in (cohort for cohort in judged_cohorts if not cohort.obstacle):
+    for cohort in _testable(judged_cohorts):
         yield from map(cohort.row, tests.power_curve(cohort.groups))
 
 
@@ -132,6 +136,6 @@ def backtest_groups(judged_cohorts: list[Cohort]) -> Iterator[pd.DataFrame]:
 def backtest_grades(judged_cohorts: list[Cohort], settings: Settings, options: BacktestSettings) -> Iterator[Record]:
     """One row per cohort and grade."""
     grades = list(settings.master_scale)
-    for cohort in (cohort for cohort in judged_cohorts if not cohort.obstacle):
+    for cohort in _testable(judged_cohorts):
         for row in tests.grades(cohort.groups, options).to_dict("records"):
             yield cohort.row({str(name): value for name, value in row.items()} | {"grade": grades[row["position"] - 1]})
