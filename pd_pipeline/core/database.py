@@ -26,6 +26,7 @@ _ROW_GROUP = 122_880
 def connect(memory_limit: str | None = None, spill_to: Path | None = None) -> Connection:
     """Open a private in-memory database that spills to the folder `spill_to` past `memory_limit`."""
     config = {**OFFLINE, "preserve_insertion_order": False, "temp_directory": str(spill_to or "")}
+    config["checkpoint_threshold"] = "1TB"  # A checkpoint compresses tables in memory, which are soon dropped anyway.
     if memory_limit:
         config["memory_limit"] = memory_limit
     db = duckdb.connect(config=config)
