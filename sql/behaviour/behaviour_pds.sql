@@ -13,4 +13,4 @@ select
     customer_scores.arrears_state::varchar as curve,
     coalesce(month < behaviour_models.scorecard_learnt_until, false) as is_in_sample
 from customer_scores
-inner join behaviour_models using (month)
+left join behaviour_models using (month)

@@ -43,3 +43,4 @@ select
 from openings as opening
 full join month_news as news using (entity_id, facility_id)
 left join terms using (entity_id, facility_id)
+offset 0  -- This skips no row. It keeps later filters out, which would make DuckDB misjudge the joins' sizes.
