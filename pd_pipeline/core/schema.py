@@ -29,6 +29,9 @@ class Table:
     """A table, with one row per distinct `key`. A key column may be NULL unless it is `required`.
 
     `rules` are expectations that its rows must meet; `core/checks/rules.py` has the words for them.
+
+    A large book's rows are stored `sorted_by` what many of them share, which can halve the table. One that is made
+    row for row from such a table gets that order for nothing, and needs no sorting.
     """
 
     name: str
@@ -36,6 +39,7 @@ class Table:
     key: tuple[str, ...]
     columns: tuple[Column, ...]
     rules: tuple[dict[str, Any], ...] = field(default=(), compare=False, repr=False, kw_only=True)
+    sorted_by: tuple[str, ...] = field(default=(), compare=False, repr=False, kw_only=True)
 
     @property
     def names(self) -> list[str]:

@@ -105,7 +105,7 @@ class Backfill:
             results = {month: self._new_result(stage, month, folder) for month in months}
             with threads_for(db, rows):
                 for table in stage.stored_tables:
-                    write_table(db, table, results, is_large, table in stage.tables)
+                    write_table(db, table, results, is_large)
                     found = check_results(db, project, table, list(results.values()), table in stage.tables)
                     for month, checks in found.items():
                         results[month].checks += checks

@@ -13,6 +13,7 @@ FACILITY_STATUS = Table(
     "facility_status",
     "The loan book: each facility that is open at the month's end.",
     key=_FACILITY_KEY,
+    sorted_by=("days_past_due", "start_date"),
     columns=(
         MONTH,
         ENTITY_ID,
@@ -37,6 +38,7 @@ CUSTOMER_STATUS = Table(
     "customer_status",
     "Each customer that had an open facility in the month. One that is not in default is at risk of default.",
     key=("month", "entity_id"),
+    sorted_by=("days_past_due", "start_date"),
     columns=(
         MONTH,
         ENTITY_ID,

@@ -9,24 +9,12 @@ from pd_pipeline.core.schema import Table
 from pd_pipeline.store.packing import packed
 from pd_pipeline.store.records import MonthResult
 
-# Many customers share a PD. With such rows side by side, a table takes half the space, in the warehouse too.
-_ALIKE = (
-    *("pd", "calibrated_pd", "default_pd", "pd_lower", "profile_id", "months_left", "reference_pd"),
-    *("level", "update_rank", "days_past_due", "start_date"),
-)
 
-
-def write_table(
-    db: Connection, table: Table, results: Mapping[date, MonthResult], is_large: bool = False, is_published: bool = True
-) -> None:
+def write_table(db: Connection, table: Table, results: Mapping[date, MonthResult], is_large: bool = False) -> None:
     """Note each month's files and rows in its result. A month without rows has no file."""
     rows = packed(table, f"select {declared_columns(table)} from {identifier(table.name)}")
-    if is_large and "entity_id" in table.names:
-        alike = ", ".join(name for name in _ALIKE if name in table.names)
-        written = _month_by_month(db, table, rows, results, f"order by {alike}" if alike and is_published else "")
-    else:
-        written = _all_at_once(db, table, rows, results)
-    for result, path, count in written:
+    write = _month_by_month if is_large and "entity_id" in table.names else _all_at_once
+    for result, path, count in write(db, table, rows, results):
         result.files.setdefault(table.name, []).append(path.name)
         result.rows[table.name] = result.rows.get(table.name, 0) + count
 
@@ -46,9 +34,10 @@ def _all_at_once(
 
 
 def _month_by_month(
-    db: Connection, table: Table, rows: str, results: Mapping[date, MonthResult], order: str
+    db: Connection, table: Table, rows: str, results: Mapping[date, MonthResult]
 ) -> Iterator[tuple[MonthResult, Path, int]]:
     """For a large book this takes half the time."""
+    order = f"order by {', '.join(table.sorted_by)}" if table.sorted_by else ""
     for month, result in results.items():
         path, query = result.folder / f"{table.name}.parquet", f"from ({rows}) where month = date '{month}' {order}"
         if count := scalar(db, f"copy ({query}) to {literal(str(path))} ({PARQUET_OPTIONS}, use_tmp_file false)"):

@@ -2,14 +2,7 @@
 -- obligor's final PD, where that is more than one method's; `override`; and `overridden`, the models' PDs for the same.
 -- A month that an early release signed has no at_risk or one_year_pd.
 -- materialized: view
-with mixed_months as (
-    select month from obligor_pd
-    where at_risk
-    group by month
-    having min(method) <> max(method)
-),
-
-of_obligors as (
+with of_obligors as (
     select
         month,
         'final' as method,

@@ -28,6 +28,7 @@ ECL = Table(
     "ecl",
     "The expected credit loss of each open facility: its provision at the month's end.",
     key=("month", "entity_id", "facility_id"),
+    sorted_by=("pd", "months_left", "reference_pd"),
     columns=(
         MONTH,
         ENTITY_ID,

@@ -141,6 +141,7 @@ CUSTOMER_SCORES = Table(
     "customer_scores",
     "Each customer's score at the month's end, its band's rate of credit events, and its behavioural PD.",
     key=("month", "entity_id"),
+    sorted_by=("default_pd", "profile_id", "days_past_due"),
     columns=(
         MONTH,
         ENTITY_ID,
