@@ -5,7 +5,7 @@ from typing import Any
 
 import dagster as dg
 
-from pd_pipeline.core.database import Connection, identifier
+from pd_pipeline.core.database import Connection, create_view, identifier
 from pd_pipeline.core.month_view import MonthView
 from pd_pipeline.core.months import add_months, describe_months, month_range
 from pd_pipeline.core.project import Project
@@ -76,7 +76,7 @@ def stage_preview(backfill: Backfill, stage: Stage, month: date) -> Metadata:
         for table in stage.tables:
             # A table with a row per entity is large, and no plot follows it over time.
             results = plotted[-1:] if "entity_id" in table.key else plotted
-            db.execute(f"create view {table.name} as {stored_rows(table, results, this_release=True)}")
+            create_view(db, table.name, stored_rows(table, results, this_release=True))
         view = MonthView(db, month)
         metadata = stage.figures.values(view) if stage.figures else {}
         metadata["preview"] = _preview(db, f"{stage.tables[0].name} where month = '{month}'", stage.tables[0])

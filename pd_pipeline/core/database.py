@@ -83,6 +83,11 @@ def declared_columns(table: Table) -> str:
     return ", ".join(f"{identifier(c.name)}::{c.type} as {identifier(c.name)}" for c in table.columns)
 
 
+def create_view(db: Connection, name: str, query: str) -> None:
+    """Nothing in the query is looked up until the view is read, since many views never are."""
+    db.execute(f"create or replace view {name} with (defer_binding) as {query}")
+
+
 def column_types(db: Connection, relation: str) -> dict[str, str]:
     """The columns of a table, view or table expression, with their lower-case types."""
     return {row[0]: row[1].lower() for row in db.execute(f"describe select * from {relation}").fetchall()}

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from pd_pipeline.core.database import (
     Connection,
     column_types,
+    create_view,
     declared_columns,
     empty_rows,
     identifier,
@@ -86,7 +87,7 @@ class Runner:
     def _view(self, name: str, query: str) -> None:
         if "." in name:
             self.db.execute(f"create schema if not exists {name.partition('.')[0]}")
-        self.db.execute(f"create or replace view {name} as {query}")
+        create_view(self.db, name, query)
 
     def _view_results(self, table: str) -> None:
         back = {0, *self.stage.looks_back(self.workspace.settings, table)}
@@ -160,8 +161,12 @@ class Runner:
         query = self._query(name)
         query = f"from ({query}\n) limit 0" if (is_empty := self._is_empty(name)) else query
         # A view, or an empty table, of the month before serves again.
-        if self._standing.get(name) != query:
-            self._execute(f"create or replace {'view' if is_view else 'table'} {name} as {query}")
+        if self._standing.get(name) == query:
+            return
+        if is_view:
+            self._view(name, query)
+        else:
+            self._execute(f"create or replace table {name} as {query}")
         self._standing[name] = query if is_empty or is_view else None
 
     def _execute(self, statement: str) -> None:

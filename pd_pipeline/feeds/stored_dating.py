@@ -9,7 +9,15 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from pd_pipeline.core.atomic import commit_folder, scratch
-from pd_pipeline.core.database import PARQUET_OPTIONS, Connection, identifier, literal, parquet_scan, read_sql
+from pd_pipeline.core.database import (
+    PARQUET_OPTIONS,
+    Connection,
+    create_view,
+    identifier,
+    literal,
+    parquet_scan,
+    read_sql,
+)
 from pd_pipeline.core.fingerprint import code_of, fingerprint
 from pd_pipeline.core.graph import sql_files
 from pd_pipeline.core.project import Project
@@ -60,7 +68,7 @@ def attach_inputs(db: Connection, project: Project, loads: Mapping[str, FeedLoad
     dating_of(project, loads)
     attach_feeds(db, project, loads)
     for name in _TABLES:
-        db.execute(f"create view input.{name} as from {_stored(dating_folder(project, loads), name)}")
+        create_view(db, f"input.{name}", f"from {_stored(dating_folder(project, loads), name)}")
 
 
 def _code() -> str:

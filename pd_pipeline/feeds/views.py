@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from pd_pipeline.core.database import Connection, empty_rows, identifier, parquet_scan
+from pd_pipeline.core.database import Connection, create_view, empty_rows, identifier, parquet_scan
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.schema import Table
 from pd_pipeline.feeds.records import FeedLoad, FeedPart
@@ -47,11 +47,11 @@ def attach_feeds(db: Connection, project: Project, loads: Mapping[str, FeedLoad]
     """Make a view per feed, and `input.statement_versions`, which adds the versions in force before a restatement."""
     db.execute("create schema if not exists input")
     for name, load in loads.items():
-        db.execute(f"create view input.{name} as {rows_of(project, FEEDS[name], load.parts, load.columns)}")
+        create_view(db, f"input.{name}", rows_of(project, FEEDS[name], load.parts, load.columns))
     load = loads[STATEMENTS.name]
     versions = [part for part in load.parts if part.has_versions]
     earlier = f" union all {rows_of(project, STATEMENTS, versions, load.columns, 'versions')}" if versions else ""
-    db.execute(f"create view input.statement_versions as from input.statements{earlier}")
+    create_view(db, "input.statement_versions", f"from input.statements{earlier}")
 
 
 def input_parts(load: FeedLoad) -> dict[str, str]:

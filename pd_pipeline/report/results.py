@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pd_pipeline.core.database import Connection, empty_rows, identifier
+from pd_pipeline.core.database import Connection, create_view, empty_rows, identifier
 from pd_pipeline.core.project import Project
 from pd_pipeline.core.schema import Table
 from pd_pipeline.engine.stages import STAGES
@@ -34,7 +34,7 @@ def open_results(project: Project) -> Iterator[Connection]:
             for table in tables:
                 name = f"{schema}.{identifier(table.name)}"
                 rows = f"from warehouse.{name} union all by name " * (f"{schema}.{table.name}" in held)
-                db.execute(f"create view memory.{name} as {rows} ({empty_rows(table)})")
+                create_view(db, f"memory.{name}", f"{rows} ({empty_rows(table)})")
         db.execute("use memory")
         db.execute(_ENTITIES_IN)
         yield db

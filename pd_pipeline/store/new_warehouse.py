@@ -68,9 +68,11 @@ class NewWarehouse:
     @contextmanager
     def open(cls, project: Project, path: Path) -> Iterator["NewWarehouse"]:
         with project.connect() as db:
-            db.execute("set fsync_mode = 'none'")  # The file counts only once it is flushed as a whole.
+            # The file counts only once it is flushed as a whole, so it needs no log and no flush on the way.
+            options = f"storage_version {literal(_STORAGE_VERSION)}, recovery_mode 'no_wal_writes'"
+            db.execute("set fsync_mode = 'none'")
             db.execute("set write_buffer_row_group_count = 1")  # This keeps few rows in memory.
-            db.execute(f"attach {literal(str(path))} as warehouse (storage_version {literal(_STORAGE_VERSION)})")
+            db.execute(f"attach {literal(str(path))} as warehouse ({options})")
             yield cls(project, db)
             db.execute("checkpoint warehouse; detach warehouse")
 
