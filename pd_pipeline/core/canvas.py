@@ -53,8 +53,12 @@ def draw(chart: Chart, view: MonthView, settings: Settings, form: Literal["svg",
 
 
 def data_address(figure: Figure, form: Literal["svg", "png"] = "svg") -> str:
-    image = io.BytesIO()
+    image, layout = io.BytesIO(), figure.get_layout_engine()
+    if layout:  # Left to itself, `savefig` would draw the whole figure once more only to lay it out.
+        layout.execute(figure)
+    figure.set_layout_engine(None)
     figure.savefig(image, format=form, dpi=80, metadata={"Date": None, "Creator": None} if form == "svg" else None)
+    figure.set_layout_engine(layout)
     return f"data:image/{'svg+xml' if form == 'svg' else form};base64,{base64.b64encode(image.getvalue()).decode()}"
 
 
