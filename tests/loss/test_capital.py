@@ -63,7 +63,7 @@ def test_a_project_keeps_basel_2_unless_it_asks():
 def test_capital_takes_the_grades_long_run_default_rate_and_a_downturn_lgd():
     """2,000 obligors at 1% have 120 defaults. One cohort counts a twelfth: (10 + 20) ÷ (2000 ÷ 12 + 20 ÷ 0.01)."""
     book = pd.DataFrame({"entity_id": np.arange(2000).astype(str), "facility_id": "F", "balance": 1, "pd": 0.01})
-    book = book.assign(method="edf", in_default=False)
+    book = book.assign(method="edf", grade="BB", in_default=False)
     both = pd.concat([book.assign(month="2023-01"), book.assign(month="2024-01")])
     estimates = book[:1].assign(month="2024-01", downturn_lgd=0.3)
     given = {"facility_status": both, "obligor_pd": both, "default_starts": book[:120].assign(month="2023-07")}
