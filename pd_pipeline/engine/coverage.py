@@ -5,7 +5,7 @@ from datetime import date
 
 from pydantic import BaseModel
 
-from pd_pipeline.core.database import column_types, empty_rows
+from pd_pipeline.core.database import column_types, create_view, empty_rows
 from pd_pipeline.core.ratios import parse_ratios
 from pd_pipeline.core.runner import Runner
 from pd_pipeline.core.workspace import Workspace
@@ -72,5 +72,5 @@ def _check_ratios(workspace: Workspace) -> None:
     """Raise for a faulty ratio, also where no method would use it. Its names count once there is data."""
     parse_ratios(workspace.db, workspace.settings.ratios)
     if workspace.settings.ratios and (workspace.has_rows("statements") or workspace.has_rows("entities")):
-        workspace.db.execute("create or replace view input.statement_versions as from input.statements limit 0")
+        create_view(workspace.db, "input.statement_versions", "from input.statements limit 0")
         Runner(STAGES["ledger"], workspace).run("statements")

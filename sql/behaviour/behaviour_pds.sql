@@ -13,4 +13,5 @@ select
     customer_scores.arrears_state::varchar as curve,
     coalesce(month < behaviour_models.scorecard_learnt_until, false) as is_in_sample
 from customer_scores
+-- Every scored month has a model, but after an inner join DuckDB would expect too few rows.
 left join behaviour_models using (month)
